@@ -1,0 +1,1 @@
+"""Rules, search and file formats. Nothing here imports bpy."""

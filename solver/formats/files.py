@@ -1,0 +1,134 @@
+"""Reads text as people save it, and writes files whole or not at all."""
+
+import codecs
+import contextlib
+import json
+import os
+import re
+import secrets
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model import limits
+from ..model.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+
+
+def check_file(path: Path, most_bytes: int) -> None:
+    if not path.exists():
+        raise InputError(f"{path} does not exist. Check the path.")
+    if not path.is_file():
+        raise InputError(f"{path} is not a file. Give the path of a file.")
+    size = path.stat().st_size
+    if size == 0:
+        raise InputError(f"{path} is empty. Save or copy it again.")
+    if size > most_bytes:
+        raise InputError(
+            f"{path} is over the limit of {most_bytes // limits.MEGABYTE:,} MB. Use a smaller file."
+        )
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
+    try:
+        check_file(path, most_bytes)
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check the file.") from None
+
+
+def encoding_of(data: bytes) -> str:
+    """From the byte-order mark, or from the zero bytes of UTF-16 that has none."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if len(data) >= 2 and data[:2].count(0) == 1:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8-sig"
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    data = read_bytes(path, most_bytes)
+    try:
+        return data.decode(encoding_of(data))
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path} is cut off, or is not UTF-8 or UTF-16 text, at line {line}. "
+            "Save it again as UTF-8."
+        ) from None
+
+
+def read_json(path: Path, most_bytes: int) -> Any:
+    text = read_text(path, most_bytes)
+    brackets = _STRING.sub(b"", text.encode()).translate(None, _NOT_BRACKETS)
+    opens = (np.frombuffer(brackets, np.uint8) & 2).astype(np.int8) - 1  # [ and { have bit 1 set
+    depth = np.cumsum(opens, dtype=np.int32)
+    if depth.max(initial=0) > limits.NESTING:
+        raise InputError(
+            f"{path} is nested too deeply: the limit is {limits.NESTING} levels. "
+            "Check that it is the file you meant."
+        )
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        if len(depth) and depth[-1] > 0:
+            cause = f"is cut off: its JSON is unfinished at line {error.lineno}"
+        else:
+            cause = f"is not valid JSON: {error.msg} at line {error.lineno}, column {error.colno}"
+        raise InputError(f"{path} {cause}. Mend it, or save it again.") from None
+    except ValueError:
+        raise InputError(f"{path} holds a number that is too long. Mend it.") from None
+
+
+def json_with_cells(head: Mapping[str, Any], key: str, cells: NDArray[np.int16]) -> Iterator[bytes]:
+    """A JSON object with an entry on each line, and last the cells, a row on each line."""
+    yield b"{\n"
+    for name, value in head.items():
+        text = json.dumps(value, separators=(",", ":"))
+        yield f'"{name}":{text},\n'.encode()
+    yield f'"{key}":['.encode()
+    words = np.array([str(number) for number in (*range(int(cells.max()) + 1), -1)], object)
+    for number, row in enumerate(cells.reshape(-1, cells.shape[-1])):
+        yield ((",\n" if number else "\n") + ",".join(words[row].tolist())).encode()
+    yield b"\n]\n}\n"
+
+
+def check_writable(path: Path) -> None:
+    """Refuse an output before any work is spent on it."""
+    folder = next(parent for parent in path.absolute().parents if os.path.exists(parent))
+    if os.path.isdir(path):
+        raise InputError(f"{path} is a folder. Give the output a file name.")
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise InputError(f"{path} cannot be written: {folder} is no writable folder. Choose another.")
+
+
+def write_atomically(path: Path, parts: Iterable[bytes]) -> None:
+    """Write beside the target and rename, so that an existing file is replaced only when done."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".tilewright-{secrets.token_hex(6)}.tmp")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("xb") as file:
+            file.writelines(parts)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Free some space, or choose another place."
+        ) from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,137 @@
+"""Writes a level as glTF, from a glTF that holds each distinct tile once.
+
+Blender's exporter is slow for each object, so it exports only the tiles, and the nodes of the
+level are written here.
+"""
+
+import base64
+import json
+import struct
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..model.transforms import Matrices, compose, decompose
+
+# The extra that numbers the root node of each tile in the glTF of tiles.
+TILE_NUMBER = "tilewright_number"
+INSTANCING = "EXT_mesh_gpu_instancing"
+_FLOAT = 5126
+_KEYS = ("translation", "rotation", "scale")
+_RESTING = ([0, 0, 0], [0, 0, 0, 1], [1, 1, 1])
+_Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
+
+Node = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Placements:
+    """Every copy of the tile with one number. `matrices` have Z up; `extras` is one per copy."""
+
+    number: int
+    name: str
+    matrices: Matrices
+    extras: Sequence[dict[str, Any]]
+
+
+class Document:
+    def __init__(self, glb: bytes) -> None:
+        (length,) = struct.unpack_from("<I", glb, 12)
+        self.json: dict[str, Any] = json.loads(glb[20 : 20 + length])
+        self.binary = bytearray(glb[28 + length :])
+        self._tiles: list[Node] = self.json.get("nodes", [])
+        self._roots = {
+            node["extras"].pop(TILE_NUMBER): node
+            for node in self._tiles
+            if TILE_NUMBER in node.get("extras", {})
+        }
+        self._nodes: list[Node] = []
+
+    def build(
+        self, name: str, matrix: Matrices, placed: Sequence[Placements], instancing: bool
+    ) -> None:
+        """Replace the scene with a root node at `matrix` that holds the placed tiles."""
+        root: Node = {"name": name, **_transforms(_Y_UP @ matrix[None] @ _Y_UP.T)[0]}
+        self._nodes = [root]
+        children: list[int] = []
+        for group in placed:
+            tile = {**self._roots[group.number], "name": group.name}
+            matrices = _Y_UP @ group.matrices @ _Y_UP.T
+            if instancing:
+                own = {**tile.get("extras", {}), "tile": group.name}
+                children += self._instanced({**tile, "extras": own}, matrices)
+                continue
+            for transform, extras in zip(_transforms(matrices), group.extras, strict=True):
+                own = {**tile.get("extras", {}), **extras}
+                children.append(self._copy({**tile, **transform, "extras": own}))
+        if children:
+            root["children"] = children
+        self.json.update(nodes=self._nodes, scene=0, scenes=[{"name": name, "nodes": [0]}])
+
+    def glb(self) -> Iterator[bytes]:
+        text = self._text({})
+        text += b" " * (-len(text) % 4)
+        chunks = [struct.pack("<I4s", len(text), b"JSON"), text]
+        if self.binary:
+            chunks += [struct.pack("<I4s", len(self.binary), b"BIN\0"), bytes(self.binary)]
+        yield struct.pack("<4sII", b"glTF", 2, 12 + sum(map(len, chunks)))
+        yield from chunks
+
+    def gltf(self) -> Iterator[bytes]:
+        """One file with its buffer inside, so that it too is written whole or not at all."""
+        data = base64.b64encode(self.binary).decode()
+        yield self._text({"uri": f"data:application/octet-stream;base64,{data}"})
+
+    def _text(self, buffer: dict[str, str]) -> bytes:
+        if self.binary:
+            self.json["buffers"] = [{"byteLength": len(self.binary), **buffer}]
+        return json.dumps(self.json, separators=(",", ":")).encode()
+
+    def _copy(self, node: Node) -> int:
+        if "children" in node:
+            node = {**node, "children": [self._copy(self._tiles[i]) for i in node["children"]]}
+        self._nodes.append(node)
+        return len(self._nodes) - 1
+
+    def _instanced(self, part: Node, matrices: Matrices) -> list[int]:
+        """One node for each mesh of a tile. Empties and lights cannot be instanced."""
+        given = (np.array([part.get(key, rest)]) for key, rest in zip(_KEYS, _RESTING, strict=True))
+        matrices = matrices @ compose(*given)
+        bare = {key: value for key, value in part.items() if key not in (*_KEYS, "children")}
+        if "mesh" in part:
+            attributes = {
+                key.upper(): self._accessor(values)
+                for key, values in zip(_KEYS, decompose(matrices), strict=True)
+            }
+            extensions = {**part.get("extensions", {}), INSTANCING: {"attributes": attributes}}
+            made = [self._copy({**bare, "extensions": extensions})]
+            for key in ("extensionsUsed", "extensionsRequired"):
+                self.json[key] = sorted({*self.json.get(key, []), INSTANCING})
+        else:
+            made = [self._copy({**bare, **transform}) for transform in _transforms(matrices)]
+        for child in part.get("children", []):
+            made += self._instanced(self._tiles[child], matrices)
+        return made
+
+    def _accessor(self, values: Matrices) -> int:
+        data = values.astype("<f4").tobytes()
+        views, accessors = self.json["bufferViews"], self.json["accessors"]
+        views.append({"buffer": 0, "byteOffset": len(self.binary), "byteLength": len(data)})
+        self.binary += data
+        shape = {"count": len(values), "type": f"VEC{values.shape[1]}"}
+        accessors.append({"bufferView": len(views) - 1, "componentType": _FLOAT, **shape})
+        return len(accessors) - 1
+
+
+def _transforms(matrices: Matrices) -> list[Node]:
+    """Each matrix as a node's translation, rotation and scale, without the resting ones."""
+    moves, turns, scales = decompose(matrices)
+    columns = [(part.round(n) + 0.0).tolist() for part, n in ((moves, 6), (turns, 7), (scales, 6))]
+    return [
+        {"translation": move}
+        | ({"rotation": turn} if turn != _RESTING[1] else {})
+        | ({"scale": scale} if scale != _RESTING[2] else {})
+        for move, turn, scale in zip(*columns, strict=True)
+    ]

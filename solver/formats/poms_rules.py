@@ -1,0 +1,233 @@
+"""Reads the rule files of the POMS reference program."""
+
+import json
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..model import limits
+from ..model.constraints import Constraint
+from ..model.errors import InputError
+from ..model.grid import Box, Grid, Triple
+from ..model.problem import Problem
+from ..model.rules import Indexes, Rules, rules_from_neighbours
+from ..model.settings import Settings
+from ..model.tiles import Variant
+from .files import read_json
+
+SIDES = ("x+", "x-", "y+", "y-", "z+", "z-")
+DEFAULT_SIZE = (32, 32, 32)
+_SPELLINGS = {
+    "ban": ("remove", "rem", "del", "delete", "d", "-"),
+    "force": ("force", "fix", "f", "!"),
+    "add": ("add", "a", "+"),
+    "freeze": ("pin", "p", "="),
+}
+_KINDS = {word: kind for kind, words in _SPELLINGS.items() for word in words}
+
+
+@dataclass(frozen=True)
+class _Ranged:
+    """A constraint whose slices wait for a size. They are in the level's axes."""
+
+    kind: str
+    variants: Indexes
+    slices: tuple[slice, ...]
+    label: str
+
+
+@dataclass(frozen=True, eq=False)
+class RuleFile:
+    """A rule file in the level's axes: with `y_up`, the file's y and z have changed places.
+
+    `looks` keeps the entries that say how tiles are drawn.
+    """
+
+    path: Path
+    variants: tuple[Variant, ...]
+    rules: Rules
+    ranged: tuple[_Ranged, ...]
+    size: Triple
+    y_up: bool
+    looks: dict[str, Any]
+
+    def problem(self, settings: Settings) -> Problem:
+        size = settings.size_or(self.size)
+        if not self.y_up and size[2] > 1:
+            raise InputError(f"{self.path} has flat rules. Use a height of 1, as in 32x32.")
+        sides = "hard" if settings.edges == "auto" else settings.edges
+        # A file that treats some layers apart has a ground, which stays at the bottom.
+        layered = any(item.slices[2] != slice(None) for item in self.ranged)
+        vertical = "free" if not self.y_up else "hard" if layered else sides
+        constraints = []
+        for item in self.ranged:
+            x, y, z = (range(side)[part] for side, part in zip(size, item.slices, strict=True))
+            box = Box((x.start, y.start, z.start), (x.stop, y.stop, z.stop))
+            if not box.is_empty:
+                constraints.append(Constraint(item.kind, box, item.variants, item.label))
+        grid = Grid(size, (sides, sides, vertical))
+        return Problem(grid, self.variants, self.rules, tuple(constraints), settings.seed)
+
+
+def read_rule_file(path: Path) -> RuleFile:
+    data = read_json(path, limits.RULE_FILE_BYTES)
+    if isinstance(data, dict) and ("cells" in data or "patch" in data) and "rule" not in data:
+        raise InputError(f"{path} is a level, not a rule file. Give the source that made it.")
+    if not isinstance(data, dict) or not all(isinstance(data.get(k), list) for k in ("name", "rule")):
+        raise InputError(
+            f'{path} is not a POMS rule file. It needs a list "name" and a list "rule".'
+        )
+    return _Reader(path, data).rule_file()
+
+
+def _whole(value: Any) -> int | None:
+    """JSON has one kind of number, so 3.0 is 3."""
+    if isinstance(value, int) or (isinstance(value, float) and value.is_integer()):
+        return int(value)
+    return None
+
+
+class _Reader:
+    def __init__(self, path: Path, data: dict[str, Any]) -> None:
+        self.path, self.data = path, data
+        self.count = len(data["name"])
+
+    def rule_file(self) -> RuleFile:
+        if not 1 <= self.count <= limits.VARIANTS:
+            raise InputError(
+                f"{self.path} names {self.count:,} tiles. It must name 1 to {limits.VARIANTS:,}."
+            )
+        after, outside, size = self._neighbours(), self._outside(), self._size()
+        has_depth = any(
+            tile not in outside[4:] and not others <= set(outside[4:])
+            for tile, others in after[2].items()
+        )
+        y_up = has_depth and (size is None or size[2] > 1)
+        axes = (0, 2, 1) if y_up else (0, 1, 2)
+        allowed, at_edge = [], []
+        for axis, own in enumerate(axes):
+            neighbours = {tile: tuple(sorted(others)) for tile, others in sorted(after[own].items())}
+            allowed += rules_from_neighbours(axis, neighbours)
+            at_edge.append(tuple(t for t in neighbours if outside[2 * own] in after[own][t]))
+            at_edge.append(neighbours.get(outside[2 * own + 1], ()))
+        x, y, z = ((size or DEFAULT_SIZE)[own] for own in axes)
+        return RuleFile(
+            self.path,
+            self._variants(),
+            Rules(self._weights(), tuple(allowed), tuple(at_edge)),
+            self._constraints(axes),
+            (x, y, z if y_up else 1),
+            y_up,
+            {key: self.data[key] for key in ("tileset", "objMap") if key in self.data},
+        )
+
+    def _fault(self, where: str, value: Any, remedy: str) -> InputError:
+        shown = json.dumps(value, ensure_ascii=False)
+        shown = shown if len(shown) <= 80 else shown[:77] + "..."
+        return InputError(f"{self.path}: {where} is {shown}. It must be {remedy}.")
+
+    def _list(self, key: str) -> list[Any]:
+        value = self.data.get(key)
+        if not isinstance(value, list | None):
+            raise self._fault(f'"{key}"', value, "a list")
+        return value or []
+
+    def _variants(self) -> tuple[Variant, ...]:
+        for number, name in enumerate(self.data["name"]):
+            if not isinstance(name, str | int | float):
+                raise self._fault(f"name {number}", name, "text")
+        # A lone half of a surrogate pair is legal in JSON, but cannot be printed or stored.
+        names = (str(name).encode(errors="replace").decode() for name in self.data["name"])
+        return tuple(map(Variant, names))
+
+    def _weights(self) -> tuple[float, ...]:
+        weights = [1.0] * self.count
+        for number, weight in enumerate(self._list("weight")[: self.count]):
+            if weight is not None:
+                if not isinstance(weight, int | float) or not 0 <= weight <= 1e300:
+                    raise self._fault(f"weight {number}", weight, "0 or more, or null")
+                weights[number] = float(weight)
+        return tuple(weights)
+
+    def _neighbours(self) -> list[dict[int, set[int]]]:
+        """Per axis, what may follow each tile. A row holds for both tiles, and a ban wins."""
+        after: list[dict[int, set[int]]] = [defaultdict(set) for _ in range(3)]
+        banned: list[tuple[int, int, int]] = []
+        tiles = {number: number for number in range(self.count)}
+        directions = {direction: divmod(direction, 2) for direction in range(6)}
+        for number, row in enumerate(self.data["rule"]):
+            try:
+                tile, other, direction, allowed = row if len(row) == 4 else (*row, 1)
+                tile, other, (axis, back) = tiles[tile], tiles[other], directions[direction]
+                allowed = allowed > 0 and math.isfinite(allowed)
+            except (TypeError, ValueError, KeyError, OverflowError):
+                remedy = (
+                    f"[tile, neighbour, direction, allowed], with tiles from 0 to {self.count - 1} "
+                    "and a direction from 0 to 5"
+                )
+                raise self._fault(f"rule {number}", row, remedy) from None
+            if back:
+                tile, other = other, tile
+            if allowed:
+                after[axis][tile].add(other)
+            else:
+                banned.append((axis, tile, other))
+        for axis, tile, other in banned:
+            after[axis][tile].discard(other)
+        return after
+
+    def _outside(self) -> list[int]:
+        conditions = self.data.get("boundaryCondition") or {}
+        if not isinstance(conditions, dict):
+            raise self._fault('"boundaryCondition"', conditions, "an object with an entry per side")
+        outside = []
+        for side in SIDES:
+            entry = conditions.get(side, {})
+            tile = _whole(entry.get("value", 0)) if isinstance(entry, dict) else None
+            if tile is None or not 0 <= tile < self.count or entry.get("type", "tile") != "tile":
+                remedy = f'{{"type": "tile", "value": N}}, with N from 0 to {self.count - 1}'
+                raise self._fault(f"the boundary condition {side}", entry, remedy)
+            outside.append(tile)
+        return outside
+
+    def _size(self) -> list[int] | None:
+        for key in ("quiltSize", "size"):
+            if given := self._list(key):
+                size = [_whole(side) or 0 for side in given]
+                if len(size) not in (2, 3) or min(size) < 1:
+                    raise self._fault(f'"{key}"', given, "three whole numbers of 1 or more")
+                return [*size, 1][:3]
+        return None
+
+    def _constraints(self, axes: Triple) -> tuple[_Ranged, ...]:
+        entries = self._list("constraint")
+        if len(entries) > limits.CONSTRAINTS:
+            raise InputError(f"{self.path} has over {limits.CONSTRAINTS:,} constraints. Use fewer.")
+        ranged = []
+        everything = tuple(range(self.count))
+        for number, entry in enumerate(entries):
+            where = f"constraint {number}"
+            if not isinstance(entry, dict) or not isinstance(entry.get("range"), dict):
+                raise self._fault(where, entry, 'an object with a "type" and a "range"')
+            word = str(entry.get("type"))
+            if word.startswith("start") or word in ("A", "D", "F"):
+                continue  # the reference may undo these while it solves, so they bind no level
+            kind = _KINDS.get(word.lower().removeprefix("quilt"))
+            if kind is None:
+                remedy = "remove, force, add or pin, or one of these after quilt"
+                raise self._fault(f"the type of {where}", entry.get("type"), remedy)
+            tiles, *cells = (self._slice(where, entry["range"], key) for key in ("tile", *"xyz"))
+            variants = () if kind == "freeze" else everything[tiles]
+            label = f"{where} ({word}) of {self.path.name}"
+            ranged.append(_Ranged(kind, variants, tuple(cells[own] for own in axes), label))
+        return tuple(ranged)
+
+    def _slice(self, where: str, ranges: dict[str, Any], key: str) -> slice:
+        given = ranges.get(key, [])
+        ends = [_whole(end) for end in given] if isinstance(given, list) else [None]
+        if len(ends) > 2 or None in ends:
+            raise self._fault(f"the {key} range of {where}", given, "[], [start] or [start, end]")
+        start, stop = [*ends, None, None][:2]
+        return slice(start or None, stop)

@@ -1,0 +1,1 @@
+"""From the meshes of a kit to its rules."""

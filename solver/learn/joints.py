@@ -1,0 +1,167 @@
+"""Decides what each side may meet: which tiles are ground, what stacks, and where air goes.
+
+Every side offers a set of joints, and two sides meet when they offer the same one. Most offer only
+their own shape. docs/kits.md gives these rules in the artist's words.
+"""
+
+from collections import Counter, defaultdict
+
+from ..model.grid import DOWN, UP
+from .sections import PIXELS
+from .shapes import Shapes
+from .sides import AIR, Side
+from .variants import Piece
+
+UPRIGHT = range(UP)
+LOW = 0.1  # of a cell
+TOP_TRIM = 0.25  # a top may exceed the bottom that it carries by this share
+
+
+class Joints:
+    """`offers[piece][direction]`; `ground` is the side of plain ground, if the kit has any."""
+
+    def __init__(self, pieces: list[Piece], shapes: Shapes) -> None:
+        self.pieces, self.shapes = pieces, shapes
+        self.offers = {piece: [{side} for side in piece.sides] for piece in pieces}
+        self.facades = self._facades()
+        self.ledges = {s for p in pieces if AIR in p.sides[:UP] for s in p.sides[:UP]} | self.facades
+        self.ground = self._plain_ground()
+        self.closed = {AIR} if self.ground is None else {AIR, self.ground}
+        for piece in pieces:
+            for direction in UPRIGHT:
+                if piece.sides[direction] in self.facades:
+                    self.offers[piece][direction] |= self.closed
+        raised = self._raisable()
+        self._stack(raised)
+        self.on_ground = self._on_ground(raised)
+        self._open_to_sky()
+
+    def low_sides(self) -> set[Side]:
+        """The sides that hardly rise above plain ground, so that cutting one leaves no stump."""
+        if self.ground is None:
+            return set()
+        limit = max(self.ground.outline.skyline) + LOW * PIXELS
+        sides = {side for piece in self.on_ground for side in piece.sides[:UP]}
+        return {side for side in sides if max(side.outline.skyline) <= limit}
+
+    def _facades(self) -> set[Side]:
+        """Big closed sides that nothing could end, such as a cube's. They may face the open."""
+        tiles: defaultdict[Side, set[str]] = defaultdict(set)
+        ended, uncapped = set(), set()
+        for piece in self.pieces:
+            for direction in UPRIGHT:
+                side = piece.sides[direction]
+                tiles[side].add(piece.variant.name)
+                tiles[side.mirrored(self.shapes)].add(piece.variant.name)
+                if side.mirrored(self.shapes) != piece.sides[direction ^ 1]:
+                    ended.add(side)
+                if not side.capped:
+                    uncapped.add(side)
+        return {
+            side
+            for side, names in tiles.items()
+            if side.shape and side not in uncapped
+            and side.mirrored(self.shapes) not in uncapped
+            and sum(height >= PIXELS / 2 for height in side.shape.skyline) >= PIXELS / 2
+            and side.shape.area >= 0.25
+            and (len(names) == 1 or not {side, side.mirrored(self.shapes)} & ended)
+        }  # fmt: skip
+
+    def _plain_ground(self) -> Side | None:
+        """The commonest level side that spans the tiles that hide their cell's whole plan."""
+        votes: Counter[Side] = Counter()
+        for piece in self.pieces:
+            if piece.tile.covers and not (piece.variant.turn or piece.variant.mirror):
+                votes.update(side for side in piece.sides[:UP] if side.outline.width > 0.9)
+        del votes[AIR]
+
+        def plainness(side: Side) -> tuple[bool, bool, bool, int, float]:
+            skyline = side.outline.skyline[PIXELS // 20 : -PIXELS // 20]
+            level = max(skyline) - min(skyline) <= 1 and len(set(side.materials)) <= 1
+            endless = side not in self.ledges
+            return endless, side not in self.facades, level, votes[side], -side.outline.area
+
+        best = max(votes, key=plainness, default=None)
+        # A roof also hides its cell. Ground is what some tile has on all four sides, or never ends.
+        whole = any(set(piece.sides[:UP]) == {best} for piece in self.pieces)
+        return best if whole or best not in self.ledges else None
+
+    def _raisable(self) -> set[Piece]:
+        """The pieces that can be part of something with air all round it."""
+        if self.ground is None:
+            return set(self.pieces)
+        bound = {self.ground} - self.ledges
+        pieces = [piece for piece in self.pieces if bound.isdisjoint(piece.sides[:UP])]
+        reached, size = {AIR}, 0
+        while len(reached) > size:
+            size = len(reached)
+            for piece in pieces:
+                for direction in UPRIGHT:
+                    if self.offers[piece][direction] & reached:
+                        far = piece.sides[direction ^ 1]
+                        reached |= {far, far.mirrored(self.shapes)}
+        return {p for p in pieces if all(self.offers[p][d] & reached for d in UPRIGHT)}
+
+    def _stack(self, raised: set[Piece]) -> None:
+        """Give each bottom the top that it stands on. One with none stands on the ground."""
+        tops = dict.fromkeys(piece.sides[UP] for piece in self.pieces)
+        solid_tops = [top for top in tops if top.shape and top != AIR]
+        self.feet: set[Piece] = set()
+        for piece in self.pieces:
+            bottom = piece.sides[DOWN]
+            held = set(piece.sides[:UP]) != {AIR}
+            if piece not in raised or (bottom == AIR and not held and piece.tile.unit.triangles.size):
+                self.offers[piece][DOWN] = set()
+            elif bottom not in tops and bottom != AIR:
+                self.feet.add(piece)
+                under = [t for t in solid_tops if bottom.shape and bottom.shape.contains(t.outline)]
+                if held and (not under or bottom.outline.area > 0.95):
+                    self.offers[piece][DOWN] = {AIR}
+                elif self.ground and under:
+                    # A roof with eaves is wider than the storey that carries it.
+                    most = max(top.outline.area for top in under)
+                    self.offers[piece][DOWN] = {t for t in under if t.outline.area > 0.9 * most}
+
+    def _on_ground(self, raised: set[Piece]) -> set[Piece]:
+        if self.ground is None:
+            # Where some tiles are made to stand on the ground, those that rest on others do not.
+            return {
+                piece
+                for piece in self.pieces
+                if not self.feet or piece in self.feet or piece.sides[DOWN] in (AIR, piece.sides[UP])
+            }
+        floors = [piece for piece in self.pieces if piece.tile.covers or piece not in raised]
+        floors = [piece for piece in floors if AIR not in piece.sides[:UP]]
+        standing = {piece for piece in floors if piece not in raised}
+        joined, size = {self.ground}, 0
+        while len(joined) > size:
+            size = len(joined)
+            for piece in self.pieces:
+                offers = set().union(*self.offers[piece][:UP])
+                if self.ground in piece.sides[:UP] or (offers & joined and piece in floors):
+                    standing.add(piece)
+                    joined |= {side.mirrored(self.shapes) for side in piece.sides[:UP]} - {AIR}
+        return standing
+
+    def _open_to_sky(self) -> None:
+        """A top that rises out of its cell, or that no stack of tiles can finish, faces air."""
+        bottoms = dict.fromkeys(s for p in self.pieces for s in self.offers[p][DOWN] if s != AIR)
+        for piece in self.pieces:
+            top = piece.sides[UP]
+            if top not in bottoms and top.shape and not piece.tile.rises:
+                least = top.shape.area / (1 + TOP_TRIM)
+                fits = {b for b in bottoms if b.shape and top.shape.contains(b.shape)}
+                self.offers[piece][UP] |= {b for b in fits if b.outline.area >= least}
+        finished, size = {AIR}, 0
+        carried = set(bottoms)
+        for piece in self.pieces:
+            if not self.offers[piece][UP] & carried and (piece.tile.rises or not piece.sides[UP].socket):
+                self.offers[piece][UP].add(AIR)
+        while len(finished) > size:
+            size = len(finished)
+            for piece in self.pieces:
+                if self.offers[piece][UP] & finished:
+                    finished |= self.offers[piece][DOWN]
+        for piece in self.pieces:
+            if not self.offers[piece][UP] & finished:
+                self.offers[piece][UP].add(AIR)

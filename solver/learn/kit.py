@@ -1,0 +1,43 @@
+"""A kit as plain geometry, which needs no Blender."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.errors import InputError
+from ..model.options import options_of
+from ..model.settings import TileSettings
+from ..model.tiles import Variant, variants_named
+
+Floats = NDArray[np.floating[Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class KitTile:
+    """`triangles` is [triangle, corner, axis] about the tile's origin, with a material each."""
+
+    name: str
+    triangles: Floats
+    materials: NDArray[np.int32]
+    settings: TileSettings
+
+
+@dataclass(frozen=True, eq=False)
+class Kit:
+    name: str
+    tiles: tuple[KitTile, ...]
+
+    def changed(self, changes: Mapping[str, Mapping[str, Any]]) -> "Kit":
+        """The kit with some settings of some tiles replaced."""
+        tiles = list(self.tiles)
+        known = [*options_of(TileSettings), "sockets"]
+        for name, values in changes.items():
+            for key in values.keys() - known:
+                raise InputError(f"'{key}' is no setting of a tile. Use {', '.join(known)}.")
+            for index in variants_named([Variant(tile.name) for tile in tiles], name):
+                settings = replace(tiles[index].settings, **values)
+                tiles[index] = replace(tiles[index], settings=settings)
+        return Kit(self.name, tuple(tiles))

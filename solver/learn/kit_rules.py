@@ -1,0 +1,106 @@
+"""The rules of a kit, from the shapes of its tiles."""
+
+from collections import defaultdict
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..model import limits
+from ..model.constraints import Constraint
+from ..model.errors import InputError
+from ..model.grid import DOWN, UP, Box, Grid, Triple
+from ..model.problem import Problem
+from ..model.rules import Indexes, Rule, Rules
+from ..model.settings import KitSettings, TileSettings
+from ..model.tiles import Variant
+from .cell import CellFit, fit_cell
+from .joints import Joints
+from .kit import Kit, KitTile
+from .shapes import Shapes
+from .sides import AIR, Side, read_tiles
+from .variants import pieces_of
+from .weights import default_weights
+
+AIR_NAME = "air"
+
+
+@dataclass(frozen=True, eq=False)
+class KitRules:
+    """`capped` variants have a closed top, so they may end a level of one layer.
+
+    `low` lists, per upright direction, the variants that are closed or at ground level there.
+    """
+
+    variants: tuple[Variant, ...]
+    rules: Rules
+    capped: Indexes
+    low: tuple[Indexes, ...]
+    fit: CellFit
+    settings: dict[str, TileSettings]
+
+    def problem(self, size: Triple, edges: str, seed: int = 0) -> Problem:
+        """The ground is always below and the sky above, so `edges` is for the four sides.
+
+        "auto" edges are hard, but let roads and rivers run off.
+        """
+        at_edge = list(self.rules.at_edge)
+        if size[2] == 1:
+            at_edge[UP] = tuple(sorted({*at_edge[UP], *self.capped}))
+        if edges == "auto":
+            at_edge[:UP], edges = self.low, "hard"
+        rules = replace(self.rules, at_edge=tuple(at_edge))
+        layers = []
+        for name, settings in self.settings.items():
+            lowest, highest = (n + size[2] * (n < 0) for n in (settings.lowest, settings.highest))
+            for low, high in ((0, min(lowest, size[2])), (max(highest + 1, 0), size[2])):
+                if low < high:
+                    own = tuple(i for i, variant in enumerate(self.variants) if variant.name == name)
+                    box = Box((0, 0, low), (size[0], size[1], high))
+                    layers.append(Constraint("ban", box, own, f"the layers of '{name}'"))
+        grid = Grid(size, (edges, edges, "hard"))
+        return Problem(grid, self.variants, rules, tuple(layers), seed)
+
+
+def learn_kit(kit: Kit, settings: KitSettings) -> KitRules:
+    fit = fit_cell(kit, settings)
+    if not any(tile.settings.enabled and tile.settings.weight for tile in kit.tiles):
+        raise InputError(f"Every tile of {kit.name} is off or has weight 0. Switch some on.")
+    added = all(len(tile.triangles) or any(tile.settings.sockets) for tile in kit.tiles)
+    if added:
+        taken = any(tile.name == AIR_NAME for tile in kit.tiles)
+        nothing = np.zeros((0, 3, 3)), np.zeros(0, np.int32)
+        air = KitTile("empty " * taken + AIR_NAME, *nothing, TileSettings())
+        kit = Kit(kit.name, (*kit.tiles, air))
+    shapes = Shapes()
+    tiles = [t for t in read_tiles(kit, fit, settings.match, shapes) if t.source.settings.enabled]
+    pieces = [piece for tile in tiles for piece in pieces_of(tile, shapes, fit.is_square)]
+    if len(pieces) > limits.VARIANTS:
+        raise InputError(f"{kit.name} has over {limits.VARIANTS:,} variants. Use fewer tiles.")
+    joints = Joints(pieces, shapes)
+
+    def where(direction: int, wanted: set[Side]) -> Indexes:
+        return tuple(i for i, p in enumerate(pieces) if joints.offers[p][direction] & wanted)
+
+    at_edge = [where(direction, joints.closed) for direction in range(UP)] + [where(UP, {AIR})]
+    at_edge.append(tuple(i for i, piece in enumerate(pieces) if piece in joints.on_ground))
+    allowed = tuple(rule for axis in range(3) for rule in _rules(joints, axis))
+    return KitRules(
+        tuple(piece.variant for piece in pieces),
+        Rules(default_weights(joints), allowed, tuple(at_edge)),
+        tuple(i for i, piece in enumerate(pieces) if piece.sides[UP].capped),
+        tuple(where(direction, joints.closed | joints.low_sides()) for direction in range(UP)),
+        fit,
+        {tile.source.name: tile.source.settings for tile in tiles},
+    )
+
+
+def _rules(joints: Joints, axis: int) -> list[Rule]:
+    before: defaultdict[Side, list[int]] = defaultdict(list)
+    after: defaultdict[Side, list[int]] = defaultdict(list)
+    for index, piece in enumerate(joints.pieces):
+        for side in joints.offers[piece][2 * axis]:
+            before[side].append(index)
+        for side in joints.offers[piece][2 * axis + 1]:
+            after[side if axis == 2 else side.mirrored(joints.shapes)].append(index)
+    pairs = sorted((tuple(before[side]), tuple(after[side])) for side in before if side in after)
+    return [Rule(axis, *pair) for pair in pairs]

@@ -1,0 +1,131 @@
+"""Cuts a tile along a side and draws the cut as a picture.
+
+A picture does not depend on how a mesh is triangulated, on faces hidden inside it, or on whether
+its bottom is closed. Tiles are scaled to the unit cube first. The four upright sides are seen
+from outside, and the top and bottom from above; pictures are indexed [up, right].
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .kit import Floats
+
+Picture = NDArray[np.bool_]
+
+# Outlines may be one pixel apart. So 0.39% of a cell is noise, and 0.79% is a real difference.
+PIXELS = 256
+SNAP = 1 / PIXELS
+JUST_INSIDE = 1e-4
+SAMPLE = 0.5137  # where a pixel is sampled: off the round numbers that vertices sit on
+
+# Per direction: the picture's axis to the right, whether that runs backwards, and its axis up.
+_VIEWS = ((1, False, 2), (1, True, 2), (0, True, 2), (0, False, 2), (0, False, 1), (0, False, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """Segments as [segment, end, (right, up)] in pixels, with their faces' normals and numbers."""
+
+    ends: Floats
+    normals: Floats
+    faces: NDArray[np.intp]
+    upright: bool
+
+
+class UnitTile:
+    def __init__(self, triangles: Floats) -> None:
+        # A vertex within noise of a wall is on it, so a slope is read at the wall itself.
+        walls = np.clip(np.round(triangles), 0, 1)
+        self.triangles = np.where(abs(triangles - walls) <= SNAP, walls, triangles)
+        self.normals = np.cross(*(self.triangles[:, i] - self.triangles[:, 0] for i in (1, 2)))
+
+    def _depths(self, direction: int) -> Floats:
+        along = self.triangles[:, :, direction // 2]
+        return along if direction % 2 else 1 - along
+
+    def cut(self, direction: int, depth: float = JUST_INSIDE) -> Cut:
+        distance = self._depths(direction) - depth
+        crosses = (distance > 0) != np.roll(distance > 0, -1, axis=1)
+        face, corner = np.nonzero(crosses)
+        after = (corner + 1) % 3
+        share = distance[face, corner] / (distance[face, corner] - distance[face, after])
+        start = self.triangles[face, corner]
+        points = start + (self.triangles[face, after] - start) * share[:, None]
+        right, backwards, up = _VIEWS[direction]
+        ends = points[:, [right, up]].reshape(-1, 2, 2)
+        normals = self.normals[face[::2]][:, [right, up]]
+        if backwards:
+            ends[:, :, 0], normals[:, 0] = 1 - ends[:, :, 0], -normals[:, 0]
+        return Cut(ends * PIXELS, normals, face[::2], upright=direction < 4)
+
+    def cap_area(self, direction: int) -> float:
+        """The share of a side that faces lying in its wall close off."""
+        in_wall = (self._depths(direction) == 0).all(axis=1)
+        return float(abs(self.normals[in_wall, direction // 2]).sum() / 2)
+
+    def cover(self) -> float:
+        """The share of the cell's plan that has a face above it."""
+        along = (np.arange(12) + SAMPLE) / 12
+        covered = 0
+        for depth in along:
+            ends = self.cut(3, depth).ends[:, :, :1] / PIXELS
+            covered += ((ends.min(axis=1) <= along) & (along < ends.max(axis=1))).any(axis=0).sum()
+        return covered / len(along) ** 2
+
+
+def draw(cut: Cut) -> Picture:
+    """The solid parts of a cut, and its outline, which is all that a thin sheet has."""
+    if not len(cut.ends):
+        return np.zeros((PIXELS, PIXELS), bool)
+    above, below, passed = _windings(cut.ends, cut.normals[:, 1])
+    right, left, _ = _windings(cut.ends[:, :, ::-1], cut.normals[:, 0])
+    picture = ((right > 0) & (left > 0)).T
+    if cut.upright:
+        # Between a top and a bottom whichever way they face, or under ground with an open bottom.
+        picture = picture | (above * below > 0) | ((above != 0) & (passed == 0))
+    else:
+        picture = picture | ((above > 0) & (below > 0))
+    _trace(picture, cut.ends)
+    return picture
+
+
+def crossings(ends: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]:
+    """Where segments cross the pixel columns: the segment, the column and the height."""
+    first, last = (
+        np.clip(np.ceil(bound - SAMPLE), 0, PIXELS).astype(np.intp)
+        for bound in (ends[:, :, 0].min(axis=1), ends[:, :, 0].max(axis=1))
+    )
+    segment, step = _repeat(last - first)
+    column = first[segment] + step
+    (x0, y0), (x1, y1) = ends[segment, 0].T, ends[segment, 1].T
+    return segment, column, y0 + (y1 - y0) * (column + SAMPLE - x0) / (x1 - x0)
+
+
+def _repeat(counts: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Each index `counts[index]` times, beside 0, 1, 2... for its repeats."""
+    index = np.repeat(np.arange(len(counts)), counts)
+    return index, np.arange(len(index)) - (counts.cumsum() - counts)[index]
+
+
+def _windings(ends: Floats, facing: Floats) -> tuple[NDArray[np.int16], ...]:
+    """Per pixel: the solids entered coming from above, and from below, and the faces below."""
+    segment, column, height = crossings(ends)
+    row = np.clip(np.ceil(height - SAMPLE), 0, PIXELS).astype(np.intp)
+    signed, passed = np.zeros((2, PIXELS + 1, PIXELS), np.int16)
+    np.add.at(signed, (row, column), np.sign(facing[segment]).astype(np.int16))
+    passed[row, column] = 1
+    under = signed.cumsum(axis=0, dtype=np.int16)
+    return under[-1] - under[:-1], -under[:-1], passed.cumsum(axis=0, dtype=np.int16)[:-1]
+
+
+def _trace(picture: Picture, ends: Floats) -> None:
+    lengths = abs(ends[:, 1] - ends[:, 0]).max(axis=1)
+    counts = np.minimum(np.ceil(lengths), 8 * PIXELS).astype(np.intp) + 2
+    segment, step = _repeat(counts)
+    share = (step / (counts[segment] - 1))[:, None]
+    points = ends[segment, 0] * (1 - share) + ends[segment, 1] * share
+    points = points[((points > -0.01) & (points < PIXELS + 0.01)).all(axis=1)]
+    right, up = np.clip(points + 1e-3, 0, PIXELS - 1).astype(np.intp).T
+    picture[up, right] = True

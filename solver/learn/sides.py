@@ -1,0 +1,108 @@
+"""Reads the six sides of each tile: their shapes, materials and sockets."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..model.grid import UP
+from .cell import CellFit
+from .kit import Kit, KitTile
+from .ornaments import plain_shapes
+from .sections import PIXELS, SNAP, UnitTile, crossings, draw
+from .shapes import EMPTY, Shape, Shapes
+
+AIR_SOCKET = "air"
+COLOUR_COLUMNS = np.arange(PIXELS // 32, PIXELS, PIXELS // 16)
+_HANDS = str.maketrans("<>", "><")
+
+
+@dataclass(frozen=True)
+class Side:
+    """Sides are equal when their sockets are or, without sockets, their shapes and materials.
+
+    `outline` is the shape even where a socket overrides it. `capped` sides are closed by faces.
+    """
+
+    shape: Shape | None
+    socket: str = ""
+    materials: tuple[int, ...] = ()
+    outline: Shape = field(default=EMPTY, compare=False)
+    capped: bool = field(default=False, compare=False)
+
+    def mirrored(self, shapes: Shapes) -> "Side":
+        """An upright side's mirror image, which is also the side that it meets."""
+        outline = shapes.moved(self.outline, mirror=True)
+        socket = self.socket[:-1] + self.socket[-1:].translate(_HANDS)
+        return Side(self.shape and outline, socket, self.materials[::-1], outline, self.capped)
+
+    def moved(self, shapes: Shapes, turn: int, mirror: bool) -> "Side":
+        """A top or a bottom, mirrored and turned with its tile."""
+        outline = shapes.moved(self.outline, turn, mirror)
+        socket = self.socket
+        if socket.endswith(("<", ">")):
+            socket = f"{socket[:-1]} {turn} {mirror != socket.endswith('<')}"
+        return Side(self.shape and outline, socket, (), outline, self.capped)
+
+
+AIR = Side(EMPTY)
+
+
+@dataclass(frozen=True, eq=False)
+class ReadTile:
+    """`covers`: it hides the whole plan of its cell. `rises`: it is taller than its cell."""
+
+    source: KitTile
+    unit: UnitTile
+    sides: list[Side]
+    covers: bool
+    rises: bool
+
+
+def read_tiles(kit: Kit, fit: CellFit, match: str, shapes: Shapes) -> list[ReadTile]:
+    units = [
+        UnitTile((tile.triangles + np.subtract(fit.shifts.get(tile.name, 0), fit.corner)) / fit.size)
+        for tile in kit.tiles
+    ]
+    found = [[shapes.find(draw(unit.cut(d))) for d in range(6)] for unit in units]
+    plain = plain_shapes(units, found, shapes)
+    for sides in found:
+        sides[:UP] = [plain.get(shape, shape) for shape in sides[:UP]]
+    painted = [[()] * 4 for _ in units]
+    one_shape = len({shape for sides in found for shape in sides[:UP]} - {EMPTY}) == 1
+    if match == "material" or (match == "auto" and one_shape):
+        materials = [
+            [_materials(tile, unit, d, sides[d]) for d in range(4)]
+            for tile, unit, sides in zip(kit.tiles, units, found, strict=True)
+        ]
+        # Without a tile that joins two materials, each level would be of one material.
+        if match == "material" or any(len({m for s in tile for m in s}) > 1 for tile in materials):
+            painted = materials
+    tiles = []
+    for tile, unit, outlines, colours in zip(kit.tiles, units, found, painted, strict=True):
+        sides = []
+        for direction, (outline, socket) in enumerate(
+            zip(outlines, tile.settings.sockets, strict=True)
+        ):
+            capped = unit.cap_area(direction) >= 0.8 * outline.area
+            side = Side(outline, "", colours[direction] if direction < UP else (), outline, capped)
+            if socket:
+                side = replace(side, shape=None, socket=socket.casefold(), materials=())
+            sides.append(AIR if side.socket == AIR_SOCKET else side)
+        rises = bool(unit.triangles[:, :, 2].max(initial=0) > 1 + SNAP)
+        tiles.append(ReadTile(tile, unit, sides, unit.cover() >= 0.9, rises))
+    return tiles
+
+
+def _materials(tile: KitTile, unit: UnitTile, direction: int, shape: Shape) -> tuple[int, ...]:
+    """The material on top of a side's shape, at 16 places along it."""
+    if shape is EMPTY:
+        return ()
+    cut = unit.cut(direction)
+    segment, column, height = crossings(cut.ends)
+    found = []
+    for place in COLOUR_COLUMNS:
+        # Of two faces at one height the later wins, as paint on a road does.
+        here = np.flatnonzero((column == place) & (height <= shape.skyline[place] + 1))[::-1]
+        top = cut.faces[segment[here[height[here].argmax()]]] if len(here) else None
+        found.append(-1 if top is None else int(tile.materials[top]))
+    return tuple(found)

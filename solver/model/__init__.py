@@ -1,0 +1,1 @@
+"""The plain data that learners, solvers and the verifier share."""

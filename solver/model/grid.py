@@ -1,0 +1,97 @@
+"""The grid of cells. X is width, Y is depth and Z is up; arrays of cells are indexed [z, y, x]."""
+
+import math
+from dataclasses import dataclass
+
+from . import limits
+from .errors import InputError
+
+Triple = tuple[int, int, int]
+
+# A direction is an index into this list, so its axis is `d // 2` and its opposite is `d ^ 1`.
+DIRECTIONS = ("+X", "-X", "+Y", "-Y", "+Z", "-Z")
+UP, DOWN = 4, 5
+
+
+def size_text(size: Triple) -> str:
+    return "x".join(map(str, size))
+
+
+def cell_text(cell: Triple) -> str:
+    return ",".join(map(str, cell))
+
+
+def check_size(size: Triple) -> None:
+    if min(size) < 1:
+        raise InputError(f"The size {size_text(size)} has no cells. Make each side 1 or more.")
+    if max(size) > limits.SIDE or math.prod(size) > limits.CELLS:
+        raise InputError(
+            f"The size {size_text(size)} is too large. The limit is {limits.CELLS:,} cells, "
+            f"and {limits.SIDE:,} along one side. Choose a smaller size."
+        )
+
+
+@dataclass(frozen=True)
+class Box:
+    """The cells from `low` up to, and not including, `high`."""
+
+    low: Triple
+    high: Triple
+
+    @classmethod
+    def of_cell(cls, cell: Triple) -> "Box":
+        return cls(cell, (cell[0] + 1, cell[1] + 1, cell[2] + 1))
+
+    @property
+    def slices(self) -> tuple[slice, ...]:
+        return tuple(slice(self.low[axis], self.high[axis]) for axis in (2, 1, 0))
+
+    @property
+    def is_empty(self) -> bool:
+        return any(low >= high for low, high in zip(self.low, self.high, strict=True))
+
+    def distance(self, cell: Triple) -> int:
+        """The steps from `cell` to the nearest cell of the box."""
+        return sum(max(self.low[a] - cell[a], 0, cell[a] - self.high[a] + 1) for a in range(3))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A size, and for each axis whether its two edges are "hard", "free" or "wrap"."""
+
+    size: Triple
+    edges: tuple[str, str, str] = ("hard", "hard", "hard")
+
+    def __post_init__(self) -> None:
+        check_size(self.size)
+
+    @property
+    def shape(self) -> Triple:
+        return self.size[2], self.size[1], self.size[0]
+
+    @property
+    def cell_count(self) -> int:
+        return math.prod(self.size)
+
+    @property
+    def box(self) -> Box:
+        return Box((0, 0, 0), self.size)
+
+    def wraps(self, axis: int) -> bool:
+        return self.edges[axis] == "wrap"
+
+    def face(self, direction: int) -> Box:
+        """The cells that touch the outside in `direction`."""
+        axis = direction // 2
+        low, high = [0, 0, 0], list(self.size)
+        low[axis] = 0 if direction % 2 else self.size[axis] - 1
+        high[axis] = low[axis] + 1
+        return Box((low[0], low[1], low[2]), (high[0], high[1], high[2]))
+
+    def cell_at(self, index: int) -> Triple:
+        """The cell with this index, where X runs fastest."""
+        width, depth, _ = self.size
+        return index % width, index // width % depth, index // (width * depth)
+
+    def holds(self, box: Box) -> bool:
+        return all(0 <= box.low[a] < box.high[a] <= self.size[a] for a in range(3))

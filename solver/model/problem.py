@@ -1,0 +1,60 @@
+"""A problem, and the level that solves it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .constraints import Constraint
+from .grid import Grid, Triple
+from .rules import Rules
+from .tiles import Variant
+
+Cells = NDArray[np.int16]
+VOID = -1
+
+
+@dataclass(frozen=True)
+class Problem:
+    grid: Grid
+    variants: tuple[Variant, ...]
+    rules: Rules
+    constraints: tuple[Constraint, ...] = ()
+    seed: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """A variant's index for each cell, indexed [z, y, x], or -1 for void.
+
+    `recipe` holds the source and the settings, as JSON data. `y_up` marks a level whose rule file
+    has y as its vertical axis. `notes` are things that the user should know about the run.
+    """
+
+    problem: Problem
+    cells: Cells
+    recipe: Mapping[str, Any] = field(default_factory=dict)
+    y_up: bool = False
+    solve_seconds: float = 0.0
+    notes: tuple[str, ...] = ()
+
+    @property
+    def size(self) -> Triple:
+        return self.problem.grid.size
+
+    @property
+    def tiles(self) -> tuple[Variant, ...]:
+        return self.problem.variants
+
+    def tile_counts(self) -> dict[str, int]:
+        """How many cells hold each tile, over all its variants."""
+        totals = np.zeros(len(self.tiles), np.int64)
+        for part in np.array_split(self.cells.ravel(), self.cells.size // (1 << 20) + 1):
+            totals += np.bincount(part[part != VOID], minlength=len(totals))
+        counts: dict[str, int] = {}
+        for index in np.flatnonzero(totals):
+            name = self.tiles[index].name
+            counts[name] = counts.get(name, 0) + int(totals[index])
+        return counts

@@ -1,0 +1,41 @@
+"""What may touch what. Variants are named by their index."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+Indexes = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Any of `before` may have any of `after` as its neighbour one step up along `axis`."""
+
+    axis: int
+    before: Indexes
+    after: Indexes
+
+
+@dataclass(frozen=True)
+class Rules:
+    """A pair that no rule allows is forbidden.
+
+    `at_edge` lists, per direction, the variants that may face a hard edge.
+    A variant of weight 0 appears only where it is pinned.
+    """
+
+    weights: tuple[float, ...]
+    allowed: tuple[Rule, ...]
+    at_edge: tuple[Indexes, ...]
+
+    @property
+    def count(self) -> int:
+        return len(self.weights)
+
+
+def rules_from_neighbours(axis: int, neighbours: Mapping[int, Indexes]) -> list[Rule]:
+    """One rule for each group of variants that have the same neighbours."""
+    groups: defaultdict[Indexes, list[int]] = defaultdict(list)
+    for variant, after in neighbours.items():
+        groups[after].append(variant)
+    return [Rule(axis, tuple(before), after) for after, before in groups.items() if after]

@@ -1,0 +1,197 @@
+"""Everything that the user can set. In sizes, 0 means "choose for me"."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from . import limits
+from .errors import InputError
+from .grid import Triple, check_size
+from .options import check_options, option
+from .tiles import Vector
+
+SOCKET_NAMES = ("socket_px", "socket_nx", "socket_py", "socket_ny", "socket_pz", "socket_nz")
+
+
+@dataclass(frozen=True)
+class TileSettings:
+    """How one tile of a kit is used. `sockets` are for +X, -X, +Y, -Y, +Z and -Z."""
+
+    enabled: bool = option(True, "Use", "Let this tile appear in levels")
+    weight: float = option(
+        1.0, "Weight", "How often the tile is chosen. 0 means only where it is pinned", most=1e6
+    )
+    turn: bool = option(True, "May Turn", "Also use the tile turned by quarter turns")
+    mirror: bool = option(True, "May Mirror", "Also use the tile's mirror image")
+    lowest: int = option(
+        0,
+        "Lowest Layer",
+        "The lowest layer where the tile may stand. 0 is the ground, and -1 is the top",
+        least=-limits.SIDE,
+        most=limits.SIDE,
+    )
+    highest: int = option(
+        -1,
+        "Highest Layer",
+        "The highest layer where the tile may stand. 0 is the ground, and -1 is the top",
+        least=-limits.SIDE,
+        most=limits.SIDE,
+    )
+    sockets: tuple[str, ...] = ("",) * 6
+
+    def __post_init__(self) -> None:
+        check_options(self)
+        if len(self.sockets) != 6:
+            raise InputError("A tile has six sockets. Leave one empty to match by shape.")
+        object.__setattr__(self, "sockets", tuple(str(name).strip() for name in self.sockets))
+
+
+@dataclass(frozen=True)
+class KitSettings:
+    """How the meshes of a kit are read."""
+
+    cell_size: Vector = option(
+        (0.0, 0.0, 0.0),
+        "Cell Size",
+        "The width, depth and height of one cell. 0 guesses it from the tiles",
+        most=1e6,
+    )
+    origin: str = option(
+        "auto",
+        "Origins",
+        "Where each tile's origin sits in its cell",
+        choices={
+            "auto": ("Guess", "Find it from the tiles"),
+            "bottom": ("Bottom Centre", "In the middle of the cell's floor"),
+            "centre": ("Centre", "In the middle of the cell"),
+            "corner": ("Corner", "At a corner of the cell's floor"),
+            "bounds": ("Ignore", "Centre each tile in its cell by its bounds"),
+        },
+    )
+    match: str = option(
+        "auto",
+        "Match By",
+        "What two sides must share to meet",
+        choices={
+            "auto": ("Automatic", "Shape, and materials too when all sides have one shape"),
+            "shape": ("Shape", "The shape of the side"),
+            "material": ("Shape and Material", "The shape, and the materials along its top"),
+        },
+    )
+
+    def __post_init__(self) -> None:
+        check_options(self)
+
+
+@dataclass(frozen=True)
+class Pin:
+    """This cell holds a variant of this tile."""
+
+    cell: Triple
+    tile: str
+
+
+@dataclass(frozen=True)
+class Region:
+    """The cells from `low` up to `high` hold only these tiles or, with `ban`, none of them.
+
+    A `high` of 0 on an axis means the level's far edge.
+    """
+
+    low: Triple
+    high: Triple
+    tiles: tuple[str, ...]
+    ban: bool = False
+
+
+@dataclass(frozen=True)
+class Settings:
+    """One run. `tiles` changes TileSettings by tile name, as in {"road": {"weight": 3}}."""
+
+    size: Triple = option(
+        (0, 0, 0),
+        "Size",
+        "The level's width, depth and height in cells. 0 takes what suits the source",
+        most=10**18,
+    )
+    seed: int = option(0, "Seed", "Each seed gives another level", least=-(2**63), most=2**64 - 1)
+    edges: str = option(
+        "auto",
+        "Edges",
+        "What happens at the sides of the level",
+        choices={
+            "auto": ("Automatic", "Buildings end inside the level, and roads may run off it"),
+            "hard": ("Hard", "Everything ends inside the level"),
+            "free": ("Free", "Anything may run off the edge"),
+            "wrap": ("Wrap", "Opposite edges fit, so that the level repeats"),
+        },
+    )
+    solver: str = option(
+        "poms",
+        "Solver",
+        "The search method",
+        choices={
+            "poms": ("POMS", "Punch Out Model Synthesis: block by block, for any size"),
+            "bms": ("BMS", "Breakout Model Synthesis: the whole level as one block"),
+            "wfc": ("WFC", "Wave Function Collapse: one block, started again at a contradiction"),
+        },
+    )
+    block: Triple = option(
+        (0, 0, 0),
+        "Block Size",
+        "The cells that POMS solves at a time. 0 chooses it, and grows it where the search stalls",
+        most=limits.SIDE,
+    )
+    scheduler: str = option(
+        "auto",
+        "Scheduler",
+        "Where POMS puts its next block",
+        choices={
+            "auto": ("Automatic", "Diagonal first, then other orders if the search stalls"),
+            "uniform": ("Uniform", "At any undecided cell"),
+            "diagonal": ("Diagonal", "From the first corner to the opposite one"),
+            "centre": ("Centre Out", "From the middle to the edges"),
+        },
+    )
+    soften: int = option(
+        0,
+        "Soften Size",
+        "The width of the area that is cleared at a contradiction. 0 starts small and grows",
+        most=limits.SIDE,
+    )
+    engine: str = option(
+        "auto",
+        "Engine",
+        "The code that solves blocks. Both give the same level",
+        choices={
+            "auto": ("Automatic", "The C library where it is installed"),
+            "native": ("C", "The C library"),
+            "python": ("Python", "Slower, and runs anywhere"),
+        },
+    )
+    timeout: float = option(
+        0.0, "Time Limit", "Seconds to search. 0 stops after a fixed number of steps instead"
+    )
+    pins: tuple[Pin, ...] = ()
+    regions: tuple[Region, ...] = ()
+    kit: KitSettings = field(default_factory=KitSettings)
+    tiles: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        check_options(self)
+        check_size(self.size_or((1, 1, 1)))
+
+    def size_or(self, default: Triple) -> Triple:
+        x, y, z = (given or other for given, other in zip(self.size, default, strict=True))
+        return x, y, z
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any]) -> "Settings":
+        """The inverse of `dataclasses.asdict`, also after a trip through JSON."""
+        pins = tuple(Pin(tuple(pin["cell"]), pin["tile"]) for pin in data["pins"])
+        regions = tuple(
+            Region(tuple(item["low"]), tuple(item["high"]), tuple(item["tiles"]), item["ban"])
+            for item in data["regions"]
+        )
+        parts: dict[str, Any] = {"pins": pins, "regions": regions}
+        return cls(**{**data, **parts, "kit": KitSettings(**data["kit"])})

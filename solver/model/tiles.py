@@ -1,0 +1,38 @@
+"""What a level shows: tiles and their variants."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .errors import InputError, suggestion
+
+Vector = tuple[float, float, float]
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A tile, first mirrored in X if `mirror`, then given `turn` anticlockwise quarter turns."""
+
+    name: str
+    turn: int = 0
+    mirror: bool = False
+
+    def __str__(self) -> str:
+        notes = [f"turned {90 * self.turn}"] * bool(self.turn) + ["mirrored"] * self.mirror
+        return f"'{self.name}'" + (f" ({', '.join(notes)})" if notes else "")
+
+
+def name_key(name: str) -> str:
+    """A name as it is compared: letter case and the encoding of accents do not count."""
+    return unicodedata.normalize("NFC", name).strip().casefold()
+
+
+def variants_named(variants: Sequence[Variant], name: str) -> tuple[int, ...]:
+    """The index of every variant of a tile. An exact name wins over one in another case."""
+    found = [index for index, variant in enumerate(variants) if variant.name == name]
+    key = name_key(name)
+    found = found or [i for i, variant in enumerate(variants) if name_key(variant.name) == key]
+    if not found:
+        advice = suggestion(name, (variant.name for variant in variants))
+        raise InputError(f"There is no tile '{name}', or it is switched off. {advice}")
+    return tuple(found)

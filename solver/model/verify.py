@@ -1,0 +1,169 @@
+"""The verifier. It reads the problem's plain data and shares no logic with any solver."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import BrokenLevelError
+from .grid import DIRECTIONS, Triple, cell_text
+from .problem import VOID, Cells, Level, Problem
+
+Mask = NDArray[np.bool_]
+MOST_FAULTS = 20
+
+
+@dataclass(frozen=True)
+class Fault:
+    cell: Triple
+    cause: str
+
+    def __str__(self) -> str:
+        return f"cell {cell_text(self.cell)}: {self.cause}"
+
+
+def find_faults(level: Level) -> list[Fault]:
+    """The first few faults of a level. None means that it obeys every rule and constraint."""
+    return list(islice(_faults(level.problem, level.cells), MOST_FAULTS))
+
+
+def verify(level: Level) -> None:
+    """Raise BrokenLevelError unless the level obeys every rule and constraint."""
+    faults = find_faults(level)
+    if faults:
+        raise BrokenLevelError("The level breaks its rules:\n  " + "\n  ".join(map(str, faults)))
+
+
+def _faults(problem: Problem, cells: Cells) -> Iterator[Fault]:
+    if cells.min() < VOID or cells.max() >= len(problem.variants):
+        for cell in _where((cells < VOID) | (cells >= len(problem.variants))):
+            yield Fault(cell, f"there is no tile number {cells[cell[::-1]]}")
+        return
+    frozen = np.zeros(cells.shape, bool)
+    for constraint in problem.constraints:
+        if constraint.kind == "freeze":
+            frozen[constraint.box.slices] = True
+    for cell in _where((cells == VOID) & ~frozen):
+        yield Fault(cell, "it is empty")
+    yield from _constraint_faults(problem, cells)
+    yield from _edge_faults(problem, cells, frozen)
+    for axis in range(3):
+        if problem.grid.size[axis] > 1 or problem.grid.wraps(axis):
+            yield from _pair_faults(problem, cells, frozen, axis)
+    yield from _void_faults(problem, cells, frozen)
+
+
+def _where(mask: Mask) -> Iterator[Triple]:
+    for index in np.flatnonzero(mask)[:MOST_FAULTS]:
+        z, y, x = np.unravel_index(index, mask.shape)
+        yield int(x), int(y), int(z)
+
+
+def _among(problem: Problem, variants: tuple[int, ...]) -> Mask:
+    """A look-up table for cells. Its last entry answers for void."""
+    table = np.zeros(len(problem.variants) + 1, bool)
+    table[list(variants)] = True
+    return table
+
+
+def _constraint_faults(problem: Problem, cells: Cells) -> Iterator[Fault]:
+    broken = np.full(cells.shape, -1, np.int32)
+    pinned = np.zeros(cells.shape, bool)
+    for number, constraint in enumerate(problem.constraints):
+        box = constraint.box.slices
+        listed = _among(problem, constraint.variants)[cells[box]]
+        if constraint.kind in ("add", "force"):
+            broken[box][listed] = -1
+        if constraint.kind in ("only", "pin", "force"):
+            broken[box][~listed] = number
+        if constraint.kind == "ban":
+            broken[box][listed] = number
+        if constraint.kind in ("pin", "force", "freeze"):
+            pinned[box] = True
+    for cell in _where((broken >= 0) & (cells != VOID)):
+        label = problem.constraints[broken[cell[::-1]]].label
+        yield Fault(cell, f"{problem.variants[cells[cell[::-1]]]} breaks {label}")
+    weightless = np.array([weight == 0 for weight in problem.rules.weights] + [False])
+    for cell in _where(weightless[cells] & ~pinned):
+        yield Fault(cell, f"{problem.variants[cells[cell[::-1]]]} has weight 0 and no pin")
+
+
+def _edge_faults(problem: Problem, cells: Cells, frozen: Mask) -> Iterator[Fault]:
+    for direction, name in enumerate(DIRECTIONS):
+        if problem.grid.edges[direction // 2] != "hard":
+            continue
+        face = problem.grid.face(direction)
+        fits = _among(problem, problem.rules.at_edge[direction])[cells[face.slices]]
+        for x, y, z in _where(~fits & ~frozen[face.slices] & (cells[face.slices] != VOID)):
+            cell = (x + face.low[0], y + face.low[1], z + face.low[2])
+            variant = problem.variants[cells[cell[::-1]]]
+            yield Fault(cell, f"{variant} may not face the {name} edge")
+
+
+def _pair_faults(problem: Problem, cells: Cells, frozen: Mask, axis: int) -> Iterator[Fault]:
+    count = len(problem.variants)
+    allowed = np.zeros((count + 1, count // 8 + 1), np.uint8)
+    for rule in problem.rules.allowed:
+        if rule.axis == axis:
+            allowed[list(rule.before)] |= np.packbits(_among(problem, rule.after))
+    after = np.roll(cells, -1, 2 - axis)
+    fits = (allowed[cells, after >> 3] << (after & 7).astype(np.uint8)) >= 128
+    bad = ~fits & (cells != VOID) & (after != VOID) & ~(frozen & np.roll(frozen, -1, 2 - axis))
+    if not problem.grid.wraps(axis):
+        bad[problem.grid.face(2 * axis).slices] = False
+    for cell in _where(bad):
+        first, second = (problem.variants[side[cell[::-1]]] for side in (cells, after))
+        yield Fault(cell, f"{first} may not have {second} on its {DIRECTIONS[2 * axis]} side")
+
+
+def _void_faults(problem: Problem, cells: Cells, frozen: Mask) -> Iterator[Fault]:
+    """A frozen void cell must be open to several variants, and one must fit each neighbour."""
+    void = np.argwhere(frozen & (cells == VOID))[:, ::-1]
+    if not len(void):
+        return
+    group = np.zeros(len(void), np.int64)
+    for constraint in problem.constraints:
+        inside = ((void >= constraint.box.low) & (void < constraint.box.high)).all(axis=1)
+        group = np.unique(2 * group + inside, return_inverse=True)[1]
+    for number in range(int(group.max()) + 1):
+        members = void[group == number]
+        x, y, z = members[0].tolist()
+        options = _options(problem, (x, y, z))
+        if len(options) < 2:
+            yield Fault((x, y, z), "it is empty")
+        for direction in range(6):
+            axis = direction // 2
+            near = members.copy()
+            near[:, axis] += -1 if direction % 2 else 1
+            if problem.grid.wraps(axis):
+                near %= problem.grid.size
+            near = near[((near >= 0) & (near < problem.grid.size)).all(axis=1)]
+            index = tuple(near.T[::-1])
+            fits = _partners(problem, options, direction)[cells[index]]
+            for x, y, z in near[~fits & ~frozen[index] & (cells[index] != VOID)].tolist():
+                variant = problem.variants[cells[z, y, x]]
+                yield Fault((x, y, z), f"{variant} fits nothing in the frozen cell beside it")
+
+
+def _options(problem: Problem, cell: Triple) -> set[int]:
+    options = set(range(len(problem.variants)))
+    for constraint in problem.constraints:
+        if constraint.box.distance(cell) == 0:
+            if constraint.kind in ("add", "force"):
+                options.update(constraint.variants)
+            if constraint.kind in ("only", "pin", "force"):
+                options.intersection_update(constraint.variants)
+            if constraint.kind == "ban":
+                options.difference_update(constraint.variants)
+    return options
+
+
+def _partners(problem: Problem, options: set[int], direction: int) -> Mask:
+    partners: set[int] = set()
+    for rule in problem.rules.allowed:
+        here, there = (rule.after, rule.before) if direction % 2 else (rule.before, rule.after)
+        if rule.axis == direction // 2 and not options.isdisjoint(here):
+            partners.update(there)
+    return _among(problem, tuple(partners))

@@ -1,0 +1,1 @@
+"""The block engine, and the solvers that are built on it."""

@@ -1,0 +1,443 @@
+/* The block engine in C. engine_python.py is its definition, and has the explanations: both make
+ * the same choices in the same order. engine_native.py loads this file's library with ctypes. */
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+#ifdef _WIN32
+#define EXPORT __declspec(dllexport)
+#else
+#define EXPORT __attribute__((visibility("default")))
+#endif
+#define INLINE static inline __attribute__((always_inline))
+
+#define INTERFACE 1 /* raised with engine_native.py's when an exported function changes */
+#define CACHE_BYTES (16 << 20)
+#define CACHE_SLOTS (1 << 14)
+#define DECIDED UINT64_MAX
+
+typedef uint64_t Word;
+enum { RUNNING, SOLVED, IMPOSSIBLE, FAILED, NO_MEMORY };
+
+/* The sets of all side classes, with their zero words left out: set i is first[i]..first[i+1]. */
+typedef struct {
+    const int32_t *first, *place;
+    const Word *bits;
+} SparseSets;
+
+/* The caller owns these arrays, and keeps them alive as long as the engine. */
+typedef struct {
+    int32_t variants, directions;
+    const int32_t *weights, *side_class; /* side_class is [direction][variant] */
+    SparseSets members, support;
+} Tables;
+
+/* Likewise, until the next block is loaded. */
+typedef struct {
+    int32_t cells;
+    const int32_t *neighbours, *start;
+    const uint8_t *pinned;
+    const Word *domains;
+} Block;
+
+typedef struct {
+    uint64_t seed;
+    int32_t horizon, sweep, refute, least_radius, most_radius, patience;
+} Tactics;
+
+typedef struct {
+    int32_t count, count_before, distance;
+    uint16_t rank;
+    uint8_t queued, trailed;
+} Cell;
+
+typedef struct Engine {
+    Tables tables;
+    Block block;
+    Tactics tactics;
+    int (*propagate)(struct Engine *);
+    size_t words, slots, capacity;
+    Word *cache;   /* per slot: a domain, then its support in each direction */
+    Word *scratch; /* one domain */
+    Word *domain, *prefatory, *before;
+    uint64_t *tree; /* a tournament tree of keys: the root is the next cell */
+    Cell *cell;
+    int32_t *queue, *trail, *region;
+    int32_t head, waiting, trailed, undecided, fewest, stalls, guessed, trouble;
+    uint64_t random;
+    int64_t steps;
+} Engine;
+
+INLINE uint64_t next_random(Engine *e) {
+    uint64_t value = e->random += 0x9E3779B97F4A7C15u;
+    value = (value ^ value >> 30) * 0xBF58476D1CE4E5B9u;
+    value = (value ^ value >> 27) * 0x94D049BB133111EBu;
+    return value ^ value >> 31;
+}
+
+INLINE int32_t count_bits(const Word *set, size_t words) {
+    int32_t count = 0;
+    for (size_t w = 0; w < words; w++) count += __builtin_popcountll(set[w]);
+    return count;
+}
+
+/* Propagation */
+
+INLINE const Word *supports(Engine *e, const Word *domain, size_t words) {
+    const Tables *t = &e->tables;
+    uint64_t hash = 0;
+    for (size_t w = 0; w < words; w++)
+        hash += (domain[w] ^ domain[w] >> 29) * (0x9E3779B97F4A7C15u * (2 * w + 1));
+    hash = (hash ^ hash >> 32) * 0xBF58476D1CE4E5B9u;
+    Word *slot = e->cache + (hash >> 40 & (e->slots - 1)) * (t->directions + 1) * words;
+    Word differs = 0;
+    for (size_t w = 0; w < words; w++) differs |= slot[w] ^ domain[w];
+    if (!differs) return slot + words;
+
+    memcpy(slot, domain, words * sizeof(Word));
+    for (int d = 0; d < t->directions; d++) {
+        Word *support = slot + (d + 1) * words, *left = e->scratch;
+        const int32_t *side_class = t->side_class + (size_t)d * t->variants;
+        memset(support, 0, words * sizeof(Word));
+        memcpy(left, domain, words * sizeof(Word));
+        for (size_t w = 0; w < words; w++)
+            while (left[w]) {
+                int32_t c = side_class[64 * w + __builtin_ctzll(left[w])];
+                for (int32_t i = t->support.first[c]; i < t->support.first[c + 1]; i++)
+                    support[t->support.place[i]] |= t->support.bits[i];
+                for (int32_t i = t->members.first[c]; i < t->members.first[c + 1]; i++)
+                    left[t->members.place[i]] &= ~t->members.bits[i];
+            }
+    }
+    return slot + words;
+}
+
+INLINE void enqueue(Engine *e, int32_t cell) {
+    if (e->cell[cell].queued || e->cell[cell].count > e->tactics.horizon) return;
+    int32_t tail = e->head + e->waiting++;
+    e->queue[tail < e->block.cells ? tail : tail - e->block.cells] = cell;
+    e->cell[cell].queued = 1;
+}
+
+INLINE int32_t dequeue(Engine *e) {
+    int32_t cell = e->queue[e->head];
+    if (++e->head == e->block.cells) e->head = 0;
+    e->waiting--;
+    e->cell[cell].queued = 0;
+    return cell;
+}
+
+INLINE void remember(Engine *e, int32_t cell, size_t words) {
+    Cell *state = &e->cell[cell];
+    if (state->trailed) return;
+    state->trailed = 1;
+    state->count_before = state->count;
+    memcpy(e->before + e->trailed * words, e->domain + cell * words, words * sizeof(Word));
+    e->trail[e->trailed++] = cell;
+}
+
+INLINE int propagate_words(Engine *e, size_t words) {
+    const int directions = e->tables.directions;
+    while (e->waiting) {
+        int32_t cell = dequeue(e);
+        const Word *support = supports(e, e->domain + cell * words, words);
+        for (int d = 0; d < directions; d++, support += words) {
+            int32_t other = e->block.neighbours[(size_t)cell * directions + d];
+            if (other < 0 || e->block.pinned[other]) continue;
+            Word *domain = e->domain + other * words, lost = 0, kept = 0;
+            for (size_t w = 0; w < words; w++) {
+                lost |= domain[w] & ~support[w];
+                kept |= domain[w] & support[w];
+            }
+            if (!lost) continue;
+            if (!kept) {
+                e->trouble = other;
+                while (e->waiting) dequeue(e);
+                return 0;
+            }
+            remember(e, other, words);
+            for (size_t w = 0; w < words; w++) domain[w] &= support[w];
+            e->cell[other].count = count_bits(domain, words);
+            enqueue(e, other);
+        }
+    }
+    return 1;
+}
+
+/* With a constant word count the compiler unrolls every loop over a domain. */
+INLINE int propagate_any(Engine *e) {
+    switch (e->words) {
+    case 1: return propagate_words(e, 1);
+    case 2: return propagate_words(e, 2);
+    case 3: return propagate_words(e, 3);
+    case 4: return propagate_words(e, 4);
+    default: return propagate_words(e, e->words);
+    }
+}
+
+static int propagate_portable(Engine *e) { return propagate_any(e); }
+
+#ifdef __x86_64__
+#include <cpuid.h>
+
+__attribute__((target("avx2,popcnt"))) static int propagate_avx2(Engine *e) {
+    return propagate_any(e);
+}
+
+static int has_avx2(void) {
+    unsigned a, b, c, d, needed = bit_OSXSAVE | bit_AVX | bit_POPCNT;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || (c & needed) != needed) return 0;
+    __asm__ volatile("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+    if ((a & 6) != 6) return 0; /* the system does not save the wide registers */
+    return __get_cpuid_count(7, 0, &a, &b, &c, &d) && (b & bit_AVX2);
+}
+#endif
+
+/* Choices */
+
+static uint64_t key_of(const Engine *e, int32_t cell) {
+    const Cell *state = &e->cell[cell];
+    if (state->count == 1 || e->block.pinned[cell]) return DECIDED;
+    if (e->tactics.sweep) return (uint32_t)cell;
+    return (uint64_t)state->count << 48 | (uint64_t)state->rank << 32 | (uint32_t)cell;
+}
+
+INLINE uint64_t smaller(uint64_t a, uint64_t b) { return a < b ? a : b; }
+
+static void enlist(Engine *e, int32_t cell) {
+    size_t node = (size_t)e->block.cells + cell;
+    uint64_t key = key_of(e, cell);
+    e->undecided += (key != DECIDED) - (e->tree[node] != DECIDED);
+    while (e->tree[node] != key) {
+        e->tree[node] = key;
+        if (node == 1) break;
+        key = smaller(key, e->tree[node ^ 1]);
+        node /= 2;
+    }
+}
+
+static void keep_trail(Engine *e) {
+    for (int32_t i = 0; i < e->trailed; i++) {
+        e->cell[e->trail[i]].trailed = 0;
+        enlist(e, e->trail[i]);
+    }
+    e->trailed = 0;
+}
+
+static void revert_trail(Engine *e) {
+    for (int32_t i = 0; i < e->trailed; i++) {
+        Cell *state = &e->cell[e->trail[i]];
+        state->trailed = 0;
+        state->count = state->count_before;
+        memcpy(e->domain + e->trail[i] * e->words, e->before + i * e->words,
+               e->words * sizeof(Word));
+    }
+    e->trailed = 0;
+}
+
+static int32_t choose_variant(Engine *e, int32_t cell) {
+    const Word *domain = e->domain + cell * e->words;
+    uint64_t total = 0;
+    for (size_t w = 0; w < e->words; w++)
+        for (Word bits = domain[w]; bits; bits &= bits - 1)
+            total += e->tables.weights[64 * w + __builtin_ctzll(bits)];
+    int64_t ticket = next_random(e) % total;
+    for (size_t w = 0;; w++)
+        for (Word bits = domain[w]; bits; bits &= bits - 1) {
+            int32_t variant = 64 * w + __builtin_ctzll(bits);
+            if ((ticket -= e->tables.weights[variant]) < 0) return variant;
+        }
+}
+
+/* Keep `variant` alone or, to refute it, everything else. */
+static int resolve(Engine *e, int32_t cell, int32_t variant, int refute) {
+    Word *domain = e->domain + cell * e->words;
+    remember(e, cell, e->words);
+    if (!refute) memset(domain, 0, e->words * sizeof(Word));
+    domain[variant / 64] ^= (Word)1 << variant % 64;
+    e->cell[cell].count = refute ? e->cell[cell].count - 1 : 1;
+    enqueue(e, cell);
+    int consistent = e->propagate(e);
+    if (consistent) keep_trail(e);
+    else revert_trail(e);
+    return consistent;
+}
+
+static void soften(Engine *e, int32_t centre) {
+    const size_t words = e->words, bytes = words * sizeof(Word);
+    int32_t radius = e->tactics.least_radius + e->stalls / 2, seen = 0;
+    if (radius > e->tactics.most_radius) radius = e->tactics.most_radius;
+    e->cell[centre].distance = 0;
+    e->region[seen++] = centre;
+    remember(e, centre, words);
+    for (int32_t i = 0; i < e->trailed; i++) {
+        int32_t cell = e->trail[i];
+        memcpy(e->domain + cell * words, e->prefatory + cell * words, bytes);
+        e->cell[cell].count = count_bits(e->domain + cell * words, words);
+        for (int d = 0; d < e->tables.directions; d++) {
+            int32_t other = e->block.neighbours[(size_t)cell * e->tables.directions + d];
+            if (other < 0 || e->cell[other].distance >= 0 || e->block.pinned[other]) continue;
+            int32_t distance = e->cell[other].distance = e->cell[cell].distance + 1;
+            e->region[seen++] = other;
+            int stale = e->cell[other].count > 1 &&
+                        memcmp(e->domain + other * words, e->prefatory + other * words, bytes);
+            if (distance <= (stale ? 2 * radius : radius)) remember(e, other, words);
+            else enqueue(e, other);
+        }
+    }
+    while (seen) e->cell[e->region[--seen]].distance = -1;
+    e->propagate(e);
+    keep_trail(e);
+}
+
+/* Loading */
+
+static int reserve(Engine *e, size_t cells) {
+    if (cells <= e->capacity) return 1;
+    size_t set = e->words * cells;
+    free(e->domain);
+    e->domain = malloc((3 * set + 2 * cells) * sizeof(Word) +
+                       cells * (sizeof(Cell) + 3 * sizeof(int32_t)));
+    e->capacity = e->domain ? cells : 0;
+    if (!e->domain) return 0;
+    e->prefatory = e->domain + set;
+    e->before = e->prefatory + set;
+    e->tree = e->before + set;
+    e->cell = (Cell *)(e->tree + 2 * cells);
+    e->queue = (int32_t *)(e->cell + cells);
+    e->trail = e->queue + cells;
+    e->region = e->trail + cells;
+    return 1;
+}
+
+static int load(Engine *e, const Block *block) {
+    if (!reserve(e, block->cells)) return 0;
+    const size_t words = e->words;
+    e->block = *block;
+    e->head = e->waiting = e->trailed = 0;
+    int32_t counted = -1, count = 0;
+    for (int32_t cell = 0; cell < block->cells; cell++) {
+        Word *domain = e->domain + cell * words;
+        int32_t row = block->start[cell];
+        if (row >= 0) {
+            memcpy(domain, block->domains + row * words, words * sizeof(Word));
+            if (row != counted) count = count_bits(domain, words);
+            counted = row;
+        } else {
+            memset(domain, 0, words * sizeof(Word));
+            domain[~row / 64] = (Word)1 << ~row % 64;
+        }
+        e->cell[cell] = (Cell){.count = row >= 0 ? count : 1, .distance = -1};
+    }
+    return 1;
+}
+
+/* The interface */
+
+EXPORT int32_t engine_interface(void) { return INTERFACE; }
+
+EXPORT void engine_free(Engine *e) {
+    free(e->domain);
+    free(e->cache);
+    free(e->scratch);
+    free(e);
+}
+
+EXPORT Engine *engine_new(const Tables *tables, int32_t portable) {
+    Engine *e = calloc(1, sizeof(Engine));
+    if (!e) return NULL;
+    e->tables = *tables;
+    e->words = (tables->variants + 63) / 64;
+    e->trouble = -1;
+    size_t slot = (tables->directions + 1) * e->words * sizeof(Word);
+    for (e->slots = CACHE_SLOTS; e->slots * slot > CACHE_BYTES;) e->slots /= 2;
+    e->cache = calloc(e->slots, slot);
+    e->scratch = malloc(e->words * sizeof(Word));
+    e->propagate = propagate_portable;
+#ifdef __x86_64__
+    if (!portable && has_avx2()) e->propagate = propagate_avx2;
+#else
+    (void)portable;
+#endif
+    if (e->cache && e->scratch) return e;
+    engine_free(e);
+    return NULL;
+}
+
+EXPORT int32_t engine_narrow(Engine *e, const Block *block, Word *domains) {
+    if (!load(e, block)) return NO_MEMORY;
+    e->tactics.horizon = e->tables.variants;
+    for (int32_t cell = 0; cell < block->cells; cell++) enqueue(e, cell);
+    if (!e->propagate(e)) return IMPOSSIBLE;
+    memcpy(domains, e->domain, block->cells * e->words * sizeof(Word));
+    return RUNNING;
+}
+
+EXPORT int32_t engine_clashes(Engine *e, const Block *block, int32_t horizon, int32_t count,
+                              const int32_t *order, uint8_t *found) {
+    if (!load(e, block)) return NO_MEMORY;
+    e->tactics.horizon = horizon;
+    for (int32_t i = 0; i < count; i++) {
+        enqueue(e, order[i]);
+        found[i] = !e->propagate(e);
+        if (found[i]) revert_trail(e);
+        while (e->trailed) e->cell[e->trail[--e->trailed]].trailed = 0;
+    }
+    return RUNNING;
+}
+
+EXPORT int32_t engine_begin(Engine *e, const Block *block, const Tactics *tactics) {
+    if (!load(e, block)) return NO_MEMORY;
+    const int32_t cells = block->cells;
+    e->tactics = *tactics;
+    e->random = tactics->seed;
+    e->steps = e->stalls = e->guessed = e->undecided = 0;
+    for (int32_t cell = 0; cell < cells; cell++)
+        if (block->start[cell] < 0) enqueue(e, cell);
+    if (!e->propagate(e)) return IMPOSSIBLE;
+    memcpy(e->prefatory, e->domain, cells * e->words * sizeof(Word));
+    e->trailed = 0;
+    for (int32_t cell = 0; cell < cells; cell++) {
+        e->cell[cell].trailed = 0;
+        e->cell[cell].rank = next_random(e) >> 48;
+        e->undecided += (e->tree[cells + cell] = key_of(e, cell)) != DECIDED;
+    }
+    for (int32_t node = cells - 1; node > 0; node--)
+        e->tree[node] = smaller(e->tree[2 * node], e->tree[2 * node + 1]);
+    e->fewest = e->undecided;
+    return RUNNING;
+}
+
+EXPORT int32_t engine_run(Engine *e, int32_t steps) {
+    while (steps-- > 0 && e->undecided) {
+        e->steps++;
+        int32_t cell = (uint32_t)e->tree[1], variant = choose_variant(e, cell);
+        if (resolve(e, cell, variant, 0)) {
+            e->guessed = 1;
+            continue;
+        }
+        if (e->tactics.refute) {
+            if (resolve(e, cell, variant, 1)) continue;
+            if (!e->guessed) return IMPOSSIBLE;
+        }
+        e->stalls = e->undecided < e->fewest ? 0 : e->stalls + 1;
+        if (e->undecided < e->fewest) e->fewest = e->undecided;
+        if (e->stalls >= e->tactics.patience) return FAILED;
+        soften(e, cell);
+    }
+    return e->undecided ? RUNNING : SOLVED;
+}
+
+EXPORT int64_t engine_steps(const Engine *e) { return e->steps; }
+
+EXPORT int32_t engine_trouble(const Engine *e) { return e->trouble; }
+
+EXPORT void engine_variants(const Engine *e, int32_t *variants) {
+    for (int32_t cell = 0; cell < e->block.cells; cell++) {
+        const Word *domain = e->domain + cell * e->words;
+        size_t w = 0;
+        while (!domain[w]) w++;
+        variants[cell] = e->cell[cell].count == 1 ? (int32_t)(64 * w) + __builtin_ctzll(domain[w]) : -1;
+    }
+}

@@ -1,0 +1,139 @@
+"""Punch Out Model Synthesis: the grid level solver."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.grid import Box, Triple
+from ..model.problem import Cells
+from .engine import Block, State
+from .schedulers import UNDECIDED, Scheduler
+from .search import Search
+from .tuning import MARGIN
+from .window import Window, cells_of, window_of
+
+
+def punch_out(search: Search) -> Cells:
+    """A grid that stalls is started again, in another order and with more patience."""
+    restarts = 0
+    while not _resolve(quilt := _Quilt(search, restarts), search):
+        restarts += 1
+    return quilt.cells
+
+
+def _resolve(quilt: "_Quilt", search: Search) -> bool:
+    """Algorithm 1 of the paper."""
+    while quilt.scheduler.undecided and not quilt.stalled:
+        box, heat = quilt.choose_block()
+        window = window_of(search.grid, box)
+        block = search.zones.block(window, quilt.cells)
+        state = search.attempt(window, block, heat)
+        if state == State.IMPOSSIBLE:
+            quilt.revert(window, block, heat)
+            block = search.zones.block(window, quilt.cells)
+            if search.attempt(window, block, heat) == State.SOLVED:
+                quilt.keep(window, block)
+        elif state == State.FAILED:
+            quilt.erode(box, heat)
+        else:
+            quilt.keep(window, block)
+        quilt.record(window, state)
+    return not quilt.scheduler.undecided
+
+
+class _Quilt:
+    """The grid while it is being solved, and how hard each part of it has been."""
+
+    def __init__(self, search: Search, restarts: int) -> None:
+        self.search = search
+        self.grid = search.grid
+        self.cells = search.indeterminate()
+        self.scheduler = Scheduler(self.grid, self.cells, search.random)
+        self.order = search.tuning.scheduler(restarts)
+        self.patience = search.tuning.stall(restarts)
+        self.heat = np.zeros(len(self.scheduler.counts), np.int32)
+        self.born = np.zeros(len(self.cells), np.uint16)  # the round, which may wrap round
+        self.round = 0
+        self.fewest = self.scheduler.undecided
+        self.setbacks = 0
+
+    @property
+    def stalled(self) -> bool:
+        return self.setbacks > self.patience
+
+    def choose_block(self) -> tuple[Box, int]:
+        """A block around the scheduler's cell, moved and trimmed to spare decided cells."""
+        centre = self.scheduler.choose(self.order)
+        heat = int(self.heat[self.scheduler.patch_of(cells_of(self.grid, Box.of_cell(centre)))].max())
+        size = self.search.tuning.block(heat)
+        reach = [min(MARGIN, side // 4) for side in size]
+        box = self._placed([centre[a] - size[a] // 2 for a in range(3)], size)
+        first, last = self._undecided_bounds(box)
+        low = [
+            first[a] - reach[a] if first[a] - reach[a] > box.low[a]
+            else min(box.low[a], last[a] + reach[a] - size[a])
+            for a in range(3)
+        ]  # fmt: skip
+        box = self._placed(low, size)
+        first, last = self._undecided_bounds(box)
+        x0, y0, z0 = (max(box.low[a], first[a] - MARGIN) for a in range(3))
+        x1, y1, z1 = (min(box.high[a], last[a] + MARGIN) for a in range(3))
+        return Box((x0, y0, z0), (x1, y1, z1)), heat
+
+    def keep(self, window: Window, block: Block) -> None:
+        index, variants = self.search.solved(window, block)
+        self.scheduler.put(index, variants)
+        self.born[index] = self.round
+
+    def revert(self, window: Window, block: Block, heat: int) -> None:
+        """Make a block that cannot start indeterminate, with the pinned cells that are to blame.
+
+        Of two pins that clash the older gives way, which follows a fault back to where it began.
+        """
+        pins = np.flatnonzero(block.start < 0).astype(np.int32)
+        ages = np.uint16(self.round) - self.born[window.index.flat[pins]]
+        pins = pins[np.argsort(ages, kind="stable")]
+        clashing = self.search.engine.clashes(block, pins, self.search.tuning.horizon(heat))
+        self._clear(np.union1d(window.index[~window.rim], window.index.flat[pins[clashing]]))
+
+    def erode(self, box: Box, heat: int) -> None:
+        """Clear some of the decided cells that border on undecided ones, more after each failure.
+
+        The paper erodes the whole grid. Here the reach grows with the heat, so that one hard
+        spot does not eat away the rest of a large level.
+        """
+        reach = MARGIN * (1 + heat)
+        x0, y0, z0 = (side - reach for side in box.low)
+        x1, y1, z1 = (side + reach for side in box.high)
+        index = cells_of(self.grid, Box((x0, y0, z0), (x1, y1, z1)))
+        undecided = self.cells[index] == UNDECIDED
+        padded = np.pad(undecided, 1)
+        beside = [np.roll(padded, move, axis) for axis in range(3) for move in (-1, 1)]
+        border = index[np.logical_or.reduce(beside)[1:-1, 1:-1, 1:-1] & ~undecided]
+        tenths = min(5 + heat, 10)
+        self._clear(border[[self.search.random.below(10) < tenths for _ in border]])
+
+    def record(self, window: Window, state: State) -> None:
+        self.round = (self.round + 1) % 65536
+        if state != State.SOLVED:
+            self.heat[self.scheduler.patch_of(window.index)] += 1
+            self.setbacks += 1
+        if self.scheduler.undecided < self.fewest:
+            self.fewest, self.setbacks = self.scheduler.undecided, 0
+        self.search.watch.done = 1 - self.scheduler.undecided / self.grid.cell_count
+
+    def _clear(self, index: NDArray[np.intp]) -> None:
+        self.scheduler.put(index[~self.search.zones.frozen[index]], UNDECIDED)
+
+    def _placed(self, low: list[int], size: Triple) -> Box:
+        """The box at `low`, pushed back inside the grid on each axis that does not wrap."""
+        x, y, z = (
+            low[a] if self.grid.wraps(a) else max(0, min(low[a], self.grid.size[a] - size[a]))
+            for a in range(3)
+        )
+        return Box((x, y, z), (x + size[0], y + size[1], z + size[2]))
+
+    def _undecided_bounds(self, box: Box) -> tuple[list[int], list[int]]:
+        undecided = self.cells[cells_of(self.grid, box)] == UNDECIDED
+        found = [np.flatnonzero(undecided.any(axis=others)) for others in ((0, 1), (0, 2), (1, 2))]
+        first = [box.low[a] + int(found[a][0]) for a in range(3)]
+        return first, [box.low[a] + int(found[a][-1]) + 1 for a in range(3)]

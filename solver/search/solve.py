@@ -1,0 +1,51 @@
+"""From a problem to a verified level, or to the reason why there is none."""
+
+import numpy as np
+
+from ..model.problem import Cells, Level, Problem
+from ..model.settings import Settings
+from ..model.verify import verify
+from .engine import State
+from .explain import explain
+from .poms import punch_out
+from .search import NoLevel, Search
+from .tables import from_words, variants_in
+from .watch import Progress, Watch
+from .window import window_of
+
+
+def solve(problem: Problem, settings: Settings, progress: Progress | None = None, sweep: bool = False) -> Level:
+    """Raises ImpossibleError or OutOfTimeError where it finds no level."""
+    search = Search(problem, settings, Watch(problem.grid.cell_count, settings.timeout, progress), sweep)
+    try:
+        empty = search.settle()
+        if empty is not None:
+            raise NoLevel(empty, searched=False)
+        cells = punch_out(search) if settings.solver == "poms" else _one_block(search)
+    except NoLevel as proof:
+        raise explain(problem, search, proof) from None
+    level = Level(problem, cells.reshape(problem.grid.shape))
+    verify(level)
+    return level
+
+
+def possible_variants(problem: Problem, settings: Settings) -> list[int]:
+    """The variants that arc consistency leaves in some cell. The others can never appear."""
+    search = Search(problem, Settings(engine=settings.engine), Watch(1, 0, None))
+    if search.settle() is not None:
+        return []
+    used = search.zones.domains[np.unique(search.zones.of_cell)]
+    return list(variants_in(from_words(np.bitwise_or.reduce(used)[None])[0]))
+
+
+def _one_block(search: Search) -> Cells:
+    """WFC and BMS: the grid is one block, started again until it is solved."""
+    window = window_of(search.grid, search.grid.box)
+    block = search.zones.block(window)
+    failures = 0
+    while search.attempt(window, block, failures) != State.SOLVED:
+        failures += 1
+    cells = search.indeterminate()
+    index, variants = search.solved(window, block)
+    cells[index] = variants
+    return cells

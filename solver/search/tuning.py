@@ -1,0 +1,89 @@
+"""Chooses the solver's settings from the rules, and raises them where the search stalls."""
+
+import math
+from dataclasses import dataclass
+
+from ..model import limits
+from ..model.errors import InputError
+from ..model.grid import Grid, Triple, size_text
+from ..model.settings import Settings
+from .engine import Tactics
+from .tables import Tables
+
+# These figures come from a search over the rule files of the benchmark. None depends on a file.
+FLAT_BLOCK = 64
+THICK_BLOCK = 24
+MARGIN = 12
+RADIUS = (3, 16)
+PATIENCE = 20
+ORDERS = ("diagonal", "backwards", "inwards")
+
+
+def block_bytes(size: Triple, tables: Tables) -> int:
+    return math.prod(size) * (24 * tables.words + 128)
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """`heat` counts the blocks that have failed near the next one.
+
+    With `sweep`, blocks are filled row by row until they fail. Roads then meet at junctions,
+    where taking the most constrained cell first makes them swerve along each other.
+    """
+
+    grid: Grid
+    tables: Tables
+    settings: Settings
+    sweep: bool
+
+    def __post_init__(self) -> None:
+        whole = self.settings.solver != "poms"
+        size = self.grid.size if whole else self.block(0)
+        if block_bytes(size, self.tables) > limits.BLOCK_BYTES:
+            raise InputError(
+                f"A block of {size_text(size)} cells and {self.tables.count:,} variants needs over "
+                f"{limits.BLOCK_BYTES // limits.MEGABYTE:,} MB. Use "
+                + ("the POMS solver, which works block by block." if whole else "a smaller block.")
+            )
+
+    def automatic_block(self, heat: int = 0) -> Triple:
+        thick = min(self.grid.size) > 8
+        side = (THICK_BLOCK if thick else FLAT_BLOCK) * (4 + min(heat, 8)) // 4
+        while block_bytes(self._within((side, side, side)), self.tables) > limits.BLOCK_BYTES // 4:
+            side -= 1
+        return self._within((side, side, side))
+
+    def block(self, heat: int) -> Triple:
+        chosen = self.automatic_block(heat)
+        x, y, z = (given or other for given, other in zip(self.settings.block, chosen, strict=True))
+        return self._within((x, y, z))
+
+    def scheduler(self, restarts: int) -> str:
+        if self.settings.scheduler != "auto":
+            return self.settings.scheduler
+        return ORDERS[restarts % len(ORDERS)]
+
+    def stall(self, restarts: int) -> int:
+        """The failures in a row without progress after which the grid is started again."""
+        return (8 + self.grid.cell_count // 4096) * (1 + restarts)
+
+    def horizon(self, heat: int) -> int:
+        count = self.tables.count
+        return min(count, max(32, count // 32) << min(heat // 8, 8))
+
+    def tactics(self, seed: int, heat: int) -> Tactics:
+        if self.settings.solver == "wfc":
+            return Tactics(seed, self.tables.count, False, False, radius=(0, 0), patience=0)
+        given = self.settings.soften and max(1, self.settings.soften // 2)
+        return Tactics(
+            seed,
+            self.horizon(heat),
+            sweep=self.sweep and heat < 2,
+            refute=True,
+            radius=(given, given) if given else RADIUS,
+            patience=PATIENCE * (1 if self.settings.solver == "poms" else 10),
+        )
+
+    def _within(self, size: Triple) -> Triple:
+        x, y, z = (min(side, most) for side, most in zip(size, self.grid.size, strict=True))
+        return x, y, z

@@ -1,0 +1,40 @@
+"""Ends a search that runs too long, and tells the user how far it is."""
+
+import time
+from collections.abc import Callable
+
+from ..model.errors import OutOfTimeError
+
+# Called often with the share of the cells that is decided. It may raise to cancel the run.
+Progress = Callable[[float], None]
+
+# Without a time limit, a search may make this many choices, plus this many for each cell.
+BASE_STEPS = 4_000_000
+STEPS_PER_CELL = 400
+
+
+class Watch:
+    """Effort is counted in steps, so a run repeats on any machine. The clock only cancels."""
+
+    def __init__(self, cells: int, timeout: float, progress: Progress | None) -> None:
+        self.budget = BASE_STEPS + STEPS_PER_CELL * cells
+        self.timeout = timeout
+        self.progress = progress
+        self.started = time.monotonic()
+        self.steps = 0
+        self.done = 0.0
+
+    def tick(self, steps: int = 0) -> None:
+        self.steps += steps
+        if self.progress:
+            self.progress(self.done)
+        if self.timeout and time.monotonic() - self.started > self.timeout:
+            raise self._out_of_time(f"{self.timeout:g} s", "a longer time limit")
+        if not self.timeout and self.steps > self.budget:
+            raise self._out_of_time(f"{self.budget:,} steps", "a time limit, to search longer")
+
+    def _out_of_time(self, spent: str, remedy: str) -> OutOfTimeError:
+        return OutOfTimeError(
+            f"Out of time: no level after {spent}, with {self.done:.0%} of the cells decided. "
+            f"There may still be one. Try another seed, a smaller size, free edges, or {remedy}."
+        )

@@ -1,0 +1,90 @@
+"""Cuts a block out of the grid."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.grid import Box, Grid, Triple
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """A box of cells with a rim one cell thick, except where the grid ends.
+
+    `index` gives each cell's place in the flattened grid, and has the window's shape.
+    """
+
+    index: NDArray[np.intp]
+    rim: NDArray[np.bool_]
+    wraps: tuple[bool, ...]
+
+    def neighbours(self, directions: tuple[int, ...]) -> NDArray[np.int32]:
+        small = self.index.size <= 1 << 16
+        build = _cached_neighbours if small else _neighbours
+        return build(self.index.shape, self.wraps, directions)
+
+
+def span(grid: Grid, axis: int, low: int, high: int) -> NDArray[np.intp]:
+    """The coordinates from `low` to `high`, wrapped round the grid or cut off at its edge."""
+    side = grid.size[axis]
+    if grid.wraps(axis):
+        return np.arange(low, min(high, low + side)) % side
+    return np.arange(max(low, 0), min(high, side))
+
+
+def flat_index(grid: Grid, spans: list[NDArray[np.intp]]) -> NDArray[np.intp]:
+    x, y, z = spans
+    return (z[:, None, None] * grid.size[1] + y[:, None]) * grid.size[0] + x
+
+
+def cells_of(grid: Grid, box: Box) -> NDArray[np.intp]:
+    return flat_index(grid, [span(grid, a, box.low[a], box.high[a]) for a in range(3)])
+
+
+def window_of(grid: Grid, box: Box) -> Window:
+    """On an axis that wraps, the box may reach past the grid's edge."""
+    spans, rims, wraps = [], [], []
+    for axis, (low, high, side) in enumerate(zip(box.low, box.high, grid.size, strict=True)):
+        whole = grid.wraps(axis) and high - low >= side
+        if whole:
+            along = np.arange(side)
+        elif grid.wraps(axis):
+            along = np.arange(low - 1, high + 1)
+        else:
+            along = span(grid, axis, low - 1, high + 1)
+        spans.append(along % side)
+        rims.append(((along < low) | (along >= high)) & (not whole))
+        wraps.append(whole)
+    rim = rims[2][:, None, None] | rims[1][:, None] | rims[0]
+    return Window(flat_index(grid, spans), rim, tuple(wraps))
+
+
+def lattice(grid: Grid, step: Triple) -> Triple:
+    """How many boxes of size `step` cover the grid along each axis."""
+    x, y, z = (-(-side // part) for side, part in zip(grid.size, step, strict=True))
+    return x, y, z
+
+
+def lattice_box(grid: Grid, step: Triple, place: Triple) -> Box:
+    x, y, z = (place[a] * step[a] for a in range(3))
+    width, depth, height = grid.size
+    return Box((x, y, z), (min(x + step[0], width), min(y + step[1], depth), min(z + step[2], height)))
+
+
+def _neighbours(
+    shape: tuple[int, ...], wraps: tuple[bool, ...], directions: tuple[int, ...]
+) -> NDArray[np.int32]:
+    numbers = np.arange(math.prod(shape), dtype=np.int32).reshape(shape)
+    table = np.empty((*shape, len(directions)), np.int32)
+    for column, direction in enumerate(directions):
+        axis, back = divmod(direction, 2)
+        table[..., column] = np.roll(numbers, 1 if back else -1, 2 - axis)
+        if not wraps[axis]:
+            np.moveaxis(table[..., column], 2 - axis, 0)[0 if back else -1] = -1
+    return table.reshape(numbers.size, len(directions))
+
+
+_cached_neighbours = functools.lru_cache(maxsize=32)(_neighbours)
