@@ -15,8 +15,11 @@ import numpy as np
 
 from ..model.transforms import Matrices, compose, decompose
 
-# The extra that numbers the root node of each tile in the glTF of tiles.
-TILE_NUMBER = "tilewright_number"
+# Extras in the glTF of tiles: the number of a tile's root node, and the true name of a part.
+# All extras that begin like these are left out of the level.
+PRIVATE = "tilewright_"
+TILE_NUMBER = f"{PRIVATE}number"
+PART_NAME = f"{PRIVATE}name"
 INSTANCING = "EXT_mesh_gpu_instancing"
 _FLOAT = 5126
 _KEYS = ("translation", "rotation", "scale")
@@ -42,11 +45,16 @@ class Document:
         self.json: dict[str, Any] = json.loads(glb[20 : 20 + length])
         self.binary = bytearray(glb[28 + length :])
         self._tiles: list[Node] = self.json.get("nodes", [])
-        self._roots = {
-            node["extras"].pop(TILE_NUMBER): node
-            for node in self._tiles
-            if TILE_NUMBER in node.get("extras", {})
-        }
+        self._roots: dict[int, Node] = {}
+        for kind in ("nodes", "meshes", "materials"):
+            for entry in self.json.get(kind, []):
+                extras = entry.pop("extras", {})
+                if TILE_NUMBER in extras:
+                    self._roots[extras[TILE_NUMBER]] = entry
+                if PART_NAME in extras:
+                    entry["name"] = extras[PART_NAME]
+                if public := {k: v for k, v in extras.items() if not k.startswith(PRIVATE)}:
+                    entry["extras"] = public
         self._nodes: list[Node] = []
 
     def build(
@@ -60,8 +68,7 @@ class Document:
             tile = {**self._roots[group.number], "name": group.name}
             matrices = _Y_UP @ group.matrices @ _Y_UP.T
             if instancing:
-                own = {**tile.get("extras", {}), "tile": group.name}
-                children += self._instanced({**tile, "extras": own}, matrices)
+                children += self._instanced(tile, matrices)
                 continue
             for transform, extras in zip(_transforms(matrices), group.extras, strict=True):
                 own = {**tile.get("extras", {}), **extras}
@@ -109,10 +116,13 @@ class Document:
             made = [self._copy({**bare, "extensions": extensions})]
             for key in ("extensionsUsed", "extensionsRequired"):
                 self.json[key] = sorted({*self.json.get(key, []), INSTANCING})
+        elif "children" in part:
+            made = []
         else:
             made = [self._copy({**bare, **transform}) for transform in _transforms(matrices)]
-        for child in part.get("children", []):
-            made += self._instanced(self._tiles[child], matrices)
+        for child in (self._tiles[index] for index in part.get("children", [])):
+            extras = {**part.get("extras", {}), **child.get("extras", {})}
+            made += self._instanced({**child, "extras": extras}, matrices)
         return made
 
     def _accessor(self, values: Matrices) -> int:

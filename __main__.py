@@ -1,0 +1,25 @@
+"""The `tilewright` command."""
+
+import os
+import sys
+
+
+def run() -> None:
+    # Our matrices are small, so a pool of threads would only slow numpy's start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        from .addon.cli.main import main
+
+        status = main()
+    except KeyboardInterrupt:
+        status = 130
+    if "bpy" in sys.modules:
+        # Blender's own shutdown takes time, and prints to standard output.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)
+
+
+if __name__ == "__main__":
+    run()

@@ -1,0 +1,1 @@
+"""The application: the only code that may import bpy."""

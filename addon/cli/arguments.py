@@ -1,0 +1,101 @@
+"""The notation of the command line: sizes, pins and regions, and a flag for each setting."""
+
+import argparse
+import re
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from ...solver.model.errors import InputError
+from ...solver.model.grid import check_size
+from ...solver.model.options import Option, options_of
+from ...solver.model.settings import Pin, Region
+
+_NUMBER = r"\s*([0-9]{1,30})\s*"
+
+
+class Parser(argparse.ArgumentParser):
+    """Reports a mistake as bad input, so that `--json` has it too."""
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}. See `{self.prog} --help`.")
+
+
+def add_options(parser: argparse.ArgumentParser, title: str, settings: type) -> None:
+    group = parser.add_argument_group(title)
+    for name, option in options_of(settings).items():
+        flag = f"--{name.replace('_', '-')}"
+        details: dict[str, Any] = {"help": option.help, "default": argparse.SUPPRESS}
+        if isinstance(option.default, bool):
+            details["action"] = "store_true"
+        elif option.choices:
+            details.update(choices=list(option.choices), type=str.lower)
+        elif isinstance(option.default, tuple):
+            whole = isinstance(option.default[0], int)
+            details.update(type=_size_reader(flag, option), metavar="WxD[xH]" if whole else "W[xD[xH]]")
+            details["help"] = option.help.replace(". 0 ", ". The default ")
+        else:
+            details.update(type=_number_reader(flag, type(option.default)), metavar="N")
+        group.add_argument(flag, **details)
+
+
+def given_options(arguments: argparse.Namespace, settings: type) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in options_of(settings) if name in arguments}
+
+
+def _number_reader(flag: str, kind: type) -> Callable[[str], Any]:
+    def read(text: str) -> Any:
+        try:
+            return kind(text)
+        except ValueError:
+            noun = "a whole number" if kind is int else "a number"
+            raise InputError(f"{flag} {text} is not {noun}. Write it in digits.") from None
+
+    return read
+
+
+def _size_reader(flag: str, option: Option) -> Callable[[str], tuple[float, ...]]:
+    kind = type(option.default[0])
+
+    def read(text: str) -> tuple[float, ...]:
+        try:
+            sides = tuple(kind(part) for part in re.split("[xX\u00d7]", text))
+        except ValueError:
+            sides = ()
+        if not (2 if kind is int else 1) <= len(sides) <= 3:
+            example = "16x16 or 12x12x5" if kind is int else "2 or 4x4x3"
+            raise InputError(f"{flag} {text} is not a size. Write it in digits, like {example}.")
+        if not all(side > 0 for side in sides):
+            raise InputError(f"{flag} {text} has a side of 0 or less. Make each side above 0.")
+        if kind is int and flag == "--size":
+            check_size((sides[0], sides[1], (*sides, 1)[2]))
+        return sides
+
+    return read
+
+
+def read_pin(text: str) -> Pin:
+    found = re.fullmatch(rf"{_NUMBER},{_NUMBER}(?:,{_NUMBER})?=(.+)", text, re.DOTALL)
+    if not found:
+        raise InputError(f"--pin {text} is not a pin. Write it like 4,4,0=road.")
+    x, y, z = (int(number or 0) for number in found.groups()[:3])
+    return Pin((x, y, z), found[4])
+
+
+def region_reader(ban: bool) -> Callable[[str], Region]:
+    def read(text: str) -> Region:
+        where, _, names = text.partition("=")
+        ranges = [re.fullmatch(f"(?:{_NUMBER})?:(?:{_NUMBER})?", part) for part in where.split(",")]
+        ends = [(int(r[1] or 0), int(r[2] or 0)) for r in ranges if r and r[2] != "0"]
+        if not names or len(ends) != len(ranges) or len(ends) not in (2, 3):
+            raise InputError(f"{text} is not a region. Write it like 0:8,0:8=grass,tree.")
+        (x0, x1), (y0, y1), (z0, z1) = [*ends, (0, 0)][:3]
+        return Region((x0, y0, z0), (x1, y1, z1), tuple(names.split(",")), ban)
+
+    return read
+
+
+def read_weight(text: str) -> tuple[str, float]:
+    name, _, weight = text.rpartition("=")
+    if not name:
+        raise InputError(f"--weight {text} is not a weight. Write it like road=3.")
+    return name, _number_reader(f"--weight {name} =", float)(weight)

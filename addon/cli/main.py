@@ -1,0 +1,65 @@
+"""The program behind `tilewright` and `blender --command tilewright`."""
+
+import json
+import sys
+import tomllib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ...solver.model.errors import ImpossibleError, InputError, TilewrightError
+from ..quiet import quiet_output
+from . import generate, verify
+from .arguments import Parser
+
+VERBS = {"generate": generate, "verify": verify}
+CANCELLED = 130
+
+
+def version() -> str:
+    manifest = Path(__file__).parents[2] / "blender_manifest.toml"
+    return tomllib.loads(manifest.read_text(encoding="utf-8"))["version"]
+
+
+def make_parser() -> Parser:
+    parser = Parser(prog="tilewright", description="Large, seamless levels from modular pieces.")
+    parser.add_argument("--version", action="version", version=f"Tilewright {version()}")
+    verbs = parser.add_subparsers(dest="verb", required=True, metavar="VERB")
+    for name, module in VERBS.items():
+        # A shortened flag would stop working as soon as a later release added one like it.
+        verb = verbs.add_parser(name, help=module.HELP, description=module.HELP, allow_abbrev=False)
+        module.add_arguments(verb)
+        verb.add_argument("--json", action="store_true", help="Print the result as one JSON object")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status."""
+    words = [str(word) for word in (sys.argv[1:] if argv is None else argv)]
+    result: dict[str, Any]
+    try:
+        status, result = 0, {"status": "done", **_run(words)}
+    except SystemExit as stop:  # --help and --version
+        return int(stop.code or 0)
+    except KeyboardInterrupt:
+        status, result = CANCELLED, {"status": "cancelled", "error": "Cancelled."}
+    except TilewrightError as error:
+        status, result = error.exit_code, {"status": error.status, "error": str(error)}
+        if isinstance(error, ImpossibleError):
+            result["cell"] = error.cell
+    if status:
+        print(f"tilewright: {result['error']}", file=sys.stderr)
+    if "--json" in words:
+        print(json.dumps(result), flush=True)
+    return status
+
+
+def _run(words: list[str]) -> dict[str, Any]:
+    arguments = make_parser().parse_args(words)
+    try:
+        with quiet_output():
+            return VERBS[arguments.verb].run(arguments)
+    except MemoryError:
+        raise InputError("Out of memory. Choose a smaller size, block or source.") from None
+    except OSError as error:
+        raise InputError(f"{error.filename}: {error.strerror}. Check the path.") from None

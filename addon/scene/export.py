@@ -1,0 +1,105 @@
+"""Exports a level as glTF, the same from objects, from instances and straight from the solver."""
+
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Collection, Object
+
+from ...solver.formats.files import write_atomically
+from ...solver.formats.gltf import TILE_NUMBER, Document, Placements
+from ...solver.model.errors import InputError
+from ...solver.model.problem import Level
+from ...solver.model.transforms import Matrices
+from ..quiet import quiet
+from .instancer import is_instancer, read_instancer
+from .level_objects import LIBRARY_KEY
+from .prototypes import Drawing, Instances, make_prototypes, prototype_roots
+from .scratch import scratch_data, scratch_scene
+from .tiles import custom_properties
+
+# A placed tile: its prototype's number, its matrix and its extras.
+Placed = tuple[int, Matrices, dict[str, Any]]
+
+
+def export_level(path: Path, level: Level, drawing: Drawing, instancing: bool) -> None:
+    with scratch_data():
+        library, instances = make_prototypes(level, drawing, "Level")
+        _write(path, "Level", np.eye(4), library, _placed(instances, np.eye(4)), instancing)
+
+
+def export_scene_level(path: Path, root: Object, instancing: bool) -> None:
+    """The level as it stands, with the tiles that the artist has moved, copied or deleted."""
+    library = root.get(LIBRARY_KEY)
+    if not isinstance(library, Collection):
+        raise InputError(f"'{root.name}' has lost its tiles. Generate it again.")
+    placed: list[Placed] = []
+    for item in root.children:
+        matrix = np.array(item.matrix_parent_inverse @ item.matrix_basis)
+        # Single precision blurs a quarter turn.
+        matrix = np.where(abs(matrix - matrix.round()) < 1e-6, matrix.round(), matrix)
+        if is_instancer(item):
+            placed += _placed(read_instancer(item), matrix)
+        elif TILE_NUMBER in item:
+            placed.append((item[TILE_NUMBER], matrix, custom_properties(item)))
+    placed.sort(key=lambda entry: list(entry[2].get("cell", ()))[::-1])
+    _write(path, root.name, np.array(root.matrix_world), library, placed, instancing)
+
+
+def _placed(instances: Instances, matrix: Matrices) -> Iterable[Placed]:
+    where = zip(instances.turns.tolist(), instances.cells.tolist(), strict=True)
+    extras = ({"turn": turn, "cell": cell} for turn, cell in where)
+    return zip(instances.numbers.tolist(), matrix @ instances.matrices(), extras, strict=True)
+
+
+def _write(
+    path: Path,
+    name: str,
+    matrix: Matrices,
+    library: Collection,
+    placed: Iterable[Placed],
+    instancing: bool,
+) -> None:
+    roots = prototype_roots(library)
+    copies: defaultdict[int, list[Placed]] = defaultdict(list)
+    for entry in placed:
+        copies[entry[0]].append(entry)
+    used = sorted(copies.keys() & roots.keys())
+    groups = [
+        Placements(n, roots[n]["tile"], np.array([c[1] for c in copies[n]]), [c[2] for c in copies[n]])
+        for n in used
+    ]
+    document = Document(_exported([roots[number] for number in used]))
+    document.build(name, matrix, groups, instancing)
+    write_atomically(path, document.gltf() if path.suffix.lower() == ".gltf" else document.glb())
+
+
+def _exported(roots: list[Object]) -> bytes:
+    """Blender's own glTF of the prototypes, which carries their materials and textures."""
+    with tempfile.TemporaryDirectory() as folder, scratch_scene() as scene:
+        for root in roots:
+            scene.collection.children.link(root.users_collection[0])
+        draft = Path(folder, "tiles.glb")
+        try:
+            with quiet():
+                bpy.ops.export_scene.gltf(
+                    filepath=str(draft),
+                    export_format="GLB",
+                    use_active_scene=True,
+                    export_extras=True,
+                    export_lights=True,
+                    export_animations=False,
+                    export_skins=False,
+                    export_morph=False,
+                )
+        except (RuntimeError, AttributeError) as error:
+            cause = str(error).strip().splitlines()[0]
+            raise InputError(
+                f"Blender's glTF exporter failed ({cause}). Check that its add-on is enabled, "
+                "and that the tiles export by themselves."
+            ) from None
+        return draft.read_bytes()

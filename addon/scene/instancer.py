@@ -1,0 +1,71 @@
+"""A level as one object: points that Geometry Nodes turns into instances."""
+
+import math
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Collection, NodeTree, Object
+
+from .parts import read_array
+from .prototypes import OWNED, Instances
+
+
+def make_instancer(name: str, library: Collection, instances: Instances) -> Object:
+    mesh: Any = bpy.data.meshes.new(name)
+    mesh.vertices.add(len(instances.numbers))
+    mesh.vertices.foreach_set("co", instances.positions.ravel())
+    for key, values in (("tile", instances.numbers), ("turn", instances.turns)):
+        mesh.attributes.new(key, "INT", "POINT").data.foreach_set("value", values)
+    cells = instances.cells.astype(np.float32).ravel()
+    mesh.attributes.new("cell", "FLOAT_VECTOR", "POINT").data.foreach_set("vector", cells)
+    item = bpy.data.objects.new(name, mesh)
+    modifier: Any = item.modifiers.new("Tilewright", "NODES")
+    modifier.node_group = _node_group(name, library)
+    mesh[OWNED] = item[OWNED] = modifier.node_group[OWNED] = True
+    return item
+
+
+def is_instancer(item: Any) -> bool:
+    names = item.data.attributes if item.type == "MESH" and OWNED in item.data else ()
+    return all(key in names for key in ("tile", "turn", "cell"))
+
+
+def read_instancer(item: Any) -> Instances:
+    attributes = item.data.attributes
+    numbers, turns = (read_array(attributes[k].data, "value", np.int32) for k in ("tile", "turn"))
+    cells = read_array(attributes["cell"].data, "vector", np.float32, 3).astype(np.int32)
+    return Instances(numbers, turns, cells, read_array(item.data.vertices, "co", np.float32, 3))
+
+
+def _node_group(name: str, library: Collection) -> NodeTree:
+    tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
+    for way in ("INPUT", "OUTPUT"):
+        tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
+
+    def node(kind: str, column: int, row: int, **settings: Any) -> Any:
+        made = tree.nodes.new(kind)
+        made.location = (220 * column, -200 * row)
+        for key, value in settings.items():
+            setattr(made, key, value)
+        return made
+
+    def attribute(key: str, column: int, row: int) -> Any:
+        made = node("GeometryNodeInputNamedAttribute", column, row, data_type="INT")
+        made.inputs["Name"].default_value = key
+        return made.outputs["Attribute"]
+
+    tiles = node("GeometryNodeCollectionInfo", 1, 1)
+    tiles.inputs["Collection"].default_value = library
+    tiles.inputs["Separate Children"].default_value = True
+    angle = node("ShaderNodeVectorMath", 1, 3, operation="SCALE")
+    angle.inputs[0].default_value = (0, 0, math.pi / 2)
+    place = node("GeometryNodeInstanceOnPoints", 2, 0)
+    place.inputs["Pick Instance"].default_value = True
+    tree.links.new(attribute("turn", 0, 3), angle.inputs["Scale"])
+    tree.links.new(node("NodeGroupInput", 1, 0).outputs[0], place.inputs["Points"])
+    tree.links.new(tiles.outputs[0], place.inputs["Instance"])
+    tree.links.new(attribute("tile", 1, 2), place.inputs["Instance Index"])
+    tree.links.new(angle.outputs["Vector"], place.inputs["Rotation"])
+    tree.links.new(place.outputs[0], node("NodeGroupOutput", 3, 0).inputs[0])
+    return tree

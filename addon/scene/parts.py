@@ -1,0 +1,172 @@
+"""What a tile is made of once modifiers, instances and transforms are worked out."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Collection, Depsgraph, Light, Material, Mesh, Object
+from mathutils import Matrix
+
+from ...solver.learn.kit import Kit, KitTile
+from ...solver.model import limits
+from ...solver.model.errors import InputError
+from .scratch import scratch_scene
+from .tiles import SceneTile, custom_properties, has_shape
+
+# Collision shapes, by the naming of Godot and Unreal. They travel with a tile but are no part of
+# its sides.
+_COLLISION = re.compile(r"^U(CX|BX|SP|CP)_|[-_$](conv)?colonly(\.\d+)?$")
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """`matrix` places it about the tile's origin. A part with no data is an empty."""
+
+    name: str
+    data: Mesh | Light | None
+    matrix: Matrix
+    properties: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Look:
+    """How a tile is drawn: a mesh that stands for it, if one does, and its other parts."""
+
+    main: Part | None
+    others: tuple[Part, ...] = ()
+    properties: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        return (self.main, *self.others) if self.main else self.others
+
+
+def read_looks(tiles: Sequence[SceneTile]) -> dict[str, Look]:
+    """Meshes are the artist's own where nothing changes them, and new ones otherwise."""
+    with scratch_scene() as scene:
+        # A copy stands in for an object that is disabled, which Blender would not evaluate.
+        stand_ins: dict[Object, Object] = {}
+        for item in {item for tile in tiles for item in tile.objects}:
+            stand_ins[item] = item.copy() if item.hide_viewport else item
+            if item.hide_viewport:
+                stand_ins[item].hide_viewport = False
+            scene.collection.objects.link(stand_ins[item])
+        try:
+            depsgraph = bpy.context.evaluated_depsgraph_get()
+            evaluated = _evaluated_parts(depsgraph)
+            found = {item: evaluated.get(stand_in, []) for item, stand_in in stand_ins.items()}
+            places = {
+                item: stand_in.evaluated_get(depsgraph).matrix_world.translation.copy()
+                for item, stand_in in stand_ins.items()
+            }
+        finally:
+            bpy.data.batch_remove([copy for item, copy in stand_ins.items() if copy != item])
+    return {tile.name: _look(tile, found, places) for tile in tiles}
+
+
+def _evaluated_parts(depsgraph: Depsgraph) -> dict[Object, list[tuple[Part, bool]]]:
+    """Each object's parts in world space, and whether each is an instance inside it."""
+    found: dict[Object, list[tuple[Part, bool]]] = {}
+    baked: dict[tuple[object, ...], Mesh] = {}
+    for instance in depsgraph.object_instances:
+        item: Any = instance.object
+        original = item.original
+        owner: Any = instance.parent.original if instance.parent else original
+        if item.type == "MESH":
+            plain = original.type == "MESH" and not (original.modifiers or original.data.shape_keys)
+            if plain and all(slot.link == "DATA" for slot in original.material_slots):
+                data = original.data
+            else:
+                key = (item.data.as_pointer(), original)
+                if key not in baked:
+                    baked[key] = bpy.data.meshes.new_from_object(item)
+                data = baked[key]
+            if not len(data.polygons):
+                continue
+        elif item.type == "LIGHT" or (item.type == "EMPTY" and not has_shape(original)):
+            data = original.data if item.type == "LIGHT" else None
+        else:
+            continue
+        if original == owner or not original.hide_render:
+            part = Part(original.name, data, instance.matrix_world.copy(), custom_properties(original))
+            found.setdefault(owner, []).append((part, original != owner))
+    return found
+
+
+def _look(
+    tile: SceneTile, found: dict[Object, list[tuple[Part, bool]]], places: dict[Object, Any]
+) -> Look:
+    source = tile.source
+    # Parts that are hidden from renders, such as boolean cutters, are left out, unless all are.
+    shown = [item for item in tile.objects if not item.hide_render or _COLLISION.search(item.name)]
+    shown = shown if any(map(has_shape, shown)) else tile.objects
+    if not isinstance(source, Collection):
+        origin = places[source]
+    elif any(source.instance_offset) or not shown:
+        origin = source.instance_offset
+    else:
+        roots = [item for item in shown if item.parent not in tile.objects] or shown
+        origin = places[max(roots, key=lambda item: item.dimensions.x * item.dimensions.y)]
+    to_tile = Matrix.Translation(-origin)
+    main, others = None, []
+    for item in shown:
+        for part, instanced in found[item]:
+            name = part.name if instanced else item.name
+            part = Part(name, part.data, to_tile @ part.matrix, part.properties)
+            if item != source or instanced or isinstance(part.data, Light):
+                others.append(part)
+            elif part.data and main:
+                others.append(part)
+            elif part.data:
+                main = part
+    if main is None and len(others) == 1 and isinstance(others[0].data, Mesh):
+        main = others.pop()
+    inherited = getattr(source, "instance_collection", None)
+    properties = {
+        **(main.properties if main else {}),
+        **(custom_properties(inherited) if inherited else {}),
+        **custom_properties(source),
+    }
+    return Look(main, tuple(sorted(others, key=lambda part: part.name)), properties)
+
+
+def kit_of(name: str, tiles: Sequence[SceneTile], looks: dict[str, Look]) -> Kit:
+    """The tiles as plain geometry."""
+    materials: dict[Material | None, int] = {}
+    kit_tiles, total = [], 0
+    for tile in tiles:
+        triangles, labels = [np.zeros((0, 3, 3))], [np.zeros(0, np.int32)]
+        parts = looks[tile.name].parts
+        for part in [part for part in parts if not _COLLISION.search(part.name)] or parts:
+            if isinstance(mesh := part.data, Mesh):
+                total += len(mesh.loops) - 2 * len(mesh.polygons)
+                if total > limits.KIT_TRIANGLES:
+                    raise InputError(
+                        f"{name} has over {limits.KIT_TRIANGLES:,} triangles. Use lighter tiles."
+                    )
+                slots = [materials.setdefault(m, len(materials)) for m in mesh.materials or [None]]
+                triangles.append(_triangles(mesh, part.matrix))
+                used = read_array(mesh.loop_triangles, "material_index", np.int32)
+                labels.append(np.take(np.array(slots, np.int32), used, mode="clip"))
+        points = np.concatenate(triangles).astype(np.float32)
+        if not np.isfinite(points).all():
+            raise InputError(f"The tile '{tile.name}' has a vertex at no real place. Delete it.")
+        kit_tiles.append(KitTile(tile.name, points, np.concatenate(labels), tile.settings))
+    return Kit(name, tuple(kit_tiles))
+
+
+def read_array(items: Any, key: str, kind: type, width: int = 1) -> Any:
+    values = np.empty(len(items) * width, kind)
+    items.foreach_get(key, values)
+    return values.reshape(-1, width) if width > 1 else values
+
+
+def _triangles(mesh: Mesh, matrix: Matrix) -> Any:
+    mesh.calc_loop_triangles()
+    transform = np.array(matrix)
+    points = read_array(mesh.vertices, "co", np.float32, 3) @ transform[:3, :3].T + transform[:3, 3]
+    corners = read_array(mesh.loop_triangles, "vertices", np.int32, 3)
+    return points[corners[:, ::-1] if matrix.is_negative else corners]

@@ -1,0 +1,177 @@
+"""Makes one copy of each tile of a level, and works out where its instances go.
+
+A prototype is a collection with a root object at the tile's origin. A mirrored tile has its own,
+with mirrored meshes, because some engines turn faces inside out under a negative scale.
+"""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Collection, Mesh, Object
+from mathutils import Matrix
+from numpy.typing import NDArray
+
+from ...solver.formats.gltf import PART_NAME, TILE_NUMBER
+from ...solver.learn.cell import CellFit
+from ...solver.model import limits
+from ...solver.model.errors import InputError
+from ...solver.model.problem import Level
+from ...solver.model.transforms import Matrices
+from .parts import Look, Part, read_array
+from .tiles import PREFIX
+
+OWNED = f"{PREFIX}owned"  # marks data that a level made, and that goes when the level does
+OUR_KEYS = ("tile", "mirror", "turn", "cell")
+_FLIP = Matrix.Diagonal((-1, 1, 1, 1))
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """How a level is drawn: a look by variant index. With `rows_down`, Y runs towards -Y."""
+
+    looks: Mapping[int, Look]
+    fit: CellFit
+    rows_down: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Instances:
+    """One entry for each placed tile: its prototype's number, its turn, cell and position."""
+
+    numbers: NDArray[np.int32]
+    turns: NDArray[np.int32]
+    cells: NDArray[np.int32]
+    positions: NDArray[np.float32]
+
+    def matrices(self) -> Matrices:
+        matrices = np.tile(np.eye(4), (len(self.numbers), 1, 1))
+        matrices[:, :2, :2] = _QUARTER_TURNS[self.turns % 4]
+        matrices[:, :3, 3] = self.positions
+        return matrices
+
+
+_QUARTER_TURNS = np.array([np.linalg.matrix_power([[0, -1], [1, 0]], turn) for turn in range(4)])
+
+
+def make_prototypes(level: Level, drawing: Drawing, name: str) -> tuple[Collection, Instances]:
+    """A collection of prototypes, which is in no scene, and their instances."""
+    drawn = [i in drawing.looks and bool(drawing.looks[i].parts) for i in range(len(level.tiles))]
+    filled = np.array([*drawn, False])[level.cells]
+    if np.count_nonzero(filled) > limits.PLACED_TILES:
+        raise InputError(
+            f"The level places over {limits.PLACED_TILES:,} tiles, which is the limit for meshes. "
+            "Choose a smaller size, or write it as .json."
+        )
+    variants = level.cells[filled]
+    cells = np.argwhere(filled)[:, ::-1].astype(np.int32)
+    library = bpy.data.collections.new(f"{name} Tiles")
+    maker = _Maker()
+    numbers: dict[tuple[Look, bool], int] = {}
+    number_of = np.zeros(len(level.tiles), np.int32)
+    for index in np.unique(variants).tolist():
+        variant, look = level.tiles[index], drawing.looks[index]
+        if (look, variant.mirror) not in numbers:
+            number = numbers[look, variant.mirror] = len(numbers)
+            shift = Matrix.Translation(drawing.fit.shifts.get(variant.name, (0, 0, 0)))
+            # Geometry Nodes numbers the children of a collection in the order of their names.
+            holder = bpy.data.collections.new(f"{number:05} {variant.name}")
+            library.children.link(holder)
+            root = maker.tile(look, _FLIP @ shift if variant.mirror else shift, holder)
+            root["tile"], root["mirror"], root[TILE_NUMBER] = variant.name, variant.mirror, number
+        number_of[index] = numbers[look, variant.mirror]
+
+    # A tile turns and mirrors about the middle of its cell, wherever its origin is.
+    fit = drawing.fit
+    middle = np.add(fit.corner, np.divide(fit.size, 2))[:2]
+    turns = np.array([variant.turn % 4 for variant in level.tiles], np.int32)
+    pivots = np.array([middle * (-1 if variant.mirror else 1, 1) for variant in level.tiles])
+    offsets = middle - np.einsum("vij,vj->vi", _QUARTER_TURNS[turns], pivots)
+    positions = cells * np.multiply(fit.size, (1, -1 if drawing.rows_down else 1, 1))
+    positions[:, :2] += offsets[variants]
+    return library, Instances(number_of[variants], turns[variants], cells, positions.astype("f4"))
+
+
+def prototype_roots(library: Collection) -> dict[int, Object]:
+    return {item[TILE_NUMBER]: item for item in library.all_objects if TILE_NUMBER in item}
+
+
+class _Maker:
+    """Makes objects, and each changed or repeated mesh only once."""
+
+    def __init__(self) -> None:
+        self._moved: dict[tuple[object, ...], Mesh] = {}
+        self._distinct: dict[tuple[object, ...], Mesh] = {}
+
+    def tile(self, look: Look, matrix: Matrix, holder: Collection) -> Object:
+        main = look.main
+        data = self._mesh(main.data, matrix @ main.matrix) if main else None
+        # An artist's property that has the name of one of ours is kept beside it.
+        own = {("custom_" if key in OUR_KEYS else "") + key: v for key, v in look.properties.items()}
+        root = self._object(Part(holder.name, data, Matrix(), own), holder)
+        for part in look.others:
+            placed, data = matrix @ part.matrix, part.data
+            if placed.is_negative:
+                placed = placed @ _FLIP
+                data = self._mesh(data, _FLIP) if isinstance(data, Mesh) else data
+            if isinstance(data, Mesh) and not placed.to_3x3().is_orthogonal_axis_vectors:
+                data, placed = self._mesh(data, placed), Matrix()  # no node can hold a shear
+            data = self._mesh(data, Matrix()) if isinstance(data, Mesh) else data
+            child = self._object(Part(f"{holder.name} {part.name}", data, placed, part.properties), holder)
+            child.parent = root
+            child[PART_NAME] = part.name
+        return root
+
+    def _object(self, part: Part, holder: Collection) -> Object:
+        item = bpy.data.objects.new(part.name, part.data)
+        item.matrix_basis = part.matrix
+        item.empty_display_size = 0.1
+        for key, value in part.properties.items():
+            item[key] = value
+        holder.objects.link(item)
+        return item
+
+    def _mesh(self, mesh: Any, matrix: Matrix) -> Mesh:
+        numbers = np.array(matrix).round(6) + 0.0
+        key = (mesh, numbers.tobytes())
+        if key not in self._moved:
+            moved = mesh if (numbers == np.eye(4)).all() else _transformed(mesh, matrix)
+            self._moved[key] = self._distinct.setdefault(_fingerprint(moved), moved)
+        return self._moved[key]
+
+
+def _transformed(mesh: Mesh, matrix: Matrix) -> Mesh:
+    moved = mesh.copy()
+    moved.name = f"{mesh.name} mirrored" if matrix.is_negative else mesh.name
+    moved.use_fake_user = False
+    moved.transform(matrix)
+    if matrix.is_negative:
+        moved.flip_normals()
+    if mesh.has_custom_normals:
+        # Flipping keeps each face's first corner and reverses the others.
+        starts, totals = (read_array(mesh.polygons, k, np.int32) for k in ("loop_start", "loop_total"))
+        first, count = np.repeat(starts, totals), np.repeat(totals, totals)
+        corners = np.arange(len(first))
+        order = first + (first - corners) % count if matrix.is_negative else corners
+        normals = read_array(mesh.corner_normals, "vector", np.float32, 3)[order]
+        normals = normals @ np.array(matrix.to_3x3().inverted_safe())
+        normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-20)
+        moved.normals_split_custom_set(normals.tolist())
+    return moved
+
+
+def _fingerprint(mesh: Mesh) -> tuple[object, ...]:
+    """Equal for meshes that are copies of each other, as a prop repeated in several files is."""
+    if mesh.color_attributes or mesh.keys():
+        return (mesh,)
+    arrays = [
+        read_array(mesh.vertices, "co", np.float32, 3),
+        read_array(mesh.loops, "vertex_index", np.int32),
+        read_array(mesh.polygons, "material_index", np.int32),
+        read_array(mesh.corner_normals, "vector", np.float32, 3),
+        *(read_array(layer.data, "uv", np.float32, 2) for layer in mesh.uv_layers),
+    ]
+    return hashlib.sha256(b"".join(array.tobytes() for array in arrays)).digest(), *mesh.materials

@@ -1,0 +1,63 @@
+"""Temporary Blender data that leaves no trace in the artist's file."""
+
+import contextlib
+from collections.abc import Generator
+
+import bpy
+from bpy.types import ID, Scene
+
+_KINDS = (
+    *("objects", "collections", "scenes", "meshes", "curves", "materials", "images", "textures"),
+    *("node_groups", "lights", "cameras", "armatures", "actions", "worlds", "texts", "fonts"),
+    *("libraries", "lattices", "metaballs", "particles", "hair_curves", "pointclouds", "volumes"),
+)
+
+
+def all_data() -> set[ID]:
+    return {item for kind in _KINDS for item in getattr(bpy.data, kind)}
+
+
+@contextlib.contextmanager
+def scratch_data() -> Generator[None]:
+    """Remove everything that is made inside."""
+    before = all_data()
+    try:
+        yield
+    finally:
+        bpy.data.batch_remove(list(all_data() - before))
+
+
+@contextlib.contextmanager
+def no_orphans() -> Generator[None]:
+    """Remove what is made inside and left without a user, or all of it after an error."""
+    before = all_data()
+    try:
+        yield
+    except BaseException:
+        bpy.data.batch_remove(list(all_data() - before))
+        raise
+    remove_unused(all_data() - before)
+
+
+def remove_unused(candidates: set[ID]) -> None:
+    while unused := {item for item in candidates if not item.users}:
+        candidates = candidates - unused
+        bpy.data.batch_remove(list(unused))
+
+
+@contextlib.contextmanager
+def scratch_scene() -> Generator[Scene]:
+    """An empty scene that operators work in, so that the artist's selection stays as it is."""
+    window, shown = bpy.context.window, bpy.context.scene
+    scene = bpy.data.scenes.new("Tilewright scratch")
+    if shown:
+        scene.frame_current = shown.frame_current
+    layer = scene.view_layers[0]
+    members = {"collection": scene.collection, "layer_collection": layer.layer_collection}
+    try:
+        with bpy.context.temp_override(scene=scene, view_layer=layer, **members):
+            yield scene
+    finally:
+        if window and shown and window.scene == scene:
+            window.scene = shown
+        bpy.data.scenes.remove(scene)

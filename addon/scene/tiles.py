@@ -1,0 +1,104 @@
+"""Finds the tiles of a collection, and the settings that they carry as custom properties."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from bpy.types import ID, Collection, Object
+
+from ...solver.formats.gltf import PRIVATE as PREFIX
+from ...solver.model import limits
+from ...solver.model.errors import InputError
+from ...solver.model.options import options_of
+from ...solver.model.settings import SOCKET_NAMES, TileSettings
+from ...solver.model.tiles import name_key
+
+LEVEL_KEY = f"{PREFIX}level"
+AIR_NAMES = ("air", "empty", "void", "sky")
+_SHAPED = ("MESH", "CURVE", "SURFACE", "FONT", "META")
+
+
+@dataclass(frozen=True, eq=False)
+class SceneTile:
+    """`source` is the object or child collection that stands for the tile in its kit."""
+
+    name: str
+    source: Object | Collection
+    objects: tuple[Object, ...]
+    settings: TileSettings
+
+
+def has_shape(item: Object) -> bool:
+    return item.type in _SHAPED or bool(item.instance_type == "COLLECTION" and item.instance_collection)
+
+
+def find_tiles(collection: Collection, names: Mapping[ID, str] | None = None) -> list[SceneTile]:
+    """Each object with its children, each collection instance and each child collection.
+
+    `names` overrides the names that Blender gave. Generated levels are passed over.
+    """
+    children: dict[Object | None, list[Object]] = {}
+    inside = set(collection.all_objects)
+    for item in collection.all_objects:
+        children.setdefault(item.parent if item.parent in inside else None, []).append(item)
+
+    def family(root: Object) -> list[Object]:
+        members = [root]
+        for member in members:
+            members += children.get(member, [])
+        return members
+
+    own = set(collection.objects)
+    found: list[tuple[Object | Collection, list[Object]]] = [
+        (root, family(root)) for root in children.get(None, []) if root in own
+    ]
+    taken = {member for _, members in found for member in members}
+    for child in collection.children:
+        found.append((child, [item for item in child.all_objects if item not in taken]))
+    tiles: dict[str, SceneTile] = {}
+    for source, members in found:
+        name = (names or {}).get(source, source.name)
+        settings = _carried_settings(name, [source, *members[:2]])
+        blank = name_key(name) in AIR_NAMES or any(settings.sockets)
+        if any(LEVEL_KEY in item for item in members) or not (blank or any(map(has_shape, members))):
+            continue
+        while name in tiles:  # an object and a collection may share a name
+            name += "+"
+        tiles[name] = SceneTile(name, source, tuple(members), settings)
+    if len(tiles) > limits.KIT_TILES:
+        raise InputError(f"'{collection.name}' has over {limits.KIT_TILES:,} tiles. Use fewer.")
+    return sorted(tiles.values(), key=lambda tile: (name_key(tile.name), tile.name))
+
+
+def custom_properties(item: ID) -> dict[str, Any]:
+    """The artist's own properties, as plain data."""
+    found = {}
+    for key, value in item.items():
+        if not key.startswith((PREFIX, "_")) and key not in item.bl_rna.properties:
+            found[key] = _plain(value)
+    return {key: value for key, value in found.items() if value is not None}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, ID):
+        return value.name
+    if hasattr(value, "to_dict"):
+        return {key: _plain(item) for key, item in value.items()}
+    if hasattr(value, "to_list") or isinstance(value, list):
+        return [_plain(item) for item in value]
+    if isinstance(value, bytes) or (isinstance(value, float) and value - value != 0):
+        return str(value)  # JSON has no bytes, infinity or NaN
+    return value
+
+
+def _carried_settings(name: str, holders: list[Any]) -> TileSettings:
+    """Properties such as `tilewright_weight` on the tile, or on the object that its file holds."""
+
+    def carried(key: str, default: Any) -> Any:
+        return next((item[PREFIX + key] for item in holders if PREFIX + key in item), default)
+
+    values = {key: carried(key, option.default) for key, option in options_of(TileSettings).items()}
+    try:
+        return TileSettings(**values, sockets=tuple(carried(key, "") for key in SOCKET_NAMES))
+    except InputError as error:
+        raise InputError(f"The tile '{name}' has a wrong {PREFIX} property: {error}") from None

@@ -1,0 +1,72 @@
+"""What the panels and operators share."""
+
+import functools
+import textwrap
+from collections.abc import Callable
+from typing import Any
+
+from bpy.types import Context, Operator, UILayout
+
+from ...solver.model.errors import TilewrightError
+from .properties import scene_settings
+
+Outcome = set[Any]
+
+
+class Sidebar:
+    bl_space_type: Any = "VIEW_3D"
+    bl_region_type: Any = "UI"
+    bl_category = "Tilewright"
+
+    def begin(self: Any, context: Context) -> tuple[UILayout, Any]:
+        """The panel's layout in Blender's own style, and the scene's settings."""
+        self.layout.use_property_split = True
+        self.layout.use_property_decorate = False
+        return self.layout, scene_settings(context.scene)
+
+
+def shown_kit(context: Context) -> Any:
+    """The settings of the chosen kit, or None."""
+    settings = scene_settings(context.scene)
+    return settings.kit_of(settings.collection) if settings.source == "collection" else None
+
+
+def shown_tile(context: Context) -> Any:
+    kit = shown_kit(context)
+    return kit.tiles[kit.active] if kit and 0 <= kit.active < len(kit.tiles) else None
+
+
+def paragraph(layout: UILayout, context: Context, text: str, icon: Any = "NONE") -> None:
+    """Text that wraps to the sidebar's width."""
+    scale = context.preferences.system.ui_scale if context.preferences else 1
+    pixels = context.region.width / (scale or 1) if context.region else 280
+    column = layout.column(align=True)
+    column.scale_y = 0.8
+    lines = textwrap.wrap(text, max(16, int((pixels - 85) / 5.8)))
+    for number, line in enumerate(lines):
+        column.label(text=line, icon="BLANK1" if number and icon != "NONE" else icon)
+
+
+def allowed(operator: type[Operator], holds: object, otherwise: str) -> bool:
+    """For `poll`, so that a disabled button says why."""
+    if not holds:
+        operator.poll_message_set(otherwise)
+    return bool(holds)
+
+
+def in_object_mode(operator: type[Operator], context: Context) -> bool:
+    return allowed(operator, context.mode == "OBJECT", "Switch to Object Mode first")
+
+
+def reporting(execute: Callable[[Any, Context], Outcome]) -> Any:
+    """Show an error as the operator's report, with no traceback."""
+
+    @functools.wraps(execute)
+    def guarded(self: Operator, context: Context) -> Outcome:
+        try:
+            return execute(self, context)
+        except TilewrightError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+
+    return guarded

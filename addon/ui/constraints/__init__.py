@@ -1,0 +1,1 @@
+"""Edges, layers, pins and regions."""

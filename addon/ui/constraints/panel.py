@@ -1,0 +1,80 @@
+"""The Constraints panel and its sub-panels."""
+
+from typing import Any
+
+from bpy.types import Context, Panel, UILayout, UIList
+
+from ..common import Sidebar, shown_kit, shown_tile
+from .properties import KINDS
+
+_ICONS: dict[str, Any] = {kind: icon for kind, _, _, icon, _ in KINDS}
+
+
+class TILEWRIGHT_UL_constraints(UIList):
+    def draw_item(self, context: Context, layout: UILayout, data: Any, item: Any, *rest: Any) -> None:  # pyright: ignore
+        layout.use_property_split = False
+        row = layout.row(align=True)
+        where = ",".join(map(str, item.cell))
+        row.label(text=f"{where}  {item.tile}", icon=_ICONS[item.kind], translate=False)
+        row.prop(item, "enabled", text="")
+
+
+class TILEWRIGHT_UL_layers(UIList):
+    def draw_item(self, context: Context, layout: UILayout, data: Any, item: Any, *rest: Any) -> None:  # pyright: ignore
+        split = layout.split(factor=0.68)
+        split.label(text=item.name, translate=False)
+        top = "top" if item.highest == -1 else item.highest
+        split.label(text="any" if (item.lowest, top) == (0, "top") else f"{item.lowest} to {top}")
+
+
+class TILEWRIGHT_PT_constraints(Sidebar, Panel):
+    bl_label = "Constraints"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.begin(context)
+        layout.prop(settings, "edges")
+
+
+class TILEWRIGHT_PT_layers(Sidebar, Panel):
+    bl_label = "Layers"
+    bl_parent_id = "TILEWRIGHT_PT_constraints"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return shown_tile(context) is not None
+
+    def draw(self, context: Context) -> None:
+        layout, _ = self.begin(context)
+        kit, tile = shown_kit(context), shown_tile(context)
+        layout.template_list("TILEWRIGHT_UL_layers", "", kit, "tiles", kit, "active", rows=4)
+        column = layout.column(align=True)
+        column.prop(tile, "lowest", text="Lowest")
+        column.prop(tile, "highest", text="Highest")
+
+
+class TILEWRIGHT_PT_pins(Sidebar, Panel):
+    bl_label = "Pins and Regions"
+    bl_parent_id = "TILEWRIGHT_PT_constraints"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.begin(context)
+        row = layout.row()
+        listed = (settings, "constraints", settings, "active_constraint")
+        row.template_list("TILEWRIGHT_UL_constraints", "", *listed, rows=3)
+        buttons = row.column(align=True)
+        buttons.operator("tilewright.add_constraint", text="", icon="ADD")
+        buttons.operator("tilewright.remove_constraint", text="", icon="REMOVE")
+        if not 0 <= settings.active_constraint < len(settings.constraints):
+            return
+        entry, kit = settings.constraints[settings.active_constraint], shown_kit(context)
+        layout.prop(entry, "kind")
+        if kit:
+            layout.prop_search(entry, "tile", kit, "tiles", icon="MESH_CUBE", results_are_suggestions=True)
+        else:
+            layout.prop(entry, "tile")
+        layout.prop(entry, "cell")
+        if entry.kind != "pin":
+            layout.prop(entry, "size")

@@ -1,0 +1,141 @@
+"""Generating, and cancelling."""
+
+import math
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Context, Event, Operator
+from mathutils import Euler, Vector
+
+from ....solver.model.errors import TilewrightError
+from ....solver.model.problem import Level
+from ..common import Outcome, allowed, in_object_mode, reporting
+from ..properties import scene_settings
+from ..tileset.operators import add_town
+from .run import STATUS, WORKER, Run
+
+_TIMERS: list[Any] = []
+
+
+def needs_town(context: Context) -> bool:
+    settings = scene_settings(context.scene)
+    return settings.source == "collection" and not settings.collection
+
+
+class TILEWRIGHT_OT_generate(Operator):
+    """Generate a level in place of the last one. With no kit chosen, load the bundled town"""
+
+    bl_idname = "tilewright.generate"
+    bl_label = "Generate"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return allowed(cls, not WORKER.busy, "A level is being solved") and in_object_mode(cls, context)
+
+    @reporting
+    def execute(self, context: Any) -> Outcome:
+        """For scripts: waits for the level."""
+        if needs_town(context):
+            add_town(context.scene)
+        run = Run(context.scene)
+        run.finish(run.solve_here())
+        return {"FINISHED"}
+
+    def invoke(self, context: Any, event: Event) -> Outcome:
+        if bpy.app.background:
+            return self.execute(context)
+        try:
+            if needs_town(context):
+                add_town(context.scene)
+                bpy.ops.ed.undo_push(message="Load Town")
+            self.run, self.level = Run(context.scene), None
+            self.run.start()
+        except TilewrightError as error:
+            return self._end(context, str(error), "ERROR")
+        STATUS.lines = []
+        _TIMERS.append(context.window_manager.event_timer_add(0.05, window=context.window))
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Any, event: Event) -> Outcome:
+        if (event.type == "ESC" and event.value == "PRESS") or not (WORKER.busy or self.level):
+            WORKER.stop()
+            return self._end(context, "Cancelled.", "CANCEL")
+        if event.type != "TIMER":
+            return {"PASS_THROUGH"}
+        _redraw(context)
+        try:
+            self.level = self.level or WORKER.poll()
+            if not self.level:
+                return {"PASS_THROUGH"}
+            if context.mode != "OBJECT":
+                STATUS.lines = [("Solved. Switch to Object Mode to see the level.", "INFO")]
+                return {"PASS_THROUGH"}
+            first = not scene_settings(context.scene).level
+            self.run.finish(self.level)
+        except TilewrightError as error:
+            return self._end(context, str(error), "ERROR")
+        if first:
+            _frame(context, self.level)
+        remove_timers()
+        return {"FINISHED"}
+
+    def cancel(self, context: Context) -> None:
+        WORKER.stop()
+        remove_timers()
+
+    def _end(self, context: Context, message: str, icon: str) -> Outcome:
+        STATUS.lines = [(message, icon)]
+        self.report({"WARNING" if icon == "ERROR" else "INFO"}, message)
+        remove_timers()
+        _redraw(context)
+        return {"CANCELLED"}
+
+
+class TILEWRIGHT_OT_cancel(Operator):
+    """Stop solving, and keep the last level. Esc does the same"""
+
+    bl_idname = "tilewright.cancel"
+    bl_label = "Cancel"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return allowed(cls, WORKER.busy, "Nothing is being solved")
+
+    def execute(self, context: Context) -> Outcome:
+        WORKER.stop()
+        return {"FINISHED"}
+
+
+def remove_timers() -> None:
+    while _TIMERS and bpy.context.window_manager:
+        bpy.context.window_manager.event_timer_remove(_TIMERS.pop())
+
+
+def _viewports(context: Any) -> list[Any]:
+    windows = context.window_manager.windows
+    return [area for window in windows for area in window.screen.areas if area.type == "VIEW_3D"]
+
+
+def _redraw(context: Context) -> None:
+    for area in _viewports(context):
+        for region in area.regions:
+            if region.type == "UI":
+                region.tag_redraw()
+
+
+def _frame(context: Context, level: Level) -> None:
+    """Look at a scene's first level, without a dashed line from each tile to its parent."""
+    cell = level.recipe["cell"]["size"] if "cell" in level.recipe else (1, -1, 1)
+    extent = np.multiply(level.size, cell) * (1, 1, 0.2)
+    for area in _viewports(context):
+        space = area.spaces.active
+        space.overlay.show_relationship_lines = False
+        view = space.region_3d
+        if view.view_perspective != "CAMERA":
+            view.view_location = Vector(extent / 2)
+            view.view_rotation = Euler((math.radians(55), 0, math.radians(35))).to_quaternion()
+            view.view_distance = 1.6 * float(np.linalg.norm(extent))
+            space.clip_end = max(space.clip_end, 4 * view.view_distance)

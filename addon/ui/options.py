@@ -1,0 +1,41 @@
+"""Blender properties from the options of a settings class."""
+
+from typing import Any
+
+from bpy import props
+
+from ...solver.model.options import Option, options_of
+
+_INT_LIMIT = 2**31 - 1
+
+
+def property_of(option: Option, **changes: Any) -> Any:
+    details: dict[str, Any] = {"name": option.label, "description": option.help, "options": set()}
+    details["default"] = default = option.default
+    sample = default[0] if isinstance(default, tuple) else default
+    if option.choices:
+        items = [(word, label, help) for word, (label, help) in option.choices.items()]
+        return props.EnumProperty(items=items, **details | changes)
+    if isinstance(default, bool):
+        return props.BoolProperty(**details | changes)
+    details["min"] = type(sample)(max(option.least, -_INT_LIMIT))
+    details["max"] = type(sample)(min(option.most, _INT_LIMIT))
+    if isinstance(default, tuple):
+        make = props.IntVectorProperty if isinstance(sample, int) else props.FloatVectorProperty
+    else:
+        make = props.IntProperty if isinstance(sample, int) else props.FloatProperty
+    return make(**details | changes)
+
+
+def properties_of(settings: type, **changes: dict[str, Any]) -> dict[str, Any]:
+    """For a property group's annotations. A .blend stores a choice by its place, so add at the end."""
+    found = options_of(settings).items()
+    return {name: property_of(option, **changes.get(name, {})) for name, option in found}
+
+
+def values_of(group: Any, settings: type) -> dict[str, Any]:
+    """The values of those properties, as the settings class takes them."""
+    return {
+        name: tuple(getattr(group, name)) if isinstance(option.default, tuple) else getattr(group, name)
+        for name, option in options_of(settings).items()
+    }

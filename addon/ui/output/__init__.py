@@ -1,0 +1,1 @@
+"""How a level is shown and exported."""

@@ -1,0 +1,131 @@
+"""`scene.tilewright`: everything that the panels save in a .blend."""
+
+import contextlib
+from collections.abc import Generator
+from typing import Any
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import Collection, Context, Object, PropertyGroup, Scene
+
+from ...solver.model import limits
+from ...solver.model.settings import KitSettings, OutputSettings, Pin, Region, Settings
+from ..scene.tiles import LEVEL_KEY
+from .constraints.properties import TilewrightConstraint
+from .options import properties_of, values_of
+from .tileset.properties import TilewrightKit, TilewrightTile
+
+VERSION = 1
+_RELATIVE = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+_SOURCES = (
+    ("collection", "Collection", "A kit: each object, instance or child collection is a tile"),
+    ("rule_file", "Rule File", "A rule file of the POMS reference program"),
+)
+
+
+def _collection_chosen(settings: Any, context: Context) -> None:
+    if settings.collection:
+        settings.kit_for(settings.collection).refresh()
+
+
+def _set_automatic_block(settings: Any, automatic: bool) -> None:
+    settings.block = (0, 0, 0) if automatic else (32, 32, 16)
+
+
+class TilewrightSettings(PropertyGroup):
+    __annotations__ = {
+        "version": IntProperty(default=1),
+        "source": EnumProperty(name="Source", description="Where tiles come from", items=_SOURCES),
+        "collection": PointerProperty(
+            name="Kit",
+            description="The collection that holds the tiles",
+            type=Collection,
+            update=_collection_chosen,
+        ),
+        "rule_file": StringProperty(
+            name="File", description="The rule file", subtype="FILE_PATH", options=_RELATIVE
+        ),
+        "kits": CollectionProperty(type=TilewrightKit),
+        **properties_of(
+            Settings,
+            size={"default": (16, 16, 0), "max": limits.SIDE, "soft_max": 256},
+            seed={"soft_min": 0},
+            block={"subtype": "XYZ", "soft_max": 128},
+            timeout={"unit": "TIME_ABSOLUTE", "precision": 0, "step": 100},
+        ),
+        "automatic_block": BoolProperty(
+            name="Automatic",
+            description="Choose the block size, and grow it where the search stalls",
+            get=lambda settings: not any(settings.block),
+            set=_set_automatic_block,
+        ),
+        "constraints": CollectionProperty(type=TilewrightConstraint),
+        "active_constraint": IntProperty(name="Constraint", description="The one that is shown"),
+        **properties_of(OutputSettings),
+        "level": PointerProperty(
+            name="Level",
+            description="The level that Generate replaces and Export writes. Clear it to keep that "
+            "level and start another",
+            type=Object,
+            poll=lambda settings, item: LEVEL_KEY in item,
+        ),
+    }
+
+    def kit_of(self: Any, collection: Collection | None) -> Any:
+        return next((kit for kit in self.kits if collection and kit.collection == collection), None)
+
+    def kit_for(self: Any, collection: Collection) -> Any:
+        """The settings of a kit, which are made on its first use."""
+        if not self.kit_of(collection):
+            self.kits.add().collection = collection
+            self.version = VERSION
+        return self.kit_of(collection)
+
+    def settings(self: Any) -> Settings:
+        listed = [entry.constraint() for entry in self.constraints if entry.enabled]
+        kit = self.kit_of(self.collection)
+        return Settings(
+            **values_of(self, Settings),
+            pins=tuple(item for item in listed if isinstance(item, Pin)),
+            regions=tuple(item for item in listed if isinstance(item, Region)),
+            kit=kit.settings() if kit else KitSettings(),
+        )
+
+
+CLASSES = (TilewrightTile, TilewrightKit, TilewrightConstraint, TilewrightSettings)
+
+
+def scene_settings(scene: Any) -> Any:
+    return scene.tilewright
+
+
+def register_properties() -> None:
+    for group in CLASSES:
+        bpy.utils.register_class(group)
+    Scene.tilewright = PointerProperty(type=TilewrightSettings)  # pyright: ignore
+
+
+def unregister_properties() -> None:
+    del Scene.tilewright  # pyright: ignore
+    for group in reversed(CLASSES):
+        bpy.utils.unregister_class(group)
+
+
+@contextlib.contextmanager
+def registered_properties() -> Generator[None]:
+    """Lets a run without the add-on read the settings that the panels saved."""
+    missing = not hasattr(Scene, "tilewright")
+    if missing:
+        register_properties()
+    try:
+        yield
+    finally:
+        if missing:
+            unregister_properties()

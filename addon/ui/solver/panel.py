@@ -1,0 +1,23 @@
+"""The Solver panel."""
+
+from bpy.types import Context, Panel
+
+from ..common import Sidebar
+
+
+class TILEWRIGHT_PT_solver(Sidebar, Panel):
+    bl_label = "Solver"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.begin(context)
+        layout.prop(settings, "solver")
+        if settings.solver == "poms":
+            layout.column(heading="Block Size").prop(settings, "automatic_block")
+            if not settings.automatic_block:
+                layout.prop(settings, "block", text=" ")
+            layout.prop(settings, "scheduler")
+        if settings.solver != "wfc":
+            layout.prop(settings, "soften")
+        layout.prop(settings, "engine")
+        layout.prop(settings, "timeout")

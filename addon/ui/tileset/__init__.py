@@ -1,0 +1,1 @@
+"""The kit, its cell and its tiles."""

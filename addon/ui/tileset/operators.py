@@ -1,0 +1,90 @@
+"""Bringing a kit into the scene."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.props import StringProperty
+from bpy.types import Context, Event, Operator, Scene
+
+from ...kits import load_collection
+from ...paths import MESH_SUFFIXES, bundled_sets, mesh_files
+from ...scene.scratch import no_orphans
+from ..common import Outcome, allowed, in_object_mode, reporting, shown_kit
+from ..properties import scene_settings
+
+
+def add_kit(scene: Scene, path: Path) -> None:
+    """Import a folder of meshes, or one file of tiles, and make it the scene's kit."""
+    with no_orphans():
+        collection, _, _ = load_collection(path, None)
+        scene.collection.children.link(collection)
+    settings = scene_settings(scene)
+    settings.source, settings.collection = "collection", collection
+
+
+def add_town(scene: Scene) -> None:
+    add_kit(scene, bundled_sets()["town"])
+    scene_settings(scene).collection.name = "Town Kit"
+
+
+class TILEWRIGHT_OT_load_town(Operator):
+    """Add the bundled town kit to the scene, and use it"""
+
+    bl_idname = "tilewright.load_town"
+    bl_label = "Load Town"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return in_object_mode(cls, context)
+
+    @reporting
+    def execute(self, context: Any) -> Outcome:
+        add_town(context.scene)
+        return {"FINISHED"}
+
+
+class TILEWRIGHT_OT_import_kit(Operator):
+    """Import a folder of glTF, OBJ or FBX files as a kit, with a tile for each file"""
+
+    bl_idname = "tilewright.import_kit"
+    bl_label = "Import Folder"
+    bl_options = {"UNDO"}
+    __annotations__ = {
+        "directory": StringProperty(subtype="DIR_PATH", options={"HIDDEN"}),
+        "filter_glob": StringProperty(
+            default=";".join(f"*{suffix}" for suffix in MESH_SUFFIXES), options={"HIDDEN"}
+        ),
+    }
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return in_object_mode(cls, context)
+
+    def invoke(self, context: Any, event: Event) -> Outcome:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    @reporting
+    def execute(self: Any, context: Any) -> Outcome:
+        folder = Path(bpy.path.abspath(self.directory))
+        mesh_files(folder)
+        add_kit(context.scene, folder)
+        return {"FINISHED"}
+
+
+class TILEWRIGHT_OT_refresh(Operator):
+    """List the kit's tiles again, and guess its cell again"""
+
+    bl_idname = "tilewright.refresh"
+    bl_label = "Refresh"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return allowed(cls, shown_kit(context), "Choose a kit first") and in_object_mode(cls, context)
+
+    def execute(self, context: Context) -> Outcome:
+        shown_kit(context).refresh()
+        return {"FINISHED"}

@@ -1,0 +1,93 @@
+"""The Tile Set panel and its sub-panels."""
+
+from typing import Any
+
+from bpy.types import Context, Panel, UILayout, UIList
+
+from ....solver.model.settings import SOCKET_NAMES
+from ..common import Sidebar, paragraph, shown_kit, shown_tile
+
+
+class TILEWRIGHT_UL_tiles(UIList):
+    def draw_item(self, context: Context, layout: UILayout, data: Any, item: Any, *rest: Any) -> None:  # pyright: ignore
+        layout.use_property_split = False
+        row = layout.row(align=True)
+        row.prop(item, "enabled", text="")
+        split = row.split(factor=0.72, align=True)
+        split.active = item.enabled
+        split.label(text=item.name, translate=False)
+        split.prop(item, "weight", text="", emboss=False)
+
+
+class TILEWRIGHT_PT_tileset(Sidebar, Panel):
+    bl_label = "Tile Set"
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.begin(context)
+        layout.prop(settings, "source")
+        if settings.source == "rule_file":
+            layout.prop(settings, "rule_file")
+            return
+        row = layout.row(align=True)
+        row.prop(settings, "collection")
+        row.operator("tilewright.refresh", text="", icon="FILE_REFRESH")
+        row = layout.row(align=True)
+        row.operator("tilewright.import_kit", icon="FILE_FOLDER")
+        row.operator("tilewright.load_town", icon="HOME")
+        kit = shown_kit(context)
+        if kit and kit.problem:
+            paragraph(layout, context, kit.problem, "ERROR")
+
+
+class _KitPanel(Sidebar):
+    bl_parent_id = "TILEWRIGHT_PT_tileset"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return shown_tile(context) is not None
+
+
+class TILEWRIGHT_PT_cell(_KitPanel, Panel):
+    bl_label = "Cell"
+
+    def draw(self, context: Context) -> None:
+        layout, _ = self.begin(context)
+        kit = shown_kit(context)
+        layout.column(heading="Size").prop(kit, "guess_size")
+        column = layout.column()
+        column.enabled = not kit.guess_size
+        column.prop(kit, "found_size" if kit.guess_size else "cell_size", text=" ")
+        layout.prop(kit, "origin")
+        if kit.origin == "auto":
+            split = layout.split(factor=0.4)
+            split.active = False
+            split.separator()
+            split.label(text=kit.found_origin)
+
+
+class TILEWRIGHT_PT_tiles(_KitPanel, Panel):
+    bl_label = "Tiles"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout, _ = self.begin(context)
+        kit, tile = shown_kit(context), shown_tile(context)
+        layout.template_list("TILEWRIGHT_UL_tiles", "", kit, "tiles", kit, "active", rows=6)
+        column = layout.column()
+        column.active = tile.enabled
+        for key in ("weight", "turn", "mirror"):
+            column.prop(tile, key)
+
+
+class TILEWRIGHT_PT_sides(_KitPanel, Panel):
+    bl_label = "Sides"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout, _ = self.begin(context)
+        tile = shown_tile(context)
+        layout.prop(shown_kit(context), "match")
+        layout.label(text=f"Sockets of {tile.name}", translate=False)
+        column = layout.column(align=True)
+        for key in SOCKET_NAMES:
+            column.prop(tile, key, placeholder="By shape")

@@ -1,0 +1,125 @@
+"""A kit's settings. They are kept in the scene, so the artist's own objects stay as they are."""
+
+from dataclasses import replace
+from typing import Any
+
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    FloatVectorProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import Collection, Context, Object, PropertyGroup
+
+from ....solver.learn.cell import CellFit, fit_cell
+from ....solver.model.errors import InputError
+from ....solver.model.grid import DIRECTIONS
+from ....solver.model.options import options_of
+from ....solver.model.settings import SOCKET_NAMES, KitSettings, TileSettings
+from ...scene.parts import kit_of, read_looks
+from ...scene.scratch import scratch_data
+from ...scene.tiles import SceneTile, find_tiles
+from ..options import properties_of, values_of
+
+_SOCKET_HELP = (
+    "Sides with the same socket meet, whatever their shape. A name that ends in < meets the same "
+    "name with >, and 'air' makes an open side. Leave it empty to match by shape"
+)
+_ORIGINS = {key: label for key, (label, _) in options_of(KitSettings)["origin"].choices.items()}
+_ORIGINS |= {"bounds": "Scattered", "offset": "Off Centre"}
+
+
+class TilewrightTile(PropertyGroup):
+    __annotations__ = {
+        "object": PointerProperty(type=Object),
+        "collection": PointerProperty(type=Collection),
+        **properties_of(TileSettings, weight={"soft_max": 100.0, "step": 10}),
+        **{
+            key: StringProperty(name=direction, description=_SOCKET_HELP)
+            for key, direction in zip(SOCKET_NAMES, DIRECTIONS, strict=True)
+        },
+    }
+
+    def source(self: Any) -> Object | Collection | None:
+        return self.object or self.collection
+
+    def settings(self) -> TileSettings:
+        sockets = tuple(getattr(self, key) for key in SOCKET_NAMES)
+        return TileSettings(**values_of(self, TileSettings), sockets=sockets)
+
+    def start_from(self, settings: TileSettings) -> None:
+        for key in options_of(TileSettings):
+            setattr(self, key, getattr(settings, key))
+        for key, socket in zip(SOCKET_NAMES, settings.sockets, strict=True):
+            setattr(self, key, socket)
+
+
+def _guess_again(kit: Any, context: Context) -> None:
+    kit.refresh()
+
+
+def _set_guessing(kit: Any, guess: bool) -> None:
+    kit.cell_size = (0, 0, 0) if guess else tuple(side or 1 for side in kit.found_size)
+
+
+class TilewrightKit(PropertyGroup):
+    __annotations__ = {
+        "collection": PointerProperty(type=Collection),
+        "tiles": CollectionProperty(type=TilewrightTile),
+        "active": IntProperty(name="Tile", description="The tile whose settings are shown"),
+        **properties_of(
+            KitSettings, cell_size={"subtype": "XYZ_LENGTH"}, origin={"update": _guess_again}
+        ),
+        "guess_size": BoolProperty(
+            name="Guess",
+            description="Find the cell size from the tiles. Untick this to correct it",
+            get=lambda kit: not any(kit.cell_size),
+            set=_set_guessing,
+            update=_guess_again,
+        ),
+        "found_size": FloatVectorProperty(
+            name="Cell Size", description="The guess from the tiles", subtype="XYZ_LENGTH"
+        ),
+        "found_corner": FloatVectorProperty(),
+        "found_origin": StringProperty(),
+        "problem": StringProperty(),
+    }
+
+    def settings(self) -> KitSettings:
+        return KitSettings(**values_of(self, KitSettings))
+
+    def applied_to(self: Any, tiles: list[SceneTile]) -> list[SceneTile]:
+        saved = {entry.source(): entry for entry in self.tiles}
+        return [
+            replace(tile, settings=saved[tile.source].settings()) if tile.source in saved else tile
+            for tile in tiles
+        ]
+
+    def list_tiles(self: Any) -> list[SceneTile]:
+        """Bring the list up to date with the collection. Renamed tiles keep their settings."""
+        tiles = self.applied_to(find_tiles(self.collection))
+        if [(t.name, t.source) for t in tiles] != [(e.name, e.source()) for e in self.tiles]:
+            self.tiles.clear()
+            for tile in tiles:
+                entry = self.tiles.add()
+                entry.name = tile.name
+                setattr(entry, "object" if isinstance(tile.source, Object) else "collection", tile.source)
+                entry.start_from(tile.settings)
+            self.active = max(0, min(self.active, len(tiles) - 1))
+        return tiles
+
+    def refresh(self: Any) -> None:
+        """List the tiles and guess the cell. A fault is kept for the panel to show."""
+        try:
+            tiles = self.list_tiles()
+            with scratch_data():
+                kit = kit_of(f"'{self.collection.name}'", tiles, read_looks(tiles))
+            self.show(fit_cell(kit, self.settings()))
+        except InputError as error:
+            self.problem = str(error)
+
+    def show(self: Any, fit: CellFit) -> None:
+        self.found_size, self.found_corner = fit.size, fit.corner
+        self.found_origin, self.problem = _ORIGINS[fit.origin], ""

@@ -1,0 +1,1 @@
+"""Solves in a child process, because Python threads are unsafe in Blender."""
