@@ -38,7 +38,9 @@ __all__ = [
 ]
 
 
-def generate(source: Any, settings: Settings | None = None, *, collection: str | None = None) -> Level:
+def generate(
+    source: Any, settings: Settings | None = None, *, collection: str | None = None
+) -> Level:
     """A verified level from a bundled set's name, a path, or a Blender collection."""
     with open_source(source, collection) as opened:
         return opened.generate(settings or Settings())

@@ -19,7 +19,9 @@ from .sources import Source
 from .ui.properties import registered_properties, scene_settings
 
 
-def load_collection(path: Path, wanted: str | None) -> tuple[Collection, Mapping[ID, str], list[Scene]]:
+def load_collection(
+    path: Path, wanted: str | None
+) -> tuple[Collection, Mapping[ID, str], list[Scene]]:
     """A file's kit, the names of its tiles, and the scenes that may hold its settings."""
     if path.is_dir():
         return *import_folder(path.absolute().name, mesh_files(path)), []

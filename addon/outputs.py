@@ -24,7 +24,9 @@ def format_of(path: Path) -> str:
     for suffix in suffixes:
         if path.name.lower().endswith(suffix):
             return suffix
-    raise InputError(f"{path} has no suffix that a level is written in. Use one of {listing(suffixes)}.")
+    raise InputError(
+        f"{path} has no suffix that a level is written in. Use one of {listing(suffixes)}."
+    )
 
 
 def check_output(path: Path) -> None:

@@ -49,7 +49,9 @@ def mesh_files(folder: Path) -> dict[str, Path]:
     except OSError as error:
         raise InputError(f"{folder} cannot be read: {error.strerror}. Check the folder.") from None
     if not files:
-        deeper = {str(p.parent) for level in ("*/*", "*/*/*") for p in folder.glob(level) if _is_mesh(p)}
+        deeper = {
+            str(p.parent) for level in ("*/*", "*/*/*") for p in folder.glob(level) if _is_mesh(p)
+        }
         advice = f"Try {listing(sorted(deeper), 3)}." if deeper else "Put one file per tile in it."
         raise InputError(f"The folder {folder} is empty of glTF, OBJ and FBX files. {advice}")
     if len(files) > limits.KIT_TILES:

@@ -31,7 +31,9 @@ def add_options(parser: argparse.ArgumentParser, title: str, settings: type) -> 
             details.update(choices=list(option.choices), type=str.lower)
         elif isinstance(option.default, tuple):
             whole = isinstance(option.default[0], int)
-            details.update(type=_size_reader(flag, option), metavar="WxD[xH]" if whole else "W[xD[xH]]")
+            details.update(
+                type=_size_reader(flag, option), metavar="WxD[xH]" if whole else "W[xD[xH]]"
+            )
             details["help"] = option.help.replace(". 0 ", ". The default ")
         else:
             details.update(type=_number_reader(flag, type(option.default)), metavar="N")

@@ -21,7 +21,12 @@ MOST_LEVELS = 100_000
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("source", nargs="+", metavar="SOURCE", help="town, a .blend, a folder of meshes or a rule file")
+    add(
+        "source",
+        nargs="+",
+        metavar="SOURCE",
+        help="town, a .blend, a folder of meshes or a rule file",
+    )
     add(
         *("-o", "--output"),
         action="append",
@@ -38,13 +43,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="Make N levels from N seeds in a row. The seed replaces {seed} in a name, or ends it",
     )
-    add("--jobs", type=int, default=1, metavar="N", help="The most cores to use. The level is the same")
+    add(
+        "--jobs",
+        type=int,
+        default=1,
+        metavar="N",
+        help="The most cores to use. The level is the same",
+    )
     add_options(parser, "level and solver", Settings)
     add = parser.add_argument_group("constraints, each of which can be repeated").add_argument
     many: dict[str, Any] = {"action": "append", "default": []}
-    add("--pin", **many, type=read_pin, metavar="X,Y,Z=TILE", help="Put a tile, in any variant, in a cell")
+    add(
+        "--pin",
+        **many,
+        type=read_pin,
+        metavar="X,Y,Z=TILE",
+        help="Put a tile, in any variant, in a cell",
+    )
     many_regions = {**many, "dest": "regions", "metavar": "X0:X1,Y0:Y1[,Z0:Z1]=TILE,..."}
-    add("--only", **many_regions, type=region_reader(False), help="Allow only these tiles in a region")
+    add(
+        "--only",
+        **many_regions,
+        type=region_reader(False),
+        help="Allow only these tiles in a region",
+    )
     add("--ban", **many_regions, type=region_reader(True), help="Keep these tiles out of a region")
     add("--weight", **many, type=read_weight, metavar="TILE=N", help="Set a tile's weight")
     add_options(parser, "kit", KitSettings)

@@ -29,7 +29,9 @@ class BlendContents:
         known = {self.names.get(item, item.name): item for item in self.collections}
         alike = [item for name, item in known.items() if name_key(name) == name_key(wanted)]
         if not alike:
-            raise InputError(f"{self.path} has no collection '{wanted}'. {suggestion(wanted, known)}")
+            raise InputError(
+                f"{self.path} has no collection '{wanted}'. {suggestion(wanted, known)}"
+            )
         return known.get(wanted, alike[0])
 
     def only_kit(self) -> Collection:
@@ -46,7 +48,9 @@ class BlendContents:
         if not tops:
             raise InputError(f"{self.path} has no meshes. Save the kit's tiles in it.")
         names = listing([f"'{self.names.get(item, item.name)}'" for item in tops], 12)
-        raise InputError(f"{self.path} has the collections {names}. Name the kit with --collection.")
+        raise InputError(
+            f"{self.path} has the collections {names}. Name the kit with --collection."
+        )
 
     def _holders(self) -> list[Collection]:
         return [*self.collections, *(scene.collection for scene in self.scenes)]

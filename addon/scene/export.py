@@ -70,7 +70,9 @@ def _write(
         copies[entry[0]].append(entry)
     used = sorted(copies.keys() & roots.keys())
     groups = [
-        Placements(n, roots[n]["tile"], np.array([c[1] for c in copies[n]]), [c[2] for c in copies[n]])
+        Placements(
+            n, roots[n]["tile"], np.array([c[1] for c in copies[n]]), [c[2] for c in copies[n]]
+        )
         for n in used
     ]
     document = Document(_exported([roots[number] for number in used]))

@@ -78,7 +78,9 @@ def _importing(paths: Iterable[Path]) -> Generator[dict[Path, Path]]:
         check_file(path, limits.MESH_FILE_BYTES)
     images, materials = set(bpy.data.images), set(bpy.data.materials)
     with tempfile.TemporaryDirectory() as temporary:
-        for number, folder in enumerate({p.parent for p in clean if p.suffix.lower() in _TEXT_SUFFIXES}):
+        for number, folder in enumerate(
+            {p.parent for p in clean if p.suffix.lower() in _TEXT_SUFFIXES}
+        ):
             marked = [path for path in folder.iterdir() if _is_marked_text(path)]
             if marked:
                 copy = Path(temporary, str(number))

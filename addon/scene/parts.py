@@ -91,7 +91,9 @@ def _evaluated_parts(depsgraph: Depsgraph) -> dict[Object, list[tuple[Part, bool
         else:
             continue
         if original == owner or not original.hide_render:
-            part = Part(original.name, data, instance.matrix_world.copy(), custom_properties(original))
+            part = Part(
+                original.name, data, instance.matrix_world.copy(), custom_properties(original)
+            )
             found.setdefault(owner, []).append((part, original != owner))
     return found
 
@@ -116,9 +118,7 @@ def _look(
         for part, instanced in found[item]:
             name = part.name if instanced else item.name
             part = Part(name, part.data, to_tile @ part.matrix, part.properties)
-            if item != source or instanced or isinstance(part.data, Light):
-                others.append(part)
-            elif part.data and main:
+            if item != source or instanced or isinstance(part.data, Light) or (part.data and main):
                 others.append(part)
             elif part.data:
                 main = part

@@ -110,7 +110,9 @@ class _Maker:
         main = look.main
         data = self._mesh(main.data, matrix @ main.matrix) if main else None
         # An artist's property that has the name of one of ours is kept beside it.
-        own = {("custom_" if key in OUR_KEYS else "") + key: v for key, v in look.properties.items()}
+        own = {
+            ("custom_" if key in OUR_KEYS else "") + key: v for key, v in look.properties.items()
+        }
         root = self._object(Part(holder.name, data, Matrix(), own), holder)
         for part in look.others:
             placed, data = matrix @ part.matrix, part.data
@@ -120,7 +122,9 @@ class _Maker:
             if isinstance(data, Mesh) and not placed.to_3x3().is_orthogonal_axis_vectors:
                 data, placed = self._mesh(data, placed), Matrix()  # no node can hold a shear
             data = self._mesh(data, Matrix()) if isinstance(data, Mesh) else data
-            child = self._object(Part(f"{holder.name} {part.name}", data, placed, part.properties), holder)
+            child = self._object(
+                Part(f"{holder.name} {part.name}", data, placed, part.properties), holder
+            )
             child.parent = root
             child[PART_NAME] = part.name
         return root
@@ -152,7 +156,9 @@ def _transformed(mesh: Mesh, matrix: Matrix) -> Mesh:
         moved.flip_normals()
     if mesh.has_custom_normals:
         # Flipping keeps each face's first corner and reverses the others.
-        starts, totals = (read_array(mesh.polygons, k, np.int32) for k in ("loop_start", "loop_total"))
+        starts, totals = (
+            read_array(mesh.polygons, k, np.int32) for k in ("loop_start", "loop_total")
+        )
         first, count = np.repeat(starts, totals), np.repeat(totals, totals)
         corners = np.arange(len(first))
         order = first + (first - corners) % count if matrix.is_negative else corners

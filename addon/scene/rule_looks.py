@@ -89,7 +89,9 @@ def _material(name: str, colour: tuple[float, ...], image: Image | None = None) 
     return material
 
 
-def _sprite(name: str, place: int, material: Material, image: Image, width: int, height: int) -> Mesh:
+def _sprite(
+    name: str, place: int, material: Material, image: Image, width: int, height: int
+) -> Mesh:
     mesh = _mesh(name, [(x, y, 0) for x, y in _SQUARE], [(0, 1, 2, 3)], material)
     row, column = divmod(place, image.size[0] // width)
     inset = 0.998  # so that no sample falls on the next sprite

@@ -29,7 +29,9 @@ class SceneTile:
 
 
 def has_shape(item: Object) -> bool:
-    return item.type in _SHAPED or bool(item.instance_type == "COLLECTION" and item.instance_collection)
+    return item.type in _SHAPED or bool(
+        item.instance_type == "COLLECTION" and item.instance_collection
+    )
 
 
 def find_tiles(collection: Collection, names: Mapping[ID, str] | None = None) -> list[SceneTile]:
@@ -60,7 +62,9 @@ def find_tiles(collection: Collection, names: Mapping[ID, str] | None = None) ->
         name = (names or {}).get(source, source.name)
         settings = _carried_settings(name, [source, *members[:2]])
         blank = name_key(name) in AIR_NAMES or any(settings.sockets)
-        if any(LEVEL_KEY in item for item in members) or not (blank or any(map(has_shape, members))):
+        if any(LEVEL_KEY in item for item in members) or not (
+            blank or any(map(has_shape, members))
+        ):
             continue
         while name in tiles:  # an object and a collection may share a name
             name += "+"

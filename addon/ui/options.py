@@ -36,6 +36,8 @@ def properties_of(settings: type, **changes: dict[str, Any]) -> dict[str, Any]:
 def values_of(group: Any, settings: type) -> dict[str, Any]:
     """The values of those properties, as the settings class takes them."""
     return {
-        name: tuple(getattr(group, name)) if isinstance(option.default, tuple) else getattr(group, name)
+        name: tuple(getattr(group, name))
+        if isinstance(option.default, tuple)
+        else getattr(group, name)
         for name, option in options_of(settings).items()
     }

@@ -12,7 +12,9 @@ from pathlib import Path
 
 def serve() -> None:
     # The package is loaded by its place, because Blender may have installed it under any name.
-    spec = importlib.util.spec_from_file_location("tilewright", Path(__file__).parents[2] / "__init__.py")
+    spec = importlib.util.spec_from_file_location(
+        "tilewright", Path(__file__).parents[2] / "__init__.py"
+    )
     assert spec
     sys.modules["tilewright"] = importlib.util.module_from_spec(spec)
     job = importlib.import_module("tilewright.addon.worker.job")

@@ -16,7 +16,13 @@ from ...solver.model.errors import TilewrightError
 from ...solver.model.problem import Level
 from ...solver.model.settings import Settings, TileSettings
 
-JOB, MESHES, PROGRESS, LEVEL, RESULT = "job.json", "kit.npz", "progress", "level.json", "result.json"
+JOB, MESHES, PROGRESS, LEVEL, RESULT = (
+    "job.json",
+    "kit.npz",
+    "progress",
+    "level.json",
+    "result.json",
+)
 
 
 def write_job(folder: Path, source: Kit | Path, settings: Settings) -> None:

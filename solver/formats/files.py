@@ -111,7 +111,9 @@ def check_writable(path: Path) -> None:
     if os.path.isdir(path):
         raise InputError(f"{path} is a folder. Give the output a file name.")
     if not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise InputError(f"{path} cannot be written: {folder} is no writable folder. Choose another.")
+        raise InputError(
+            f"{path} cannot be written: {folder} is no writable folder. Choose another."
+        )
 
 
 def write_atomically(path: Path, parts: Iterable[bytes]) -> None:

@@ -37,7 +37,13 @@ def level_bytes(level: Level) -> Iterator[bytes]:
         "rules": [[rule.axis, rule.before, rule.after] for rule in problem.rules.allowed],
         "at_edge": problem.rules.at_edge,
         "constraints": [
-            {"kind": c.kind, "low": c.box.low, "high": c.box.high, "tiles": c.variants, "label": c.label}
+            {
+                "kind": c.kind,
+                "low": c.box.low,
+                "high": c.box.high,
+                "tiles": c.variants,
+                "label": c.label,
+            }
             for c in problem.constraints
         ],
     }

@@ -75,7 +75,9 @@ def read_rule_file(path: Path) -> RuleFile:
     data = read_json(path, limits.RULE_FILE_BYTES)
     if isinstance(data, dict) and ("cells" in data or "patch" in data) and "rule" not in data:
         raise InputError(f"{path} is a level, not a rule file. Give the source that made it.")
-    if not isinstance(data, dict) or not all(isinstance(data.get(k), list) for k in ("name", "rule")):
+    if not isinstance(data, dict) or not all(
+        isinstance(data.get(k), list) for k in ("name", "rule")
+    ):
         raise InputError(
             f'{path} is not a POMS rule file. It needs a list "name" and a list "rule".'
         )
@@ -108,7 +110,9 @@ class _Reader:
         axes = (0, 2, 1) if y_up else (0, 1, 2)
         allowed, at_edge = [], []
         for axis, own in enumerate(axes):
-            neighbours = {tile: tuple(sorted(others)) for tile, others in sorted(after[own].items())}
+            neighbours = {
+                tile: tuple(sorted(others)) for tile, others in sorted(after[own].items())
+            }
             allowed += rules_from_neighbours(axis, neighbours)
             at_edge.append(tuple(t for t in neighbours if outside[2 * own] in after[own][t]))
             at_edge.append(neighbours.get(outside[2 * own + 1], ()))

@@ -24,7 +24,9 @@ class Joints:
         self.pieces, self.shapes = pieces, shapes
         self.offers = {piece: [{side} for side in piece.sides] for piece in pieces}
         self.facades = self._facades()
-        self.ledges = {s for p in pieces if AIR in p.sides[:UP] for s in p.sides[:UP]} | self.facades
+        self.ledges = {
+            s for p in pieces if AIR in p.sides[:UP] for s in p.sides[:UP]
+        } | self.facades
         self.ground = self._plain_ground()
         self.closed = {AIR} if self.ground is None else {AIR, self.ground}
         for piece in pieces:
@@ -110,7 +112,9 @@ class Joints:
         for piece in self.pieces:
             bottom = piece.sides[DOWN]
             held = set(piece.sides[:UP]) != {AIR}
-            if piece not in raised or (bottom == AIR and not held and piece.tile.unit.triangles.size):
+            if piece not in raised or (
+                bottom == AIR and not held and piece.tile.unit.triangles.size
+            ):
                 self.offers[piece][DOWN] = set()
             elif bottom not in tops and bottom != AIR:
                 self.feet.add(piece)
@@ -128,7 +132,9 @@ class Joints:
             return {
                 piece
                 for piece in self.pieces
-                if not self.feet or piece in self.feet or piece.sides[DOWN] in (AIR, piece.sides[UP])
+                if not self.feet
+                or piece in self.feet
+                or piece.sides[DOWN] in (AIR, piece.sides[UP])
             }
         floors = [piece for piece in self.pieces if piece.tile.covers or piece not in raised]
         floors = [piece for piece in floors if AIR not in piece.sides[:UP]]
@@ -155,7 +161,9 @@ class Joints:
         finished, size = {AIR}, 0
         carried = set(bottoms)
         for piece in self.pieces:
-            if not self.offers[piece][UP] & carried and (piece.tile.rises or not piece.sides[UP].socket):
+            if not self.offers[piece][UP] & carried and (
+                piece.tile.rises or not piece.sides[UP].socket
+            ):
                 self.offers[piece][UP].add(AIR)
         while len(finished) > size:
             size = len(finished)

@@ -19,7 +19,7 @@ from .kit import Kit, KitTile
 from .shapes import Shapes
 from .sides import AIR, Side, read_tiles
 from .variants import pieces_of
-from .weights import default_weights
+from .weights import default_weights, road_kinds
 
 AIR_NAME = "air"
 
@@ -29,12 +29,15 @@ class KitRules:
     """`capped` variants have a closed top, so they may end a level of one layer.
 
     `low` lists, per upright direction, the variants that are closed or at ground level there.
+    `spaced` are stricter rules, which keep roads from lying side by side, and put a straight
+    piece between any two bends or junctions.
     """
 
     variants: tuple[Variant, ...]
     rules: Rules
     capped: Indexes
     low: tuple[Indexes, ...]
+    spaced: tuple[Rule, ...]
     fit: CellFit
     settings: dict[str, TileSettings]
 
@@ -54,7 +57,9 @@ class KitRules:
             lowest, highest = (n + size[2] * (n < 0) for n in (settings.lowest, settings.highest))
             for low, high in ((0, min(lowest, size[2])), (max(highest + 1, 0), size[2])):
                 if low < high:
-                    own = tuple(i for i, variant in enumerate(self.variants) if variant.name == name)
+                    own = tuple(
+                        i for i, variant in enumerate(self.variants) if variant.name == name
+                    )
                     box = Box((0, 0, low), (size[0], size[1], high))
                     layers.append(Constraint("ban", box, own, f"the layers of '{name}'"))
         grid = Grid(size, (edges, edges, "hard"))
@@ -83,18 +88,29 @@ def learn_kit(kit: Kit, settings: KitSettings) -> KitRules:
 
     at_edge = [where(direction, joints.closed) for direction in range(UP)] + [where(UP, {AIR})]
     at_edge.append(tuple(i for i, piece in enumerate(pieces) if piece in joints.on_ground))
-    allowed = tuple(rule for axis in range(3) for rule in _rules(joints, axis))
+    joined = [(side, rule) for axis in range(3) for side, rule in _rules(joints, axis)]
+    allowed = tuple(rule for _, rule in joined)
+    kinds = road_kinds(joints)
+    roads = tuple(i for i, piece in enumerate(pieces) if kinds[piece.variant.name])
+    weights = default_weights(joints, kinds)
+    no_road = sum(weights[index] for index in set(at_edge[DOWN]) - set(roads))
+    turning = {index for index in roads if kinds[pieces[index].variant.name] != "straight"}
+    spaced = [rule for _, rule in joined if rule.axis == 2]
+    for side, rule in joined:
+        if rule.axis < 2:
+            spaced += _apart(rule, set(roads) if side in joints.closed else turning)
     return KitRules(
         tuple(piece.variant for piece in pieces),
-        Rules(default_weights(joints), allowed, tuple(at_edge)),
+        Rules(weights, allowed, tuple(at_edge), True, roads, no_road),
         tuple(i for i, piece in enumerate(pieces) if piece.sides[UP].capped),
         tuple(where(direction, joints.closed | joints.low_sides()) for direction in range(UP)),
+        tuple(spaced),
         fit,
         {tile.source.name: tile.source.settings for tile in tiles},
     )
 
 
-def _rules(joints: Joints, axis: int) -> list[Rule]:
+def _rules(joints: Joints, axis: int) -> list[tuple[Side, Rule]]:
     before: defaultdict[Side, list[int]] = defaultdict(list)
     after: defaultdict[Side, list[int]] = defaultdict(list)
     for index, piece in enumerate(joints.pieces):
@@ -102,5 +118,14 @@ def _rules(joints: Joints, axis: int) -> list[Rule]:
             before[side].append(index)
         for side in joints.offers[piece][2 * axis + 1]:
             after[side if axis == 2 else side.mirrored(joints.shapes)].append(index)
-    pairs = sorted((tuple(before[side]), tuple(after[side])) for side in before if side in after)
-    return [Rule(axis, *pair) for pair in pairs]
+    rules = [(s, Rule(axis, tuple(before[s]), tuple(after[s]))) for s in before if s in after]
+    return sorted(rules, key=lambda found: (found[1].before, found[1].after))
+
+
+def _apart(rule: Rule, variants: set[int]) -> list[Rule]:
+    """The rule without the pairs in which both are among `variants`."""
+    before, after = (
+        tuple(index for index in half if index not in variants)
+        for half in (rule.before, rule.after)
+    )
+    return [Rule(rule.axis, before, rule.after), Rule(rule.axis, rule.before, after)]

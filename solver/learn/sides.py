@@ -60,7 +60,9 @@ class ReadTile:
 
 def read_tiles(kit: Kit, fit: CellFit, match: str, shapes: Shapes) -> list[ReadTile]:
     units = [
-        UnitTile((tile.triangles + np.subtract(fit.shifts.get(tile.name, 0), fit.corner)) / fit.size)
+        UnitTile(
+            (tile.triangles + np.subtract(fit.shifts.get(tile.name, 0), fit.corner)) / fit.size
+        )
         for tile in kit.tiles
     ]
     found = [[shapes.find(draw(unit.cut(d))) for d in range(6)] for unit in units]

@@ -17,7 +17,10 @@ _UP_TO_FOURTH = _POWERS[:, None, None] + _POWERS[:, None] + _POWERS <= 4
 # Six points of a triangle, and their weights, that integrate any quartic exactly.
 _QUADRATURE = [
     (np.roll([near, near, 1 - 2 * near], corner), weight)
-    for near, weight in ((0.445948490915965, 0.223381589678011), (0.091576213509771, 0.109951743655322))
+    for near, weight in (
+        (0.445948490915965, 0.223381589678011),
+        (0.091576213509771, 0.109951743655322),
+    )
     for corner in range(3)
 ]
 

@@ -14,7 +14,8 @@ AIR_SHARE = 0.5  # of the weight of all tiles that compete with air for a cell
 ROAD_SHARES = {"end": 0.003, "straight": 0.42, "bend": 0.03, "fork": 0.085, "crossing": 0.025}
 
 
-def default_weights(joints: Joints) -> tuple[float, ...]:
+def road_kinds(joints: Joints) -> dict[str, str | None]:
+    """For each tile, its key in ROAD_SHARES, or None."""
     # A road runs straight through some tile, with nothing on either hand.
     roads = {
         piece.sides[axis]
@@ -23,14 +24,18 @@ def default_weights(joints: Joints) -> tuple[float, ...]:
         if _exits(joints, piece) == [axis, axis + 1]
         and piece.sides[axis] == piece.sides[axis + 1] == piece.sides[axis].mirrored(joints.shapes)
     }
-    kinds = {piece.variant.name: _road_kind(joints, piece, roads) for piece in joints.pieces}
+    return {piece.variant.name: _road_kind(joints, piece, roads) for piece in joints.pieces}
+
+
+def default_weights(joints: Joints, kinds: dict[str, str | None]) -> tuple[float, ...]:
     tiles = Counter(kinds.values())
     ground = {piece.variant.name for piece in joints.on_ground if not _is_air(piece)}
     plots = max(1, sum(kinds[name] is None for name in ground))
     rivals = {
         piece.variant.name
         for piece in joints.pieces
-        if AIR in joints.offers[piece][DOWN] or (joints.ground is None and piece in joints.on_ground)
+        if AIR in joints.offers[piece][DOWN]
+        or (joints.ground is None and piece in joints.on_ground)
     }
 
     def factor(piece: Piece) -> float:

@@ -29,7 +29,9 @@ typedef struct {
 /* The caller owns these arrays, and keeps them alive as long as the engine. */
 typedef struct {
     int32_t variants, directions;
+    int64_t no_road;
     const int32_t *weights, *side_class; /* side_class is [direction][variant] */
+    const Word *roads;
     SparseSets members, support;
 } Tables;
 
@@ -59,7 +61,7 @@ typedef struct Engine {
     int (*propagate)(struct Engine *);
     size_t words, slots, capacity;
     Word *cache;   /* per slot: a domain, then its support in each direction */
-    Word *scratch; /* one domain */
+    Word *scratch, *choice; /* one domain each */
     Word *domain, *prefatory, *before;
     uint64_t *tree; /* a tournament tree of keys: the root is the next cell */
     Cell *cell;
@@ -196,10 +198,16 @@ static int has_avx2(void) {
 
 /* Choices */
 
+static int may_be_road(const Engine *e, int32_t cell) {
+    Word found = 0;
+    for (size_t w = 0; w < e->words; w++) found |= e->domain[cell * e->words + w] & e->tables.roads[w];
+    return found != 0;
+}
+
 static uint64_t key_of(const Engine *e, int32_t cell) {
     const Cell *state = &e->cell[cell];
     if (state->count == 1 || e->block.pinned[cell]) return DECIDED;
-    if (e->tactics.sweep) return (uint32_t)cell;
+    if (e->tactics.sweep) return (uint64_t)!may_be_road(e, cell) << 32 | (uint32_t)cell;
     return (uint64_t)state->count << 48 | (uint64_t)state->rank << 32 | (uint32_t)cell;
 }
 
@@ -236,27 +244,33 @@ static void revert_trail(Engine *e) {
     e->trailed = 0;
 }
 
-static int32_t choose_variant(Engine *e, int32_t cell) {
+static void choose(Engine *e, int32_t cell) {
     const Word *domain = e->domain + cell * e->words;
+    const int laying = e->tactics.sweep && may_be_road(e, cell);
+    Word *options = e->scratch, others = 0;
     uint64_t total = 0;
-    for (size_t w = 0; w < e->words; w++)
-        for (Word bits = domain[w]; bits; bits &= bits - 1)
+    for (size_t w = 0; w < e->words; w++) {
+        options[w] = laying ? domain[w] & e->tables.roads[w] : domain[w];
+        others |= e->choice[w] = domain[w] ^ options[w];
+        for (Word bits = options[w]; bits; bits &= bits - 1)
             total += e->tables.weights[64 * w + __builtin_ctzll(bits)];
-    int64_t ticket = next_random(e) % total;
-    for (size_t w = 0;; w++)
-        for (Word bits = domain[w]; bits; bits &= bits - 1) {
-            int32_t variant = 64 * w + __builtin_ctzll(bits);
-            if ((ticket -= e->tables.weights[variant]) < 0) return variant;
-        }
+    }
+    int64_t ticket = next_random(e) % (total + (others ? e->tables.no_road : 0));
+    for (size_t w = 0; w < e->words; w++)
+        for (Word bits = options[w]; bits; bits &= bits - 1)
+            if ((ticket -= e->tables.weights[64 * w + __builtin_ctzll(bits)]) < 0) {
+                memset(e->choice, 0, e->words * sizeof(Word));
+                e->choice[w] = bits & -bits;
+                return;
+            }
 }
 
-/* Keep `variant` alone or, to refute it, everything else. */
-static int resolve(Engine *e, int32_t cell, int32_t variant, int refute) {
+/* Narrow a cell to the choice or, to refute it, to everything else. */
+static int resolve(Engine *e, int32_t cell, int refute) {
     Word *domain = e->domain + cell * e->words;
     remember(e, cell, e->words);
-    if (!refute) memset(domain, 0, e->words * sizeof(Word));
-    domain[variant / 64] ^= (Word)1 << variant % 64;
-    e->cell[cell].count = refute ? e->cell[cell].count - 1 : 1;
+    for (size_t w = 0; w < e->words; w++) domain[w] &= refute ? ~e->choice[w] : e->choice[w];
+    e->cell[cell].count = count_bits(domain, e->words);
     enqueue(e, cell);
     int consistent = e->propagate(e);
     if (consistent) keep_trail(e);
@@ -353,16 +367,19 @@ EXPORT Engine *engine_new(const Tables *tables, int32_t portable) {
     size_t slot = (tables->directions + 1) * e->words * sizeof(Word);
     for (e->slots = CACHE_SLOTS; e->slots * slot > CACHE_BYTES;) e->slots /= 2;
     e->cache = calloc(e->slots, slot);
-    e->scratch = malloc(e->words * sizeof(Word));
+    e->scratch = malloc(2 * e->words * sizeof(Word));
     e->propagate = propagate_portable;
 #ifdef __x86_64__
     if (!portable && has_avx2()) e->propagate = propagate_avx2;
 #else
     (void)portable;
 #endif
-    if (e->cache && e->scratch) return e;
-    engine_free(e);
-    return NULL;
+    if (!e->cache || !e->scratch) {
+        engine_free(e);
+        return NULL;
+    }
+    e->choice = e->scratch + e->words;
+    return e;
 }
 
 EXPORT int32_t engine_narrow(Engine *e, const Block *block, Word *domains) {
@@ -412,13 +429,14 @@ EXPORT int32_t engine_begin(Engine *e, const Block *block, const Tactics *tactic
 EXPORT int32_t engine_run(Engine *e, int32_t steps) {
     while (steps-- > 0 && e->undecided) {
         e->steps++;
-        int32_t cell = (uint32_t)e->tree[1], variant = choose_variant(e, cell);
-        if (resolve(e, cell, variant, 0)) {
+        int32_t cell = (uint32_t)e->tree[1];
+        choose(e, cell);
+        if (resolve(e, cell, 0)) {
             e->guessed = 1;
             continue;
         }
         if (e->tactics.refute) {
-            if (resolve(e, cell, variant, 1)) continue;
+            if (resolve(e, cell, 1)) continue;
             if (!e->guessed) return IMPOSSIBLE;
         }
         e->stalls = e->undecided < e->fewest ? 0 : e->stalls + 1;

@@ -37,7 +37,7 @@ class Tactics:
     """How one block is searched.
 
     horizon     a cell with more variants than this does not propagate
-    sweep       take the cells in the order of their numbers, not the most constrained first
+    sweep       take the cells in the order of their numbers, once for roads and once for the rest
     refute      at a contradiction, first try the cell without the chosen variant
     radius      the steps from a contradiction that are softened: at first, and at most
     patience    softenings in a row without progress before the block fails; 0 gives plain WFC

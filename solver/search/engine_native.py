@@ -18,7 +18,12 @@ NO_MEMORY = 4
 
 
 class _Tables(ctypes.Structure):
-    _fields_ = (("variants", c_int32), ("directions", c_int32), ("arrays", c_void_p * 8))
+    _fields_ = (
+        ("variants", c_int32),
+        ("directions", c_int32),
+        ("no_road", c_int64),
+        ("arrays", c_void_p * 9),
+    )
 
 
 class _Block(ctypes.Structure):
@@ -91,13 +96,14 @@ class NativeEngine:
         self._tables = [
             np.array(tables.weights, np.int32),
             np.array(side_class, np.int32),
+            to_words([tables.roads], tables.words),
             *_sparse(members, tables.words),
             *_sparse(support, tables.words),
         ]
         self._block: list[NDArray[Any]] = []
         self._words = tables.words
         self._library = library
-        packed = _Tables(tables.count, len(tables.sides), _addresses(self._tables))
+        packed = _Tables(tables.count, len(tables.sides), tables.no_road, _addresses(self._tables))
         self._handle = library.engine_new(ctypes.byref(packed), portable)
         if not self._handle:
             raise MemoryError
@@ -124,7 +130,13 @@ class NativeEngine:
         return found
 
     def begin(self, block: Block, tactics: Tactics) -> State:
-        numbers = (tactics.horizon, tactics.sweep, tactics.refute, *tactics.radius, tactics.patience)
+        numbers = (
+            tactics.horizon,
+            tactics.sweep,
+            tactics.refute,
+            *tactics.radius,
+            tactics.patience,
+        )
         packed = ctypes.byref(_Tactics(tactics.seed, numbers))
         return _state(self._library.engine_begin(self._handle, self._pack(block), packed))
 

@@ -62,7 +62,7 @@ class PythonEngine:
                 break
             self.steps += 1
             cell = self._choose_cell()
-            choice = 1 << self._choose_variant(cell)
+            choice = self._choose(cell)
             if self._resolve(cell, choice):
                 self.guessed = True
                 continue
@@ -93,7 +93,7 @@ class PythonEngine:
     def _key(self, cell: int) -> tuple[int, ...]:
         """The next cell is the one with the fewest variants. Its random rank breaks ties."""
         if self.tactics.sweep:
-            return (cell,)
+            return not self.domain[cell] & self.tables.roads, cell
         return self.domain[cell].bit_count(), self.rank[cell], cell
 
     def _choose_cell(self) -> int:
@@ -103,15 +103,18 @@ class PythonEngine:
                 return cell
             heapq.heappop(self.heap)
 
-    def _choose_variant(self, cell: int) -> int:
-        weights = self.tables.weights
-        variants = list(variants_in(self.domain[cell]))
-        ticket = self.random.below(sum(weights[variant] for variant in variants))
-        for variant in variants[:-1]:
+    def _choose(self, cell: int) -> int:
+        """One variant by weight or, while roads are being laid, perhaps all that are no road."""
+        weights, domain = self.tables.weights, self.domain[cell]
+        options = (self.tactics.sweep and domain & self.tables.roads) or domain
+        variants = list(variants_in(options))
+        total = sum(weights[variant] for variant in variants)
+        ticket = self.random.below(total + (self.tables.no_road if options != domain else 0))
+        for variant in variants:
             ticket -= weights[variant]
             if ticket < 0:
-                return variant
-        return variants[-1]
+                return 1 << variant
+        return domain ^ options
 
     def _resolve(self, cell: int, domain: int) -> bool:
         """Narrow a cell and propagate. At a contradiction, revert the block to what it was."""

@@ -63,7 +63,9 @@ class _Quilt:
     def choose_block(self) -> tuple[Box, int]:
         """A block around the scheduler's cell, moved and trimmed to spare decided cells."""
         centre = self.scheduler.choose(self.order)
-        heat = int(self.heat[self.scheduler.patch_of(cells_of(self.grid, Box.of_cell(centre)))].max())
+        heat = int(
+            self.heat[self.scheduler.patch_of(cells_of(self.grid, Box.of_cell(centre)))].max()
+        )
         size = self.search.tuning.block(heat)
         reach = [min(MARGIN, side // 4) for side in size]
         box = self._placed([centre[a] - size[a] // 2 for a in range(3)], size)

@@ -40,11 +40,11 @@ def make_engine(tables: Tables, choice: str) -> Engine:
 
 
 class Search:
-    def __init__(self, problem: Problem, settings: Settings, watch: Watch, sweep: bool = False) -> None:
+    def __init__(self, problem: Problem, settings: Settings, watch: Watch) -> None:
         self.grid = grid = problem.grid
         axes = [axis for axis in range(3) if grid.size[axis] > 1 or grid.wraps(axis)]
         self.tables = compile_tables(problem.rules, axes)
-        self.tuning = Tuning(grid, self.tables, settings, sweep)
+        self.tuning = Tuning(grid, self.tables, settings, problem.rules.sweep)
         self.engine = make_engine(self.tables, settings.engine)
         self.random = Random(problem.seed)
         self.watch = watch

@@ -14,9 +14,9 @@ from .watch import Progress, Watch
 from .window import window_of
 
 
-def solve(problem: Problem, settings: Settings, progress: Progress | None = None, sweep: bool = False) -> Level:
+def solve(problem: Problem, settings: Settings, progress: Progress | None = None) -> Level:
     """Raises ImpossibleError or OutOfTimeError where it finds no level."""
-    search = Search(problem, settings, Watch(problem.grid.cell_count, settings.timeout, progress), sweep)
+    search = Search(problem, settings, Watch(problem.grid.cell_count, settings.timeout, progress))
     try:
         empty = search.settle()
         if empty is not None:

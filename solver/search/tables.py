@@ -51,6 +51,8 @@ class Tables:
     weights: list[int]
     directions: tuple[int, ...]
     sides: list[SideClasses]
+    roads: int
+    no_road: int
 
     @property
     def count(self) -> int:
@@ -65,7 +67,9 @@ def compile_tables(rules: Rules, axes: Sequence[int]) -> Tables:
     heaviest = max(rules.weights) or 1.0
     weights = [max(1, round(weight / heaviest * HEAVIEST)) for weight in rules.weights]
     directions = tuple(2 * axis + back for axis in axes for back in (0, 1))
-    return Tables(weights, directions, [_side_classes(rules, d) for d in directions])
+    sides = [_side_classes(rules, direction) for direction in directions]
+    no_road = max(1, round(rules.no_road / heaviest * HEAVIEST))
+    return Tables(weights, directions, sides, domain_of(rules.roads), no_road)
 
 
 def _side_classes(rules: Rules, direction: int) -> SideClasses:

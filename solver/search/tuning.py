@@ -25,11 +25,7 @@ def block_bytes(size: Triple, tables: Tables) -> int:
 
 @dataclass(frozen=True)
 class Tuning:
-    """`heat` counts the blocks that have failed near the next one.
-
-    With `sweep`, blocks are filled row by row until they fail. Roads then meet at junctions,
-    where taking the most constrained cell first makes them swerve along each other.
-    """
+    """`heat` counts the blocks that have failed near the next one."""
 
     grid: Grid
     tables: Tables

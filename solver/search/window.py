@@ -71,7 +71,9 @@ def lattice(grid: Grid, step: Triple) -> Triple:
 def lattice_box(grid: Grid, step: Triple, place: Triple) -> Box:
     x, y, z = (place[a] * step[a] for a in range(3))
     width, depth, height = grid.size
-    return Box((x, y, z), (min(x + step[0], width), min(y + step[1], depth), min(z + step[2], height)))
+    return Box(
+        (x, y, z), (min(x + step[0], width), min(y + step[1], depth), min(z + step[2], height))
+    )
 
 
 def _neighbours(

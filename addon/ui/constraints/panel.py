@@ -11,7 +11,9 @@ _ICONS: dict[str, Any] = {kind: icon for kind, _, _, icon, _ in KINDS}
 
 
 class TILEWRIGHT_UL_constraints(UIList):
-    def draw_item(self, context: Context, layout: UILayout, data: Any, item: Any, *rest: Any) -> None:  # pyright: ignore
+    def draw_item(
+        self, context: Context, layout: UILayout, data: Any, item: Any, *rest: Any
+    ) -> None:  # pyright: ignore
         layout.use_property_split = False
         row = layout.row(align=True)
         where = ",".join(map(str, item.cell))
@@ -20,7 +22,9 @@ class TILEWRIGHT_UL_constraints(UIList):
 
 
 class TILEWRIGHT_UL_layers(UIList):
-    def draw_item(self, context: Context, layout: UILayout, data: Any, item: Any, *rest: Any) -> None:  # pyright: ignore
+    def draw_item(
+        self, context: Context, layout: UILayout, data: Any, item: Any, *rest: Any
+    ) -> None:  # pyright: ignore
         split = layout.split(factor=0.68)
         split.label(text=item.name, translate=False)
         top = "top" if item.highest == -1 else item.highest
@@ -72,7 +76,9 @@ class TILEWRIGHT_PT_pins(Sidebar, Panel):
         entry, kit = settings.constraints[settings.active_constraint], shown_kit(context)
         layout.prop(entry, "kind")
         if kit:
-            layout.prop_search(entry, "tile", kit, "tiles", icon="MESH_CUBE", results_are_suggestions=True)
+            layout.prop_search(
+                entry, "tile", kit, "tiles", icon="MESH_CUBE", results_are_suggestions=True
+            )
         else:
             layout.prop(entry, "tile")
         layout.prop(entry, "cell")

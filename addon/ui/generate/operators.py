@@ -32,7 +32,9 @@ class TILEWRIGHT_OT_generate(Operator):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return allowed(cls, not WORKER.busy, "A level is being solved") and in_object_mode(cls, context)
+        return allowed(cls, not WORKER.busy, "A level is being solved") and in_object_mode(
+            cls, context
+        )
 
     @reporting
     def execute(self, context: Any) -> Outcome:

@@ -83,7 +83,9 @@ class TILEWRIGHT_OT_refresh(Operator):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return allowed(cls, shown_kit(context), "Choose a kit first") and in_object_mode(cls, context)
+        return allowed(cls, shown_kit(context), "Choose a kit first") and in_object_mode(
+            cls, context
+        )
 
     def execute(self, context: Context) -> Outcome:
         shown_kit(context).refresh()

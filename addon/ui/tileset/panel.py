@@ -9,7 +9,9 @@ from ..common import Sidebar, paragraph, shown_kit, shown_tile
 
 
 class TILEWRIGHT_UL_tiles(UIList):
-    def draw_item(self, context: Context, layout: UILayout, data: Any, item: Any, *rest: Any) -> None:  # pyright: ignore
+    def draw_item(
+        self, context: Context, layout: UILayout, data: Any, item: Any, *rest: Any
+    ) -> None:  # pyright: ignore
         layout.use_property_split = False
         row = layout.row(align=True)
         row.prop(item, "enabled", text="")

@@ -105,7 +105,11 @@ class TilewrightKit(PropertyGroup):
             for tile in tiles:
                 entry = self.tiles.add()
                 entry.name = tile.name
-                setattr(entry, "object" if isinstance(tile.source, Object) else "collection", tile.source)
+                setattr(
+                    entry,
+                    "object" if isinstance(tile.source, Object) else "collection",
+                    tile.source,
+                )
                 entry.start_from(tile.settings)
             self.active = max(0, min(self.active, len(tiles) - 1))
         return tiles

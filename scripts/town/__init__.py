@@ -1,0 +1,1 @@
+"""Makes tilesets/town.glb: `python -m scripts.town`."""

@@ -1,0 +1,29 @@
+"""Lays the tiles out in rows, in front of where a level will stand, and exports them."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from . import houses, squares, streets
+
+COLUMNS = 12
+PITCH = 5.5
+
+
+def main() -> None:
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    scene: Any = bpy.context.scene
+    for number, tile in enumerate([*streets.tiles(), *squares.tiles(), *houses.tiles()]):
+        item = tile.to_object()
+        item.location = (number % COLUMNS * PITCH, -12 - number // COLUMNS * PITCH, 0)
+        scene.collection.objects.link(item)
+    bpy.ops.export_scene.gltf(
+        filepath=str(Path(__file__).parents[2] / "tilesets" / "town.glb"),
+        export_extras=True,
+        export_normals=False,  # every face is flat, which is what glTF assumes without them
+        export_copyright="CC0-1.0",
+    )
+
+
+main()

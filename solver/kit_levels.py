@@ -1,0 +1,120 @@
+"""Solves a kit, and makes the choices that its user left open."""
+
+import contextlib
+from dataclasses import asdict, replace
+
+import numpy as np
+
+from .learn.kit import Kit
+from .learn.kit_rules import KitRules, learn_kit
+from .model.errors import ImpossibleError, listing
+from .model.problem import Level, Problem
+from .model.settings import Settings
+from .model.steering import constrained
+from .model.verify import verify
+from .search.random import Random
+from .search.solve import possible_variants, solve
+from .search.watch import Progress
+
+DEFAULT_SIDE = 16
+DEFAULT_LAYERS = 6
+PROBE_SIDE = 12
+# Automatic edges are closed if this share of the tiles that free edges allow can still appear.
+ENOUGH_TILES = 0.85
+# By chance a small level may have hardly any road, or roads that do not meet. It is drawn again, a
+# few times at most, until one network has these shares of the ground and of all roads.
+ENOUGH_ROAD = 0.15
+ENOUGH_JOINED = 0.75
+DRAWS = 8
+SMALL_LEVEL = 64 * 64
+
+
+def kit_level(kit: Kit, settings: Settings, progress: Progress | None) -> Level:
+    learned = learn_kit(kit.changed(settings.tiles), settings.kit)
+    height, edges, usable = _suited(learned, settings)
+    size = settings.size_or((DEFAULT_SIDE, DEFAULT_SIDE, height))
+    problem = constrained(learned.problem(size, edges, settings.seed), settings)
+
+    # What the user did not ask for gives way if it makes the level impossible.
+    level = None
+    if problem.rules.roads and _usable(learned, height, edges, settings, spaced=True) >= usable:
+        with contextlib.suppress(ImpossibleError):
+            level = _with_roads(problem, learned, settings, progress)
+    if not level and edges == "auto":
+        with contextlib.suppress(ImpossibleError):
+            level = solve(problem, settings, progress)
+        problem = constrained(learned.problem(size, "free", settings.seed), settings)
+    level = level or solve(problem, settings, progress)
+
+    unused = [f"'{n}'" for n in learned.fit.shifts if n in learned.settings and n not in usable]
+    note = (
+        f"No place was found for {listing(unused)} in a level of {height} "
+        f"layer{'s' * (height > 1)}. Add layers or tiles that fit them, or check the cell size."
+    )
+    return replace(level, recipe={"cell": asdict(learned.fit)}, notes=(note,) * bool(unused))
+
+
+def _with_roads(
+    problem: Problem, learned: KitRules, settings: Settings, progress: Progress | None
+) -> Level:
+    """A level whose roads keep apart. It obeys the kit's own rules too, which are looser."""
+    roads = problem.rules.roads
+    ground = problem.grid.size[0] * problem.grid.size[1]
+    wanted = max(learned.settings[problem.variants[index].name].weight for index in roads) >= 1
+    spaced = replace(problem, rules=replace(problem.rules, allowed=learned.spaced))
+    random = Random(problem.seed)
+    level = solve(replace(spaced, seed=random.next()), settings, progress)
+    if wanted and ground <= SMALL_LEVEL:
+        largest, total = _network(level)
+        for _ in range(DRAWS - 1):
+            if largest >= max(ENOUGH_ROAD * ground, ENOUGH_JOINED * total):
+                break
+            other = solve(replace(spaced, seed=random.next()), settings, progress)
+            if (found := _network(other))[0] > largest:
+                level, (largest, total) = other, found
+    level = replace(level, problem=problem)
+    verify(level)
+    return level
+
+
+def _network(level: Level) -> tuple[int, int]:
+    """The columns in the largest group of roads that touch, and those with any road."""
+    plan = np.isin(level.cells, level.problem.rules.roads).any(axis=0)
+    left = {(x, y) for y, x in np.argwhere(plan).tolist()}
+    largest, total = 0, len(left)
+    while left:
+        group = [left.pop()]
+        for x, y in group:
+            beside = left & {(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)}
+            left -= beside
+            group += beside
+        largest = max(largest, len(group))
+    return largest, total
+
+
+def _usable(
+    learned: KitRules, height: int, edges: str, settings: Settings, spaced: bool = False
+) -> set[str]:
+    """The tiles with meshes that the rules leave room for in a small level."""
+    probe = learned.problem((PROBE_SIDE, PROBE_SIDE, min(height, PROBE_SIDE)), edges)
+    allowed = learned.spaced if spaced else probe.rules.allowed
+    rules = replace(probe.rules, weights=(1.0,) * probe.rules.count, allowed=allowed)
+    found = possible_variants(replace(probe, rules=rules, constraints=()), settings)
+    return {learned.variants[index].name for index in found} & learned.fit.shifts.keys()
+
+
+def _suited(learned: KitRules, settings: Settings) -> tuple[int, str, set[str]]:
+    """The height and the edges that let most tiles appear, where the user left them open."""
+
+    def usable(height: int, edges: str) -> set[str]:
+        return _usable(learned, height, edges, settings)
+
+    height = settings.size[2] or (
+        1 if usable(1, "free") >= usable(DEFAULT_LAYERS, "free") else DEFAULT_LAYERS
+    )
+    if settings.edges != "auto":
+        return height, settings.edges, usable(height, settings.edges)
+    closed, free = usable(height, "auto"), usable(height, "free")
+    if len(closed) >= ENOUGH_TILES * len(free):
+        return height, "auto", closed
+    return height, "free", free
