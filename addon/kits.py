@@ -40,7 +40,7 @@ def file_source(path: Path, wanted: str | None) -> Source:
         return replace(_source(collection, names, scenes, str(path)), origin=origin)
 
 
-def collection_source(collection: Collection) -> Source:
+def collection_source(collection: object) -> Source:
     if not isinstance(collection, Collection):
         raise InputError(f"{collection!r} is no source. Give a path, a name or a collection.")
     scenes = sorted(bpy.data.scenes, key=lambda scene: scene != bpy.context.scene)

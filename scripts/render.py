@@ -41,7 +41,8 @@ def main() -> None:
     camera.location = rotation @ ((low + high) / 2 + (0, 0, depth))
     scene.world = bpy.data.worlds.new("Sky")
     scene.world.use_nodes = True
-    sky = scene.world.node_tree.nodes["Background"].inputs
+    world: Any = scene.world
+    sky = world.node_tree.nodes["Background"].inputs
     sky["Color"].default_value, sky["Strength"].default_value = (0.72, 0.82, 1, 1), 0.62
     scene.render.engine, scene.cycles.samples = "CYCLES", arguments.samples
     scene.view_settings.view_transform = "Standard"

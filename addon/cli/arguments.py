@@ -60,9 +60,9 @@ def _size_reader(flag: str, option: Option) -> Callable[[str], tuple[float, ...]
 
     def read(text: str) -> tuple[float, ...]:
         try:
-            sides = tuple(kind(part) for part in re.split("[xX\u00d7]", text))
+            sides = [kind(part) for part in re.split("[xX\u00d7]", text)]
         except ValueError:
-            sides = ()
+            sides = []
         if not (2 if kind is int else 1) <= len(sides) <= 3:
             example = "16x16 or 12x12x5" if kind is int else "2 or 4x4x3"
             raise InputError(f"{flag} {text} is not a size. Write it in digits, like {example}.")
@@ -70,7 +70,7 @@ def _size_reader(flag: str, option: Option) -> Callable[[str], tuple[float, ...]
             raise InputError(f"{flag} {text} has a side of 0 or less. Make each side above 0.")
         if kind is int and flag == "--size":
             check_size((sides[0], sides[1], (*sides, 1)[2]))
-        return sides
+        return tuple(sides)
 
     return read
 

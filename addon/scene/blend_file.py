@@ -1,4 +1,4 @@
-"""Appends a kit from a .blend, and writes a scene to one. Appending runs none of a file's scripts."""
+"""Appends a kit from a .blend, which runs none of its scripts, and writes a scene to one."""
 
 import tempfile
 from dataclasses import dataclass

@@ -30,7 +30,7 @@ def import_folder(name: str, files: Mapping[str, Path]) -> tuple[Collection, dic
     with _importing(files.values()) as clean:
         for tile, path in files.items():
             members = _import(clean[path], path, collection)
-            roots = [item for item in members if not item.parent]
+            roots: list[Any] = [item for item in members if not item.parent]
             if len(roots) == 1 and max(map(abs, roots[0].location.xy)) > 0.75 * _reach(members):
                 roots[0].location.xy = (0, 0)  # exported from where it stood in its kit
             if len(roots) != 1 or any(roots[0].location):
@@ -60,7 +60,7 @@ def import_file(path: Path) -> tuple[Collection, dict[ID, str]]:
 
 
 def _reach(members: Iterable[Object]) -> float:
-    return max((max(item.dimensions) for item in members), default=0.0)
+    return max((max(item.dimensions[:]) for item in members), default=0.0)
 
 
 def _base_name(item: ID) -> str:

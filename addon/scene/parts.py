@@ -107,7 +107,7 @@ def _look(
     shown = shown if any(map(has_shape, shown)) else tile.objects
     if not isinstance(source, Collection):
         origin = places[source]
-    elif any(source.instance_offset) or not shown:
+    elif source.instance_offset.length or not shown:
         origin = source.instance_offset
     else:
         roots = [item for item in shown if item.parent not in tile.objects] or shown

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Generator
+from typing import Any
 
 import bpy
 from bpy.types import ID, Scene
@@ -48,14 +49,15 @@ def remove_unused(candidates: set[ID]) -> None:
 @contextlib.contextmanager
 def scratch_scene() -> Generator[Scene]:
     """An empty scene that operators work in, so that the artist's selection stays as it is."""
-    window, shown = bpy.context.window, bpy.context.scene
+    context: Any = bpy.context
+    window, shown = context.window, context.scene
     scene = bpy.data.scenes.new("Tilewright scratch")
     if shown:
         scene.frame_current = shown.frame_current
     layer = scene.view_layers[0]
     members = {"collection": scene.collection, "layer_collection": layer.layer_collection}
     try:
-        with bpy.context.temp_override(scene=scene, view_layer=layer, **members):
+        with context.temp_override(scene=scene, view_layer=layer, **members):
             yield scene
     finally:
         if window and shown and window.scene == scene:

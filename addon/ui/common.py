@@ -25,6 +25,24 @@ class Sidebar:
         return self.layout, scene_settings(context.scene)
 
 
+class Rows:
+    """For a list that defines `draw_row`. Blender counts the arguments of `draw_item`."""
+
+    def draw_item(
+        self: Any,
+        context: Context,
+        layout: UILayout,
+        data: Any,
+        item: Any,
+        icon: int | None,
+        active_data: Any,
+        active_property: str | None,
+        index: int | None,
+        flt_flag: int | None,
+    ) -> None:
+        self.draw_row(layout, item)
+
+
 def shown_kit(context: Context) -> Any:
     """The settings of the chosen kit, or None."""
     settings = scene_settings(context.scene)
@@ -36,7 +54,7 @@ def shown_tile(context: Context) -> Any:
     return kit.tiles[kit.active] if kit and 0 <= kit.active < len(kit.tiles) else None
 
 
-def paragraph(layout: UILayout, context: Context, text: str, icon: Any = "NONE") -> None:
+def paragraph(layout: UILayout, context: Any, text: str, icon: Any = "NONE") -> None:
     """Text that wraps to the sidebar's width."""
     scale = context.preferences.system.ui_scale if context.preferences else 1
     pixels = context.region.width / (scale or 1) if context.region else 280

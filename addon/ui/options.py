@@ -28,7 +28,7 @@ def property_of(option: Option, **changes: Any) -> Any:
 
 
 def properties_of(settings: type, **changes: dict[str, Any]) -> dict[str, Any]:
-    """For a property group's annotations. A .blend stores a choice by its place, so add at the end."""
+    """A property group's annotations. A .blend stores a choice by place, so add at the end."""
     found = options_of(settings).items()
     return {name: property_of(option, **changes.get(name, {})) for name, option in found}
 

@@ -23,7 +23,7 @@ from .options import properties_of, values_of
 from .tileset.properties import TilewrightKit, TilewrightTile
 
 VERSION = 1
-_RELATIVE = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+_RELATIVE: Any = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 _SOURCES = (
     ("collection", "Collection", "A kit: each object, instance or child collection is a tile"),
     ("rule_file", "Rule File", "A rule file of the POMS reference program"),

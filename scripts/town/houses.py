@@ -80,9 +80,8 @@ def ground_floor(style: Style, kind: str, feature: str, weight: float) -> Model:
         if arcade:
             arches(tile, style, length)
             continue
-        tile.strip(
-            *([(-length / 2, 0, z), (length / 2, 0, z)] for z in (GROUND, HEIGHT)), style.wall
-        )
+        foot, head = ([(-length / 2, 0, z), (length / 2, 0, z)] for z in (GROUND, HEIGHT))
+        tile.strip(foot, head, style.wall)
         places = [-1, 1] if kind == "edge" else [0] * (kind == "corner")
         if feature == "shop":
             shop(tile, style)

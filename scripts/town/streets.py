@@ -1,6 +1,6 @@
 """Streets and canals, which are cut into the pavement."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from . import props
 from .model import GROUND, HALF, Model, Point, arc, rectangle
@@ -8,6 +8,8 @@ from .model import GROUND, HALF, Model, Point, arc, rectangle
 STREET = (1.35, GROUND - 0.12, "street")  # half the width, the level and the colour
 CANAL = (1.25, 0.14, "water")
 KERB = 0.14
+
+Bank = tuple[Sequence[Point], Sequence[Point]]
 
 
 def tiles() -> Iterator[Model]:
@@ -32,7 +34,8 @@ def tiles() -> Iterator[Model]:
 
 def street(name: str, kind: str, weight: float) -> Model:
     tile = channel(Model(name, weight=weight), kind, *STREET)
-    with tile.at(*{"bend": (-0.6, 0.6), "end": (-0.5, 0)}.get(kind, (0, 0)), STREET[1], 90, 0.6):
+    x, y = {"bend": (-0.6, 0.6), "end": (-0.5, 0)}.get(kind, (0, 0))
+    with tile.at(x, y, STREET[1], 90, 0.6):
         props.flagstones(tile, 0, "cobble", 0.9 if kind in ("bend", "end") else 1.7)
     return tile
 
@@ -40,10 +43,8 @@ def street(name: str, kind: str, weight: float) -> Model:
 def channel(tile: Model, kind: str, half: float, level: float, colour: str) -> Model:
     """A bed with banks. Each bank is an edge with the pavement on its left, and its far corners."""
 
-    def banks(width: float) -> list[tuple[list[Point], list[Point]]]:
-        def turned(
-            bank: tuple[list[Point], list[Point]], turns: int
-        ) -> tuple[list[Point], list[Point]]:
+    def banks(width: float) -> list[Bank]:
+        def turned(bank: Bank, turns: int) -> Bank:
             edge, rest = ([((x + y * 1j) * 1j**turns) for x, y in part] for part in bank)
             return [(p.real, p.imag) for p in edge], [(p.real, p.imag) for p in rest]
 

@@ -38,12 +38,13 @@ class UnitTile:
     def __init__(self, triangles: Floats) -> None:
         # A vertex within noise of a wall is on it, so a slope is read at the wall itself.
         walls = np.clip(np.round(triangles), 0, 1)
-        self.triangles = np.where(abs(triangles - walls) <= SNAP, walls, triangles)
-        self.normals = np.cross(*(self.triangles[:, i] - self.triangles[:, 0] for i in (1, 2)))
+        self.triangles: Floats = np.where(abs(triangles - walls) <= SNAP, walls, triangles)
+        first, second = (self.triangles[:, i] - self.triangles[:, 0] for i in (1, 2))
+        self.normals = np.cross(first, second)
 
     def _depths(self, direction: int) -> Floats:
         along = self.triangles[:, :, direction // 2]
-        return along if direction % 2 else 1 - along
+        return along if direction % 2 else 1.0 - along
 
     def cut(self, direction: int, depth: float = JUST_INSIDE) -> Cut:
         distance = self._depths(direction) - depth

@@ -23,10 +23,10 @@ class Rules:
     `at_edge` lists, per direction, the variants that may face a hard edge.
     A variant of weight 0 appears only where it is pinned.
 
-    The last three say how the weights are meant to be drawn, and forbid nothing. With `sweep`, cells
-    are filled row by row: roads then meet at junctions, where taking the most constrained cell
-    first makes them swerve along each other. A sweep lays the `roads` before anything else, so
-    that no building stands in their way. "No road" is then one choice, which weighs `no_road`.
+    The last three say how the weights are meant to be drawn, and forbid nothing. With `sweep`,
+    cells are filled row by row: roads then meet at junctions, where taking the most constrained
+    cell first makes them swerve along each other. A sweep lays the `roads` before anything else,
+    so that no building stands in their way. "No road" is then one choice, which weighs `no_road`.
     """
 
     weights: tuple[float, ...]

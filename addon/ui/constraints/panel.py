@@ -4,16 +4,14 @@ from typing import Any
 
 from bpy.types import Context, Panel, UILayout, UIList
 
-from ..common import Sidebar, shown_kit, shown_tile
+from ..common import Rows, Sidebar, shown_kit, shown_tile
 from .properties import KINDS
 
 _ICONS: dict[str, Any] = {kind: icon for kind, _, _, icon, _ in KINDS}
 
 
-class TILEWRIGHT_UL_constraints(UIList):
-    def draw_item(
-        self, context: Context, layout: UILayout, data: Any, item: Any, *rest: Any
-    ) -> None:  # pyright: ignore
+class TILEWRIGHT_UL_constraints(Rows, UIList):
+    def draw_row(self, layout: UILayout, item: Any) -> None:
         layout.use_property_split = False
         row = layout.row(align=True)
         where = ",".join(map(str, item.cell))
@@ -21,10 +19,8 @@ class TILEWRIGHT_UL_constraints(UIList):
         row.prop(item, "enabled", text="")
 
 
-class TILEWRIGHT_UL_layers(UIList):
-    def draw_item(
-        self, context: Context, layout: UILayout, data: Any, item: Any, *rest: Any
-    ) -> None:  # pyright: ignore
+class TILEWRIGHT_UL_layers(Rows, UIList):
+    def draw_row(self, layout: UILayout, item: Any) -> None:
         split = layout.split(factor=0.68)
         split.label(text=item.name, translate=False)
         top = "top" if item.highest == -1 else item.highest

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 import numpy as np
 from bpy.types import Context, Event, Operator
-from mathutils import Euler, Vector
+from mathutils import Euler
 
 from ....solver.model.errors import TilewrightError
 from ....solver.model.problem import Level
@@ -112,8 +112,9 @@ class TILEWRIGHT_OT_cancel(Operator):
 
 
 def remove_timers() -> None:
-    while _TIMERS and bpy.context.window_manager:
-        bpy.context.window_manager.event_timer_remove(_TIMERS.pop())
+    manager: Any = bpy.context.window_manager
+    while _TIMERS and manager:
+        manager.event_timer_remove(_TIMERS.pop())
 
 
 def _viewports(context: Any) -> list[Any]:
@@ -137,7 +138,7 @@ def _frame(context: Context, level: Level) -> None:
         space.overlay.show_relationship_lines = False
         view = space.region_3d
         if view.view_perspective != "CAMERA":
-            view.view_location = Vector(extent / 2)
+            view.view_location = (extent / 2).tolist()
             view.view_rotation = Euler((math.radians(55), 0, math.radians(35))).to_quaternion()
             view.view_distance = 1.6 * float(np.linalg.norm(extent))
             space.clip_end = max(space.clip_end, 4 * view.view_distance)

@@ -5,13 +5,11 @@ from typing import Any
 from bpy.types import Context, Panel, UILayout, UIList
 
 from ....solver.model.settings import SOCKET_NAMES
-from ..common import Sidebar, paragraph, shown_kit, shown_tile
+from ..common import Rows, Sidebar, paragraph, shown_kit, shown_tile
 
 
-class TILEWRIGHT_UL_tiles(UIList):
-    def draw_item(
-        self, context: Context, layout: UILayout, data: Any, item: Any, *rest: Any
-    ) -> None:  # pyright: ignore
+class TILEWRIGHT_UL_tiles(Rows, UIList):
+    def draw_row(self, layout: UILayout, item: Any) -> None:
         layout.use_property_split = False
         row = layout.row(align=True)
         row.prop(item, "enabled", text="")
