@@ -11,18 +11,19 @@ from .model.settings import Settings
 from .model.steering import constrained, reweighted
 from .search.engine_native import load_library
 from .search.solve import solve
-from .search.watch import Progress
+from .search.watch import Progress, Watch
 
 NO_LIBRARY = "The C engine is not installed, so the slower Python engine is used."
 
 
 def generate(source: Kit | RuleFile, settings: Settings, progress: Progress | None = None) -> Level:
     started = time.perf_counter()
+    watch = Watch(settings.timeout, progress)
     if isinstance(source, Kit):
-        level = kit_level(source, settings, progress)
+        level = kit_level(source, settings, watch)
     else:
         problem = constrained(reweighted(source.problem(settings), settings), settings)
-        level = replace(solve(problem, settings, progress), y_up=source.y_up)
+        level = replace(solve(problem, settings, watch), y_up=source.y_up)
     slow = settings.engine == "auto" and not load_library()
     return replace(
         level,

@@ -14,7 +14,7 @@ from .model.steering import constrained
 from .model.verify import verify
 from .search.random import Random
 from .search.solve import possible_variants, solve
-from .search.watch import Progress
+from .search.watch import Watch
 
 DEFAULT_SIDE = 16
 DEFAULT_LAYERS = 6
@@ -29,7 +29,7 @@ DRAWS = 8
 SMALL_LEVEL = 64 * 64
 
 
-def kit_level(kit: Kit, settings: Settings, progress: Progress | None) -> Level:
+def kit_level(kit: Kit, settings: Settings, watch: Watch) -> Level:
     learned = learn_kit(kit.changed(settings.tiles), settings.kit)
     height, edges, usable = _suited(learned, settings)
     size = settings.size_or((DEFAULT_SIDE, DEFAULT_SIDE, height))
@@ -39,12 +39,12 @@ def kit_level(kit: Kit, settings: Settings, progress: Progress | None) -> Level:
     level = None
     if problem.rules.roads and _usable(learned, height, edges, settings, spaced=True) >= usable:
         with contextlib.suppress(ImpossibleError):
-            level = _with_roads(problem, learned, settings, progress)
+            level = _with_roads(problem, learned, settings, watch)
     if not level and edges == "auto":
         with contextlib.suppress(ImpossibleError):
-            level = solve(problem, settings, progress)
+            level = solve(problem, settings, watch)
         problem = constrained(learned.problem(size, "free", settings.seed), settings)
-    level = level or solve(problem, settings, progress)
+    level = level or solve(problem, settings, watch)
 
     unused = [f"'{n}'" for n in learned.fit.shifts if n in learned.settings and n not in usable]
     note = (
@@ -54,22 +54,20 @@ def kit_level(kit: Kit, settings: Settings, progress: Progress | None) -> Level:
     return replace(level, recipe={"cell": asdict(learned.fit)}, notes=(note,) * bool(unused))
 
 
-def _with_roads(
-    problem: Problem, learned: KitRules, settings: Settings, progress: Progress | None
-) -> Level:
+def _with_roads(problem: Problem, learned: KitRules, settings: Settings, watch: Watch) -> Level:
     """A level whose roads keep apart. It obeys the kit's own rules too, which are looser."""
     roads = problem.rules.roads
     ground = problem.grid.size[0] * problem.grid.size[1]
     wanted = max(learned.settings[problem.variants[index].name].weight for index in roads) >= 1
     spaced = replace(problem, rules=replace(problem.rules, allowed=learned.spaced))
     random = Random(problem.seed)
-    level = solve(replace(spaced, seed=random.next()), settings, progress)
+    level = solve(replace(spaced, seed=random.next()), settings, watch)
     if wanted and ground <= SMALL_LEVEL:
         largest, total = _network(level)
         for _ in range(DRAWS - 1):
             if largest >= max(ENOUGH_ROAD * ground, ENOUGH_JOINED * total):
                 break
-            other = solve(replace(spaced, seed=random.next()), settings, progress)
+            other = solve(replace(spaced, seed=random.next()), settings, watch)
             if (found := _network(other))[0] > largest:
                 level, (largest, total) = other, found
     level = replace(level, problem=problem)

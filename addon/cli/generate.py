@@ -137,9 +137,10 @@ class _Progress:
     """A line on standard error every second, once a run has taken that long."""
 
     def __init__(self) -> None:
-        self.shown = time.monotonic()
+        self.shown = 0.0
 
     def __call__(self, done: float) -> None:
+        self.shown = self.shown or time.monotonic()
         if time.monotonic() - self.shown >= 1:
             self.shown = time.monotonic()
             print(f"Solving: {done:.0%}", file=sys.stderr, flush=True)

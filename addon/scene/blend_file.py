@@ -47,7 +47,13 @@ class BlendContents:
             return tops[0]
         if not tops:
             raise InputError(f"{self.path} has no meshes. Save the kit's tiles in it.")
-        names = listing([f"'{self.names.get(item, item.name)}'" for item in tops], 12)
+        names = listing(
+            [
+                f"'{self.names.get(item, item.name)}'"
+                for item in sorted(tops, key=lambda item: item.name)
+            ],
+            12,
+        )
         raise InputError(
             f"{self.path} has the collections {names}. Name the kit with --collection."
         )

@@ -121,6 +121,9 @@ def _import(path: Path, shown: Path, collection: Collection) -> list[Object]:
         scene.view_layers[0].update()
         members = list(scene.objects)
         for item in members:
+            item.select_set(False, view_layer=scene.view_layers[0])
+        scene.view_layers[0].update()
+        for item in members:
             collection.objects.link(item)
     if not members:
         raise InputError(f"{shown} has no objects. {advice}")

@@ -143,8 +143,10 @@ class Joints:
         while len(joined) > size:
             size = len(joined)
             for piece in self.pieces:
-                offers = set().union(*self.offers[piece][:UP])
-                if self.ground in piece.sides[:UP] or (offers & joined and piece in floors):
+                # An inner corner of an upper storey fits the ground floor on two sides only.
+                enough = all if piece in raised and piece not in self.feet else any
+                fits = enough(offers & joined for offers in self.offers[piece][:UP])
+                if self.ground in piece.sides[:UP] or (fits and piece in floors):
                     standing.add(piece)
                     joined |= {side.mirrored(self.shapes) for side in piece.sides[:UP]} - {AIR}
         return standing

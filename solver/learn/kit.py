@@ -1,5 +1,6 @@
 """A kit as plain geometry, which needs no Blender."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -29,6 +30,14 @@ class KitTile:
 class Kit:
     name: str
     tiles: tuple[KitTile, ...]
+
+    def fingerprint(self) -> bytes:
+        """Equal for kits that have the same rules."""
+        digest = hashlib.sha256()
+        for tile in self.tiles:
+            digest.update(ascii((tile.name, tile.settings, len(tile.triangles))).encode())
+            digest.update(tile.triangles.tobytes() + tile.materials.tobytes())
+        return digest.digest()
 
     def changed(self, changes: Mapping[str, Mapping[str, Any]]) -> "Kit":
         """The kit with some settings of some tiles replaced."""

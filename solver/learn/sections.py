@@ -69,25 +69,31 @@ class UnitTile:
     def cover(self) -> float:
         """The share of the cell's plan that has a face above it."""
         along = (np.arange(12) + SAMPLE) / 12
-        covered = 0
-        for depth in along:
-            ends = self.cut(3, depth).ends[:, :, :1] / PIXELS
-            covered += ((ends.min(axis=1) <= along) & (along < ends.max(axis=1))).any(axis=0).sum()
-        return covered / len(along) ** 2
+        flat = self.triangles[abs(self.normals[:, 2]) > 1e-9, :, :2]
+        low, high = (np.searchsorted(along, ends) for ends in (flat.min(axis=1), flat.max(axis=1)))
+        face, step = _repeat((high - low).prod(axis=1))  # the samples within each face's bounds
+        y, x = np.divmod(step, (high - low)[face, 0])
+        samples = low[face] + np.stack([x, y], axis=1)
+        corners = flat[face] - along[samples][:, None]
+        after = np.roll(corners, -1, axis=1)
+        turns = corners[:, :, 0] * after[:, :, 1] - corners[:, :, 1] * after[:, :, 0]
+        inside = (turns >= 0).all(axis=1) | (turns <= 0).all(axis=1)
+        return len(np.unique(samples[inside] @ (1, len(along)))) / len(along) ** 2
 
 
 def draw(cut: Cut) -> Picture:
     """The solid parts of a cut, and its outline, which is all that a thin sheet has."""
     if not len(cut.ends):
         return np.zeros((PIXELS, PIXELS), bool)
-    above, below, passed = _windings(cut.ends, cut.normals[:, 1])
-    right, left, _ = _windings(cut.ends[:, :, ::-1], cut.normals[:, 0])
-    picture = ((right > 0) & (left > 0)).T
+    above, below, passed, lengths = _windings(cut.ends, cut.normals[:, 1])
     if cut.upright:
         # Between a top and a bottom whichever way they face, or under ground with an open bottom.
-        picture = picture | (above * below > 0) | ((above != 0) & (passed == 0))
+        solid = (above * below > 0) | ((above != 0) & (passed == 0))
     else:
-        picture = picture | ((above > 0) & (below > 0))
+        solid = (above > 0) & (below > 0)
+    right, left, _, widths = _windings(cut.ends[:, :, ::-1], cut.normals[:, 0])
+    picture = np.repeat((right > 0) & (left > 0), widths).reshape(PIXELS, PIXELS)
+    picture |= np.repeat(solid, lengths).reshape(PIXELS, PIXELS).T
     _trace(picture, cut.ends)
     return picture
 
@@ -110,15 +116,23 @@ def _repeat(counts: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp
     return index, np.arange(len(index)) - (counts.cumsum() - counts)[index]
 
 
-def _windings(ends: Floats, facing: Floats) -> tuple[NDArray[np.int16], ...]:
-    """Per pixel: the solids entered coming from above, and from below, and the faces below."""
+def _windings(ends: Floats, facing: Floats) -> tuple[NDArray[np.intp], ...]:
+    """Splits the columns into runs at each face.
+
+    Per run: the solids entered coming from above, and from below, the faces below, and its length.
+    """
     segment, column, height = crossings(ends)
     row = np.clip(np.ceil(height - SAMPLE), 0, PIXELS).astype(np.intp)
-    signed, passed = np.zeros((2, PIXELS + 1, PIXELS), np.int16)
-    np.add.at(signed, (row, column), np.sign(facing[segment]).astype(np.int16))
-    passed[row, column] = 1
-    under = signed.cumsum(axis=0, dtype=np.int16)
-    return under[-1] - under[:-1], -under[:-1], passed.cumsum(axis=0, dtype=np.int16)[:-1]
+    blank = np.zeros(PIXELS, np.intp)  # each column begins with a run of its own
+    column, row = np.concatenate([np.arange(PIXELS), column]), np.concatenate([blank, row])
+    signs = np.concatenate([blank, np.sign(facing[segment]).astype(np.intp)])
+    order = np.argsort(column * (PIXELS + 1) + row, kind="stable")
+    column, row, sums = column[order], row[order], signs[order].cumsum()
+    firsts = np.flatnonzero(order < PIXELS)
+    before, after = sums[firsts], np.append(sums[firsts[1:]], sums[-1])
+    passed = np.arange(len(order)) - firsts[column]
+    lengths = np.diff(column * PIXELS + row, append=PIXELS**2)
+    return after[column] - sums, before[column] - sums, passed, lengths
 
 
 def _trace(picture: Picture, ends: Floats) -> None:

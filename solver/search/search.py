@@ -48,6 +48,7 @@ class Search:
         self.engine = make_engine(self.tables, settings.engine)
         self.random = Random(problem.seed)
         self.watch = watch
+        watch.begin(grid.cell_count)
         self.zones = Zones(problem, self.tables)
 
     def settle(self) -> int | None:

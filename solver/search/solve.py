@@ -10,13 +10,13 @@ from .explain import explain
 from .poms import punch_out
 from .search import NoLevel, Search
 from .tables import from_words, variants_in
-from .watch import Progress, Watch
+from .watch import Watch
 from .window import window_of
 
 
-def solve(problem: Problem, settings: Settings, progress: Progress | None = None) -> Level:
+def solve(problem: Problem, settings: Settings, watch: Watch | None = None) -> Level:
     """Raises ImpossibleError or OutOfTimeError where it finds no level."""
-    search = Search(problem, settings, Watch(problem.grid.cell_count, settings.timeout, progress))
+    search = Search(problem, settings, watch or Watch(settings.timeout))
     try:
         empty = search.settle()
         if empty is not None:
@@ -31,7 +31,7 @@ def solve(problem: Problem, settings: Settings, progress: Progress | None = None
 
 def possible_variants(problem: Problem, settings: Settings) -> list[int]:
     """The variants that arc consistency leaves in some cell. The others can never appear."""
-    search = Search(problem, Settings(engine=settings.engine), Watch(1, 0, None))
+    search = Search(problem, Settings(engine=settings.engine), Watch())
     if search.settle() is not None:
         return []
     used = search.zones.domains[np.unique(search.zones.of_cell)]

@@ -16,13 +16,17 @@ STEPS_PER_CELL = 400
 class Watch:
     """Effort is counted in steps, so a run repeats on any machine. The clock only cancels."""
 
-    def __init__(self, cells: int, timeout: float, progress: Progress | None) -> None:
-        self.budget = BASE_STEPS + STEPS_PER_CELL * cells
+    def __init__(self, timeout: float = 0, progress: Progress | None = None) -> None:
+        self.budget = BASE_STEPS
         self.timeout = timeout
         self.progress = progress
         self.started = time.monotonic()
         self.steps = 0
         self.done = 0.0
+
+    def begin(self, cells: int) -> None:
+        """Each search of a run has its own steps. They share the time limit."""
+        self.budget, self.steps = BASE_STEPS + STEPS_PER_CELL * cells, 0
 
     def tick(self, steps: int = 0) -> None:
         self.steps += steps

@@ -1,0 +1,62 @@
+"""The zip in a real Blender. TILEWRIGHT_BLENDER names its executable."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+from glb import Gltf
+from program import ROOT
+
+BLENDER = os.environ.get("TILEWRIGHT_BLENDER")
+pytestmark = pytest.mark.skipif(
+    not BLENDER, reason="Set TILEWRIGHT_BLENDER to a blender executable."
+)
+
+
+@pytest.fixture(scope="module")
+def launch(tmp_path_factory):
+    """Starts Blender with a clean profile, into which the Linux zip has been installed."""
+    folder = tmp_path_factory.mktemp("profile")
+
+    def run(*words, status=0):
+        environment = {**os.environ, "BLENDER_USER_RESOURCES": str(folder)}
+        done = subprocess.run([BLENDER, *words], env=environment, capture_output=True, timeout=600)
+        assert done.returncode == status, done.stderr
+        return done.stdout
+
+    build = [ROOT / "scripts/build_extension.py", "--platform", "linux-x64", "--output", folder]
+    subprocess.run([sys.executable, *build], check=True)
+    (archive,) = folder.glob("*-linux-x64.zip")
+    run("--command", "extension", "validate", archive)
+    run("--command", "extension", "install-file", "-r", "user_default", "-e", archive)
+    return run
+
+
+def test_the_command(launch, tmp_path):
+    outputs = ("-o", tmp_path / "town.glb", "-o", tmp_path / "town.json")
+    words = ("generate", "town", "--size", "12x12x5", "--engine", "native", *outputs, "--json")
+    assert json.loads(launch("--command", "tilewright", *words))["status"] == "done"
+    assert len(Gltf(tmp_path / "town.glb").tiles) > 144
+    launch("--command", "tilewright", "verify", tmp_path / "town.json")
+    launch("--command", "tilewright", "generate", "town", "--size", "eight", status=2)
+
+
+def test_a_background_script(launch, tmp_path):
+    (tmp_path / "make.py").write_text(
+        "from bl_ext.user_default.tilewright import api\n"
+        "level = api.generate('town', api.Settings(size=(8, 8, 4)))\n"
+        "api.verify(level)\n"
+        f"api.save(level, {str(tmp_path / 'town.glb')!r})\n"
+    )
+    launch("--background", "--python-exit-code", "1", "--python", tmp_path / "make.py")
+    assert len(Gltf(tmp_path / "town.glb").tiles) > 64
+
+
+def test_generating_cancelling_undoing_and_exporting_in_a_window(launch, tmp_path):
+    launch(
+        "--enable-event-simulate", "--python", ROOT / "tests/addon/drive_window.py", "--", tmp_path
+    )
+    assert (tmp_path / "outcome.txt").read_text() == "passed"
+    assert len(Gltf(tmp_path / "level.glb").tiles) > 256

@@ -1,0 +1,97 @@
+"""Plain, slow checks that share no code with the product."""
+
+import itertools
+
+STEPS = ((1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1))
+
+
+def cells_of(size):
+    return [cell[::-1] for cell in itertools.product(*map(range, size[::-1]))]
+
+
+def _options(problem, cell):
+    options, pinned = set(range(len(problem.variants))), False
+    for constraint in problem.constraints:
+        if all(constraint.box.low[a] <= cell[a] < constraint.box.high[a] for a in range(3)):
+            listed = set(constraint.variants)
+            pinned |= constraint.kind in ("pin", "force")
+            options = {
+                "only": options & listed,
+                "pin": options & listed,
+                "ban": options - listed,
+                "add": options | listed,
+                "force": listed,
+            }[constraint.kind]
+    for direction, step in enumerate(STEPS):
+        axis = direction // 2
+        outside = not 0 <= cell[axis] + step[axis] < problem.grid.size[axis]
+        if outside and problem.grid.edges[axis] == "hard":
+            options &= set(problem.rules.at_edge[direction])
+    return {tile for tile in options if pinned or problem.rules.weights[tile] > 0}
+
+
+def _pairs(problem):
+    return {(r.axis, a, b) for r in problem.rules.allowed for a in r.before for b in r.after}
+
+
+def _links(problem):
+    for cell, axis in itertools.product(cells_of(problem.grid.size), range(3)):
+        other = list(cell)
+        other[axis] += 1
+        if problem.grid.edges[axis] == "wrap":
+            other[axis] %= problem.grid.size[axis]
+        if other[axis] < problem.grid.size[axis]:
+            yield axis, cell, tuple(other)
+
+
+def obeys(problem, cells):
+    held = {cell: int(cells[cell[::-1]]) for cell in cells_of(problem.grid.size)}
+    pairs = _pairs(problem)
+    return all(tile in _options(problem, cell) for cell, tile in held.items()) and all(
+        (axis, held[a], held[b]) in pairs for axis, a, b in _links(problem)
+    )
+
+
+def has_level(problem):
+    """By trying everything."""
+    order, pairs, links = cells_of(problem.grid.size), _pairs(problem), list(_links(problem))
+
+    def extend(held):
+        if any(a in held and b in held and (x, held[a], held[b]) not in pairs for x, a, b in links):
+            return False
+        if len(held) == len(order):
+            return True
+        cell = order[len(held)]
+        return any(extend({**held, cell: tile}) for tile in _options(problem, cell))
+
+    return extend({})
+
+
+def patch_faults(rules, patch):
+    """Checks a .patch.json against the JSON of a POMS rule file, in the file's own terms."""
+    size = patch["size"]
+    held = dict(zip(cells_of(size), patch["patch"], strict=True))
+    allowed = {tuple(row[:3]) for row in rules["rule"] if row[3]}
+    everything = range(len(rules["name"]))
+    pinned, faults = set(), []
+    for entry in rules.get("constraint", []):
+        kind = entry["type"].lower().removeprefix("quilt")
+        tiles, *spans = (
+            range(limit)[slice(*[*entry["range"].get(key, []), None, None][:2])]
+            for key, limit in zip(("tile", "x", "y", "z"), (len(everything), *size), strict=True)
+        )
+        for cell in itertools.product(*spans):
+            if kind == "pin":
+                pinned.add(cell)
+            if kind in ("add", "force") and held[cell] in tiles and faults:
+                faults = [fault for fault in faults if fault != ("constraint", cell)]
+            if kind == ("remove" if held[cell] in tiles else "force") and held[cell] >= 0:
+                faults.append(("constraint", cell))
+    for cell, tile in held.items():
+        if cell in pinned:
+            continue
+        for direction, step in enumerate(STEPS[: 6 if size[2] > 1 else 4]):
+            other = held.get(tuple(a + b for a, b in zip(cell, step, strict=True)), 0)
+            if tile < 0 or (other >= 0 and (tile, other, direction) not in allowed):
+                faults.append(("rule", cell, direction))
+    return faults

@@ -1,0 +1,60 @@
+"""Small problems, drawn at random or written out."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+from tilewright.solver.model.constraints import Constraint
+from tilewright.solver.model.grid import Box, Grid
+from tilewright.solver.model.problem import Problem
+from tilewright.solver.model.rules import Rule, Rules
+from tilewright.solver.model.tiles import Variant
+
+
+def problem_of(size, pairs, count, edges=("free",) * 3, constraints=(), weights=None, seed=0):
+    """`pairs` holds on all three axes, in both orders."""
+    both = {*pairs, *((b, a) for a, b in pairs)}
+    allowed = tuple(Rule(axis, (a,), (b,)) for axis in range(3) for a, b in sorted(both))
+    rules = Rules(weights or (1.0,) * count, allowed, ((0,),) * 6)
+    return Problem(Grid(size, edges), _variants(count), rules, tuple(constraints), seed)
+
+
+def _variants(count):
+    return tuple(Variant(f"t{number}") for number in range(count))
+
+
+@st.composite
+def problems(draw, sides=(3, 3, 2), tiles=(1, 2, 3, 4)):
+    """Tiles with a coloured socket on each side, which is what real rule sets are like."""
+    size = tuple(draw(st.integers(1, side)) for side in sides)
+    count, colours = draw(st.sampled_from(tiles)), draw(st.integers(1, 4))
+    random = np.random.default_rng(draw(st.integers(0, 2**32)))
+    sockets = random.integers(0, colours, (6, count))
+
+    def among(mask):
+        return tuple(np.flatnonzero(mask).tolist())
+
+    allowed = tuple(
+        Rule(axis, among(sockets[2 * axis] == colour), among(sockets[2 * axis + 1] == colour))
+        for axis in range(3)
+        for colour in range(colours)
+    )
+    rules = Rules(
+        tuple(random.choice([0, 0.1, 1, 1, 1, 1, 5, 5], count).tolist()),
+        allowed,
+        tuple(among(random.random(count) < 0.8) for _ in range(6)),
+        sweep=draw(st.booleans()),
+        roads=among(random.random(count) < 0.3),
+        no_road=1.0,
+    )
+    constraints = []
+    for number in range(draw(st.integers(0, 3))):
+        low = tuple(draw(st.integers(0, side - 1)) for side in size)
+        high = tuple(
+            draw(st.integers(a + 1, min(b, a + 3))) for a, b in zip(low, size, strict=True)
+        )
+        kind = draw(st.sampled_from(["only", "ban", "pin", "add", "force"]))
+        listed = among(random.random(count) < (0.2 if kind == "ban" else 0.8))
+        constraints.append(Constraint(kind, Box(low, high), listed, f"constraint {number}"))
+    edges = tuple(draw(st.sampled_from(["free", "hard", "wrap"])) for _ in range(3))
+    seed = draw(st.integers(0, 2**64 - 1))
+    return Problem(Grid(size, edges), _variants(count), rules, tuple(constraints), seed)
