@@ -15,9 +15,9 @@ class TILEWRIGHT_PT_generate(Sidebar, Panel):
         row = layout.row(align=True)
         row.scale_y = 1.6
         if WORKER.busy:
-            row.progress(factor=WORKER.progress, text=f"Solving {WORKER.progress:.0%}")
+            row.operator("tilewright.generate", text="Solving (Esc stops)", icon="TIME")
             row.operator("tilewright.cancel", text="", icon="X")
-            paragraph(layout, context, "Press Esc to stop.", "TIME")
+            layout.progress(factor=WORKER.progress, text=f"{WORKER.progress:.0%}")
         elif needs_town(context):
             row.operator("tilewright.generate", text="Generate a Town", icon="PLAY")
             paragraph(layout, context, "Or choose your own kit below.", "INFO")

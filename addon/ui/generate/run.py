@@ -73,7 +73,7 @@ class Run:
         level = replace(level, recipe={**origin, **level.recipe})
         chosen.level = add_level(scene, level, self._draw, chosen.form, chosen.level)
         done = f"{size_text(level.size)}, verified, in {level.solve_seconds:.2f} s"
-        STATUS.lines = [(done, "NONE"), *((note, "INFO") for note in level.notes)]
+        STATUS.lines = [(done, "CHECKMARK"), *((note, "INFO") for note in level.notes)]
 
     def _draw(self, level: Level) -> Drawing:
         return self._source().draw(level)

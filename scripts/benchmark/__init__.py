@@ -1,0 +1,1 @@
+"""Measures Tilewright beside its peers: `python -m scripts.benchmark --help`."""

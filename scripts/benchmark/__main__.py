@@ -1,0 +1,32 @@
+"""Prints the tables of docs/performance.md."""
+
+import argparse
+import os
+import tempfile
+from pathlib import Path
+
+from . import kits, rule_files
+from .timing import Bench
+
+PARTS = {"rule-files": rule_files, "kits": kits}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m scripts.benchmark", description=__doc__)
+    add = parser.add_argument
+    add("--part", action="append", choices=list(PARTS), help="measure only these")
+    add("--poms", type=Path, help="the executable of the POMS reference")
+    add("--seeds", type=int, default=20, help="how many seeds each case runs")
+    add("--patience", type=float, default=600, help="seconds after which a peer is stopped")
+    arguments = parser.parse_args()
+    data = Path(os.environ.get("TILEWRIGHT_DATA", "../shared/data")).absolute()
+    if not data.is_dir():
+        parser.exit(0, f"Skipped: {data} is absent. Set TILEWRIGHT_DATA to the reference data.\n")
+    with tempfile.TemporaryDirectory() as work:
+        poms = arguments.poms and arguments.poms.absolute()
+        bench = Bench(data, Path(work), range(1, arguments.seeds + 1), arguments.patience, poms)
+        for name in arguments.part or PARTS:
+            PARTS[name].measure(bench)
+
+
+main()

@@ -1,0 +1,68 @@
+"""Times whole processes, and prints tables."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Bench:
+    """What every part needs. A peer's run is stopped after `patience` seconds."""
+
+    data: Path
+    work: Path
+    seeds: range
+    patience: float
+    poms: Path | None
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    megabytes: float
+    status: int
+    output: str
+
+    @property
+    def stopped(self) -> bool:
+        return self.status < 0
+
+    @property
+    def report(self) -> dict[str, Any]:
+        return json.loads(self.output)
+
+
+def timed(command: Sequence[object], folder: Path, patience: float = 3600) -> Run:
+    with tempfile.TemporaryFile() as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            list(map(str, command)), cwd=folder, stdout=output, stderr=subprocess.DEVNULL
+        )
+        alarm = threading.Timer(patience, process.kill)
+        alarm.start()
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        alarm.cancel()
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        return Run(seconds, usage.ru_maxrss / 1024, process.returncode, output.read().decode())
+
+
+def tilewright(bench: Bench, *words: object) -> Run:
+    return timed([sys.executable, "-m", "tilewright", *words, "--json"], bench.work)
+
+
+def table(title: str, heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """In Markdown, a row as soon as it is measured."""
+    print(f"\n## {title}\n\n| {' | '.join(heads)} |\n|{'---|' * len(heads)}", flush=True)
+    for row in rows:
+        cells = (f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in row)
+        print(f"| {' | '.join(cells)} |", flush=True)
