@@ -1,13 +1,26 @@
 """The public Python API, described in docs/python.md. Every other module is private."""
 
 import os
+import weakref
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from .addon.cli.main import main
-from .addon.outputs import DATA_FORMATS, check_output, format_of, write_data, write_level
-from .addon.sources import open_source, reopen_source
+from .addon.outputs import (
+    DATA_FORMATS,
+    RULE_FORMATS,
+    check_output,
+    format_of,
+    write_data,
+    write_level,
+    write_rules,
+)
+from .addon.source import Request
+from .addon.sources import open_source
+from .solver.analysis import analyze as _analyze
 from .solver.formats.level_file import read_level
+from .solver.learn.examples.learned import Learned
 from .solver.model.errors import (
     BrokenLevelError,
     ImpossibleError,
@@ -16,7 +29,7 @@ from .solver.model.errors import (
     TilewrightError,
 )
 from .solver.model.problem import Level
-from .solver.model.settings import KitSettings, OutputSettings, Pin, Region, Settings
+from .solver.model.settings import KitSettings, LearnSettings, OutputSettings, Pin, Region, Settings
 from .solver.model.verify import verify
 
 __all__ = [
@@ -24,40 +37,102 @@ __all__ = [
     "ImpossibleError",
     "InputError",
     "KitSettings",
+    "LearnSettings",
+    "Learned",
     "Level",
     "OutOfTimeError",
     "Pin",
     "Region",
     "Settings",
     "TilewrightError",
+    "analyze",
     "generate",
+    "learn",
     "load",
     "main",
     "save",
     "verify",
 ]
 
+# Where each level and set of rules came from, which may be data that has no file.
+_requests: weakref.WeakKeyDictionary[Level | Learned, Request] = weakref.WeakKeyDictionary()
+
 
 def generate(
-    source: Any, settings: Settings | None = None, *, collection: str | None = None
+    source: Any,
+    settings: Settings | None = None,
+    *,
+    collection: str | None = None,
+    negative: Sequence[Any] = (),
+    objects: Any = None,
+    read: str = "auto",
+    subset: str | None = None,
 ) -> Level:
-    """A verified level from a bundled set's name, a path, or a Blender collection."""
-    with open_source(source, collection) as opened:
-        return opened.generate(settings or Settings())
+    """A verified level from a kit, from rules, or from one example or a list of them."""
+    settings = settings or Settings()
+    request = Request(
+        _listed(source),
+        _listed(negative),
+        collection,
+        settings.learn,
+        read,
+        objects,
+        subset,
+        settings.kit.cell_size,
+    )
+    if isinstance(source, Learned) and source.art.kind == "meshes" and source in _requests:
+        request = _requests[source]
+    with open_source(request) as opened:
+        level = opened.generate(settings)
+    _requests[level] = request
+    return level
 
 
-def save(level: Level, path: str | os.PathLike[str], *, gpu_instancing: bool = False) -> None:
-    """Verify a level and write it in the format of the suffix. Meshes come from its source."""
+def learn(
+    examples: Any, settings: LearnSettings | None = None, *, negative: Sequence[Any] = ()
+) -> Learned:
+    """Rules from one example or a list of them, for `generate` and `save`."""
+    request = Request(
+        _listed(examples), _listed(negative), learn=settings or LearnSettings(), read_as="example"
+    )
+    with open_source(request) as opened:
+        if not isinstance(opened.rules, Learned):
+            raise InputError(f"{examples} is no example. Generate from it as it is.")
+        _requests[opened.rules] = request
+        return opened.rules
+
+
+def analyze(
+    source: Any, settings: Settings | None = None, *, collection: str | None = None
+) -> dict[str, Any]:
+    """What the verb `analyze` reports."""
+    settings = settings or Settings()
+    with open_source(Request(_listed(source), (), collection, settings.learn)) as opened:
+        return _analyze(opened.rules, opened.completed(settings))[0].data()
+
+
+def save(
+    level: Level | Learned, path: str | os.PathLike[str], *, gpu_instancing: bool = False
+) -> None:
+    """Write a verified level, or learned rules, in the format of the suffix."""
     target = Path(path)
+    if isinstance(level, Learned):
+        check_output(target, RULE_FORMATS)
+        write_rules(target, level)
+        return
     check_output(target)
     verify(level)
     if format_of(target) in DATA_FORMATS:
         write_data(target, level)
         return
-    with reopen_source(level) as source:
-        write_level(target, level, source.draw, OutputSettings(gpu_instancing=gpu_instancing))
+    with open_source(_requests.get(level) or Request.from_origin(level.recipe)) as source:
+        write_level(target, level, source, OutputSettings(gpu_instancing=gpu_instancing))
 
 
 def load(path: str | os.PathLike[str]) -> Level:
     """Read a level's .json."""
     return read_level(Path(path))
+
+
+def _listed(items: Any) -> tuple[Any, ...]:
+    return tuple(items) if isinstance(items, list | tuple) else (items,)

@@ -1,36 +1,35 @@
 """Writes a level in the format that a file's suffix picks."""
 
-from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ..solver.formats.files import check_writable, write_atomically
 from ..solver.formats.level_file import level_bytes
 from ..solver.formats.patch_file import patch_bytes
+from ..solver.learn.examples.learned import Learned
+from ..solver.model.art import Art
 from ..solver.model.errors import InputError, listing
 from ..solver.model.problem import Level
-from ..solver.model.settings import OutputSettings
-from .sources import require_blender
-
-if TYPE_CHECKING:
-    from .scene.prototypes import Drawing
+from ..solver.model.settings import OutputSettings, Settings
+from .source import Source, require_blender
 
 DATA_FORMATS = {".patch.json": patch_bytes, ".json": level_bytes}
 MESH_FORMATS = (".glb", ".gltf", ".blend")
+ART_FORMATS = (".png", ".tmx", ".tmj", ".vox", ".lvl")
+RULE_FORMATS = (".poms.json", ".json")
+LEVEL_FORMATS = (*MESH_FORMATS, *ART_FORMATS, *DATA_FORMATS)
 
 
-def format_of(path: Path) -> str:
-    suffixes = [*MESH_FORMATS, *DATA_FORMATS]
+def format_of(path: Path, suffixes: tuple[str, ...] = LEVEL_FORMATS) -> str:
     for suffix in suffixes:
         if path.name.lower().endswith(suffix):
             return suffix
     raise InputError(
-        f"{path} has no suffix that a level is written in. Use one of {listing(suffixes)}."
+        f"{path} has no suffix that this is written in. Use one of {listing(suffixes, 12)}."
     )
 
 
-def check_output(path: Path) -> None:
-    if format_of(path) in MESH_FORMATS:
+def check_output(path: Path, suffixes: tuple[str, ...] = LEVEL_FORMATS) -> None:
+    if format_of(path, suffixes) in MESH_FORMATS:
         require_blender(f"Writing {path}")
     check_writable(path)
 
@@ -39,13 +38,38 @@ def write_data(path: Path, level: Level) -> None:
     write_atomically(path, DATA_FORMATS[format_of(path)](level))
 
 
-def write_level(
-    path: Path, level: Level, draw: Callable[[Level], "Drawing"], settings: OutputSettings
-) -> None:
+def write_art(path: Path, level: Level, art: Art) -> None:
+    from ..solver.formats import images, lvl, pictures, tiled_writer, vox
+
+    suffix = format_of(path)
+    if suffix == ".png":
+        write_atomically(path, images.png_bytes(pictures.level_picture(level, art)))
+    elif suffix in (".tmx", ".tmj"):
+        tiled_writer.write_map(path, level, art)
+    else:
+        write_atomically(path, (vox.vox_bytes if suffix == ".vox" else lvl.lvl_bytes)(level, art))
+
+
+def write_rules(path: Path, learned: Learned) -> None:
+    from ..solver.formats import learned_file, poms_writer
+
+    if format_of(path, RULE_FORMATS) == ".poms.json":
+        poms_writer.write_rule_file(path, learned.problem(Settings()), learned.art)
+    else:
+        write_atomically(path, learned_file.learned_bytes(learned))
+
+
+def write_level(path: Path, level: Level, source: Source, settings: OutputSettings) -> None:
     suffix = format_of(path)
     if suffix in DATA_FORMATS:
         write_data(path, level)
-        return
+    elif suffix in ART_FORMATS:
+        write_art(path, level, source.art())
+    else:
+        _write_meshes(path, level, source, settings)
+
+
+def _write_meshes(path: Path, level: Level, source: Source, settings: OutputSettings) -> None:
     import bpy
 
     from .scene.blend_file import write_blend
@@ -54,10 +78,10 @@ def write_level(
     from .scene.scratch import scratch_data
 
     with scratch_data():
-        if suffix == ".blend":
+        if format_of(path) == ".blend":
             scene = bpy.data.scenes.new("Level")
-            add_level(scene, level, draw, settings.form, None)
+            add_level(scene, level, source.draw, settings.form, None)
             scene.view_layers[0].update()
             write_blend(path, scene)
         else:
-            export_level(path, level, draw(level), settings.gpu_instancing)
+            export_level(path, level, source.draw(level), settings.gpu_instancing)

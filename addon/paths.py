@@ -5,41 +5,72 @@ import re
 import unicodedata
 from pathlib import Path
 
+from ..solver.formats import images
 from ..solver.model import limits
 from ..solver.model.errors import InputError, listing
 from ..solver.model.tiles import name_key
 
 TILESETS = Path(__file__).parent.parent / "tilesets"
 MESH_SUFFIXES = (".glb", ".gltf", ".fbx", ".obj")  # the best first, where a tile has several
+_KINDS = {
+    **dict.fromkeys((".blend", *MESH_SUFFIXES), "meshes"),
+    **dict.fromkeys(images.SUFFIXES, "image"),
+    **dict.fromkeys((".tmx", ".tmj"), "map"),
+    **{".vox": "voxels", ".lvl": "text", ".txt": "labels", ".xml": "tile set", ".json": "json"},
+}
 
 
 def bundled_sets() -> dict[str, Path]:
-    return {path.stem: path for path in sorted(TILESETS.glob("*.glb"))}
+    return {
+        path.stem: path
+        for path in sorted(TILESETS.iterdir())
+        if "." not in path.stem and path.suffix in _KINDS
+    }
 
 
-def resolve_source(source: str | os.PathLike[str]) -> Path:
-    """The file or folder that a source names. `./town` is a folder, and `town` the bundled set."""
+def resolve_source(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
+    """The file or folder that a source names, and the collection after `.blend:`.
+
+    `./town` is a folder, and `town` the bundled set.
+    """
     bundled = bundled_sets()
     if isinstance(source, str) and source.lower() in bundled:
-        return bundled[source.lower()]
-    path = Path(source).expanduser()
-    if not os.fspath(source) or not os.path.exists(path):
+        return bundled[source.lower()], None
+    named = re.fullmatch(r"(?is)(.*?\.blend):(.+)", os.fspath(source))
+    text, collection = (
+        named.groups() if named and not os.path.exists(source) else (os.fspath(source), None)
+    )
+    path = Path(text).expanduser()
+    if not text or not os.path.exists(path):
         raise InputError(
-            f"{os.fspath(source) or 'An empty path'} does not exist. Check the path, or name a "
+            f"{text or 'An empty path'} does not exist. Check the path, or name a "
             f"bundled set: {listing(list(bundled))}."
         )
-    if path.is_dir():
+    if kind_of(path) == "folder":
         mesh_files(path)
-    elif path.suffix.lower() not in (".json", ".blend", *MESH_SUFFIXES):
-        raise InputError(
-            f"{path} is no kind of source that Tilewright reads. Give a .blend, a folder of "
-            "glTF, OBJ or FBX files, or a .json rule file."
+    return path, collection
+
+
+def kind_of(path: Path) -> str:
+    if path.is_dir():
+        return (
+            "voxel folder"
+            if voxel_files(path) and not any(map(_is_mesh, path.iterdir()))
+            else "folder"
         )
-    return path
+    if path.suffix.lower() not in _KINDS:
+        raise InputError(
+            f"{path} is no kind of source that Tilewright reads. Give a folder of tiles, or one "
+            f"of {' '.join(_KINDS)}."
+        )
+    return _KINDS[path.suffix.lower()]
 
 
-def is_rule_file(path: Path) -> bool:
-    return path.suffix.lower() == ".json" and not path.is_dir()
+def voxel_files(folder: Path) -> dict[str, Path]:
+    files = [path for path in folder.glob("[!.]*") if path.suffix.lower() == ".vox"]
+    if len(files) > limits.KIT_TILES:
+        raise InputError(f"{folder} has over {limits.KIT_TILES:,} tiles. Use fewer.")
+    return dict(sorted((unicodedata.normalize("NFC", path.stem), path) for path in files))
 
 
 def mesh_files(folder: Path) -> dict[str, Path]:

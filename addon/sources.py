@@ -1,89 +1,160 @@
 """Opens any source, for solving and for drawing. Only a source with meshes imports bpy."""
 
 import contextlib
-import importlib.util
 import os
-from collections.abc import Callable, Generator
-from dataclasses import dataclass, replace
+from collections.abc import Generator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..solver.formats.poms_rules import RuleFile, read_rule_file
-from ..solver.generate import generate
-from ..solver.learn.kit import Kit
+from ..solver.formats.files import read_json
+from ..solver.formats.poms_rules import RuleFile, rule_file_from_data
+from ..solver.learn.examples.learned import Learned
+from ..solver.model import limits
+from ..solver.model.art import Art, Tile
 from ..solver.model.errors import InputError
 from ..solver.model.problem import Level
-from ..solver.model.settings import KitSettings, Settings
-from ..solver.search.watch import Progress
-from .paths import TILESETS, is_rule_file, resolve_source
+from ..solver.model.settings import LearnSettings
+from .paths import kind_of, resolve_source, voxel_files
+from .source import Request, Source, read_image, require_blender
 
 if TYPE_CHECKING:
     from .scene.prototypes import Drawing
 
 
-@dataclass(frozen=True, eq=False)
-class Source:
-    """`origin` says where to find it again. `kit_settings` are those saved with it."""
+@contextlib.contextmanager
+def open_source(request: Request) -> Generator[Source]:
+    """What it loads into Blender goes afterwards."""
+    items = resolved(request.sources, request.collection)
+    negatives = resolved(request.negatives, None)
+    needy = [item for item, _ in (*items, *negatives) if _needs_blender(item)]
+    with contextlib.ExitStack() as stack:
+        if needy:
+            require_blender(f"Reading {needy[0]}")
+            from .scene.scratch import scratch_data
 
-    rules: Kit | RuleFile
-    draw: Callable[[Level], "Drawing"]
-    origin: dict[str, str]
-    kit_settings: KitSettings = KitSettings()  # noqa: RUF009
-
-    def generate(self, settings: Settings, progress: Progress | None = None) -> Level:
-        given = {k: v for k, v in vars(settings.kit).items() if v != getattr(KitSettings(), k)}
-        settings = replace(settings, kit=replace(self.kit_settings, **given))
-        level = generate(self.rules, settings, progress)
-        return replace(level, recipe={**self.origin, **level.recipe})
+            stack.enter_context(scratch_data())
+        yield load_source(request)
 
 
-def require_blender(purpose: str) -> None:
-    if importlib.util.find_spec("bpy") is None:
+def load_source(request: Request) -> Source:
+    """As `open_source`, but the caller removes what it loads."""
+    items = resolved(request.sources, request.collection)
+    if not items:
+        raise InputError("The source is not known. Give one, or generate again from it.")
+    item, collection = items[0]
+    if isinstance(item, Learned):
+        return replace(_learned_source(item, request), origin=item.origin)
+    kind = (
+        kind_of(item)
+        if isinstance(item, Path)
+        else "meshes"
+        if hasattr(item, "all_objects")
+        else ""
+    )
+    source = None
+    if kind == "json":
+        source = _json_source(item, request)
+    elif kind == "tile set":
+        from ..solver.formats.gumin import read_tile_set
+
+        source = _learned_source(read_tile_set(item, request.subset, read_image), request)
+    elif kind == "voxel folder":
+        source = _voxel_source(item)
+    elif kind == "folder" or (kind == "meshes" and len(items) == 1):
+        from .kits import mesh_source
+
+        source = mesh_source(item, collection, request)
+    if request.subset and kind != "tile set":
+        raise InputError(f"{item} is no XML tile set, so it has no subsets. Leave that out.")
+    if not source:
+        from .examples import example_source
+
+        source = example_source(items, resolved(request.negatives, None), request)
+    elif kind != "meshes" and (
+        len(items) > 1 or request.negatives or request.learn != LearnSettings()
+    ):
         raise InputError(
-            f"{purpose} needs Blender. Install Tilewright with its `blender` extra, or run "
-            "`blender --command tilewright`."
+            f"{item} has its rules already, and is no example. Give it alone, with no negative "
+            "examples or settings for learning. Quote a path that has spaces."
         )
+    origin = request.origin()
+    rules = (
+        replace(source.rules, origin=origin)
+        if isinstance(source.rules, Learned) and kind != "json"
+        else source.rules
+    )
+    return replace(source, rules=rules, origin=origin)
 
 
-def rule_source(path: Path) -> Source:
-    rules = read_rule_file(path)
+def resolved(items: Sequence[Any], collection: str | None) -> list[tuple[Any, str | None]]:
+    """Each as a path or as Blender's data, with the collection to take from a .blend."""
+    return [_resolved(item, collection) for item in items]
 
+
+def _resolved(item: Any, collection: str | None) -> tuple[Any, str | None]:
+    if isinstance(item, str) and item.startswith(":"):
+        require_blender("Drawing this level")
+        import bpy
+
+        if item[1:] not in bpy.data.collections:
+            raise InputError(f"The collection '{item[1:]}' is not in the open file. Append it.")
+        return bpy.data.collections[item[1:]], None
+    path, named = resolve_source(item) if isinstance(item, str | os.PathLike) else (None, None)
+    if collection and not (path and path.suffix.lower() == ".blend"):
+        raise InputError(f"{item} is not a .blend, so it has no collections. Leave that out.")
+    return path or item, named or collection
+
+
+def _needs_blender(item: Any) -> bool:
+    return (
+        kind_of(item) in ("meshes", "folder") if isinstance(item, Path) else hasattr(item, "bl_rna")
+    )
+
+
+def _json_source(path: Path, request: Request) -> Source | None:
+    """None for a Tiled map, which is an example."""
+    data = read_json(path, limits.RULE_FILE_BYTES)
+    if isinstance(data, dict) and data.get("format") == "tilewright-rules":
+        from ..solver.formats.learned_file import learned_from_data
+
+        return _learned_source(learned_from_data(data, str(path)), request)
+    if isinstance(data, dict) and "layers" in data and "tilewidth" in data:
+        return None
+    return _rule_source(rule_file_from_data(data, path))
+
+
+def _rule_source(rules: RuleFile) -> Source:
     def draw(level: Level) -> "Drawing":
         from .scene.drawings import rule_drawing
 
-        return rule_drawing(rules, level)
+        if rules.variants != level.tiles:
+            raise InputError(f"The tiles of {rules.path} have changed. Generate the level again.")
+        return rule_drawing(rules, rules.art(read_image), level)
 
-    return Source(rules, draw, {"source": str(path.absolute())})
-
-
-@contextlib.contextmanager
-def open_source(source: Any, collection: str | None = None) -> Generator[Source]:
-    """A bundled set's name, a path, or a Blender collection. What it loads goes afterwards."""
-    path = resolve_source(source) if isinstance(source, str | os.PathLike) else None
-    if collection and not (path and path.suffix.lower() == ".blend"):
-        raise InputError(f"{source} is not a .blend, so it has no collections. Leave that out.")
-    if path and is_rule_file(path):
-        yield rule_source(path)
-        return
-    require_blender(f"Reading {source}")
-    from .kits import collection_source, file_source
-    from .scene.scratch import scratch_data
-
-    with scratch_data():
-        opened = file_source(path, collection) if path else collection_source(source)
-        if path and path.parent == TILESETS:
-            opened = replace(opened, origin={"source": path.stem})
-        yield opened
+    return Source(rules, draw, lambda: rules.art(read_image))
 
 
-def reopen_source(level: Level) -> contextlib.AbstractContextManager[Source]:
-    """The source that a level's recipe names."""
-    path, collection = level.recipe.get("source"), level.recipe.get("collection")
-    if path or not collection:
-        return open_source(str(path or ""), collection)
-    require_blender("Drawing this level")
-    import bpy
+def _learned_source(learned: Learned, request: Request) -> Source:
+    """Rules that were learned before. Meshes come from the examples again."""
+    from .examples import textured_source
 
-    if collection not in bpy.data.collections:
-        raise InputError(f"The level's kit, '{collection}', is not in the open file. Append it.")
-    return open_source(bpy.data.collections[collection])
+    origin = Request.from_origin(learned.origin)
+    if learned.art.kind != "meshes":
+        return textured_source(learned, request.objects or origin.objects)
+    return Source(learned, lambda level: load_source(origin).draw(level), lambda: learned.art)
+
+
+def _voxel_source(folder: Path) -> Source:
+    from ..solver.formats.vox import read_vox
+    from ..solver.learn.voxels import voxel_kit
+
+    models = {name: read_vox(path) for name, path in voxel_files(folder).items()}
+    art = Art("voxels", {name: Tile(texels) for name, texels in models.items()})
+
+    def draw(level: Level) -> "Drawing":
+        from .scene.drawings import art_drawing
+
+        return art_drawing(art, level)
+
+    return Source(voxel_kit(str(folder), models), draw, lambda: art)

@@ -1,6 +1,7 @@
 """Solves a kit, and makes the choices that its user left open."""
 
 import contextlib
+from collections.abc import Callable
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from .learn.kit import Kit
 from .learn.kit_rules import KitRules, learn_kit
 from .model.errors import ImpossibleError, listing
+from .model.grid import Triple
 from .model.problem import Level, Problem
 from .model.settings import Settings
 from .model.steering import constrained
@@ -52,6 +54,14 @@ def kit_level(kit: Kit, settings: Settings, watch: Watch) -> Level:
         f"layer{'s' * (height > 1)}. Add layers or tiles that fit them, or check the cell size."
     )
     return replace(level, recipe={"cell": asdict(learned.fit)}, notes=(note,) * bool(unused))
+
+
+def kit_problems(kit: Kit, settings: Settings) -> Callable[[Triple], Problem]:
+    """The kit's own rules at any size, where 0 takes what suits the kit."""
+    learned = learn_kit(kit.changed(settings.tiles), settings.kit)
+    height, edges, _ = _suited(learned, settings)
+    usual = (DEFAULT_SIDE, DEFAULT_SIDE, height)
+    return lambda size: learned.problem(Settings(size=size).size_or(usual), edges)
 
 
 def _with_roads(problem: Problem, learned: KitRules, settings: Settings, watch: Watch) -> Level:

@@ -20,9 +20,11 @@ class Parser(argparse.ArgumentParser):
         raise InputError(f"{message[0].upper()}{message[1:]}. See `{self.prog} --help`.")
 
 
-def add_options(parser: argparse.ArgumentParser, title: str, settings: type) -> None:
+def add_options(parser: argparse.ArgumentParser, title: str, settings: type, *only: str) -> None:
     group = parser.add_argument_group(title)
     for name, option in options_of(settings).items():
+        if only and name not in only:
+            continue
         flag = f"--{name.replace('_', '-')}"
         details: dict[str, Any] = {"help": option.help, "default": argparse.SUPPRESS}
         if isinstance(option.default, bool):
@@ -30,11 +32,9 @@ def add_options(parser: argparse.ArgumentParser, title: str, settings: type) -> 
         elif option.choices:
             details.update(choices=list(option.choices), type=str.lower)
         elif isinstance(option.default, tuple):
-            whole = isinstance(option.default[0], int)
-            details.update(
-                type=_size_reader(flag, option), metavar="WxD[xH]" if whole else "W[xD[xH]]"
-            )
-            details["help"] = option.help.replace(". 0 ", ". The default ")
+            shape = {"--size": "WxD[xH]", "--block": "WxD[xH]", "--offset": "X,Y[,Z]"}
+            details.update(type=_size_reader(flag, option), metavar=shape.get(flag, "W[xD[xH]]"))
+            details["help"] = re.sub(r"\. (0|-1) ", ". The default ", option.help)
         else:
             details.update(type=_number_reader(flag, type(option.default)), metavar="N")
         group.add_argument(flag, **details)
@@ -60,11 +60,17 @@ def _size_reader(flag: str, option: Option) -> Callable[[str], tuple[float, ...]
 
     def read(text: str) -> tuple[float, ...]:
         try:
-            sides = [kind(part) for part in re.split("[xX\u00d7]", text)]
+            sides = [
+                kind(part) for part in re.split("," if flag == "--offset" else "[xX\u00d7]", text)
+            ]
         except ValueError:
             sides = []
-        if not (2 if kind is int else 1) <= len(sides) <= 3:
-            example = "16x16 or 12x12x5" if kind is int else "2 or 4x4x3"
+        if flag == "--offset":
+            if len(sides) not in (2, 3) or min(sides) < 0:
+                raise InputError(f"--offset {text} is not an offset. Write it like 4,4.")
+            return (*sides, -1)[:3]
+        if not (2 if flag in ("--size", "--block") else 1) <= len(sides) <= 3:
+            example = "16x16 or 12x12x5" if flag in ("--size", "--block") else "2 or 4x4x3"
             raise InputError(f"{flag} {text} is not a size. Write it in digits, like {example}.")
         if not all(side > 0 for side in sides):
             raise InputError(f"{flag} {text} has a side of 0 or less. Make each side above 0.")

@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-import time
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,31 +10,26 @@ from ...solver.model.errors import InputError
 from ...solver.model.grid import size_text
 from ...solver.model.problem import Level
 from ...solver.model.settings import KitSettings, OutputSettings, Settings
-from ..outputs import check_output, format_of, write_level
+from ..outputs import LEVEL_FORMATS, format_of, write_level
 from ..sources import open_source
 from .arguments import add_options, given_options, read_pin, read_weight, region_reader
+from .common import ProgressLines, add_source, check_outputs, request_of, tell
 
-HELP = "make a level from a kit or a rule file"
+HELP = "make a level from a kit, from examples or from rules"
 MOST_LEVELS = 100_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_source(parser)
     add = parser.add_argument
-    add(
-        "source",
-        nargs="+",
-        metavar="SOURCE",
-        help="town, a .blend, a folder of meshes or a rule file",
-    )
     add(
         *("-o", "--output"),
         action="append",
         default=[],
         type=Path,
         metavar="FILE",
-        help="A .glb, .gltf, .blend, .json or .patch.json to write. Can be repeated",
+        help=f"A file to write: {' '.join(LEVEL_FORMATS)}. Can be repeated",
     )
-    add("--collection", metavar="NAME", help="The kit's collection in a .blend")
     add(
         "--count",
         type=int,
@@ -69,13 +63,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--ban", **many_regions, type=region_reader(True), help="Keep these tiles out of a region")
     add("--weight", **many, type=read_weight, metavar="TILE=N", help="Set a tile's weight")
-    add_options(parser, "kit", KitSettings)
     add_options(parser, "output", OutputSettings)
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
-    if len(arguments.source) > 1:
-        raise InputError("Several sources were given. Give one, and quote a path that has spaces.")
+    request = request_of(arguments)
     if not 1 <= arguments.count <= MOST_LEVELS or arguments.jobs < 1:
         raise InputError(f"--count must be from 1 to {MOST_LEVELS:,}, and --jobs 1 or more.")
     settings = Settings(
@@ -84,19 +76,17 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
         regions=tuple(arguments.regions),
         kit=KitSettings(**given_options(arguments, KitSettings)),
         tiles={name: {"weight": weight} for name, weight in arguments.weight},
+        learn=request.learn,
     )
     output = OutputSettings(**given_options(arguments, OutputSettings))
-    for path in arguments.output:
-        check_output(path)
-        if path.resolve() == Path(arguments.source[0]).resolve():
-            raise InputError(f"{path} is the source, and would be lost. Choose another output.")
+    check_outputs(arguments, LEVEL_FORMATS)
     reports = []
-    with open_source(arguments.source[0], arguments.collection) as source:
+    with open_source(request) as source:
         for seed in range(settings.seed, settings.seed + arguments.count):
-            level = source.generate(replace(settings, seed=seed), _Progress())
+            level = source.generate(replace(settings, seed=seed), ProgressLines())
             paths = [_named(path, seed, arguments.count > 1) for path in arguments.output]
             for path in paths:
-                write_level(path, level, source.draw, output)
+                write_level(path, level, source, output)
             reports.append(_report(level, paths))
     if len(reports) == 1:
         return reports[0]
@@ -112,8 +102,7 @@ def _named(path: Path, seed: int, several: bool) -> Path:
 
 def _report(level: Level, paths: list[Path]) -> dict[str, Any]:
     counts = level.tile_counts()
-    for note in level.notes:
-        print(f"Note: {note}", file=sys.stderr)
+    tell(level.recipe.get("found", {}), level.notes)
     ending = f"Wrote {', '.join(map(str, paths))}." if paths else "Add -o FILE to write it."
     print(
         f"Solved and verified {size_text(level.size)} with seed {level.problem.seed} in "
@@ -129,18 +118,6 @@ def _report(level: Level, paths: list[Path]) -> dict[str, Any]:
         "outputs": [str(path) for path in paths],
         "notes": level.notes,
     }
-    cell = level.recipe.get("cell")
-    return report | ({"cell_size": cell["size"], "origin": cell["origin"]} if cell else {})
-
-
-class _Progress:
-    """A line on standard error every second, once a run has taken that long."""
-
-    def __init__(self) -> None:
-        self.shown = 0.0
-
-    def __call__(self, done: float) -> None:
-        self.shown = self.shown or time.monotonic()
-        if time.monotonic() - self.shown >= 1:
-            self.shown = time.monotonic()
-            print(f"Solving: {done:.0%}", file=sys.stderr, flush=True)
+    if cell := level.recipe.get("cell"):
+        report |= {"cell_size": cell["size"], "origin": cell["origin"]}
+    return report | level.recipe.get("found", {})

@@ -9,10 +9,10 @@ from typing import Any
 
 from ...solver.model.errors import ImpossibleError, InputError, TilewrightError
 from ..quiet import quiet_output
-from . import generate, verify
+from . import analyze, generate, learn, verify
 from .arguments import Parser
 
-VERBS = {"generate": generate, "verify": verify}
+VERBS = {"generate": generate, "learn": learn, "analyze": analyze, "verify": verify}
 CANCELLED = 130
 
 

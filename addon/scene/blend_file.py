@@ -34,6 +34,11 @@ class BlendContents:
             )
         return known.get(wanted, alike[0])
 
+    def everything(self) -> Collection:
+        """All that the first scene with meshes has."""
+        shaped = (s.collection for s in self.scenes if any(map(has_shape, s.objects)))
+        return next(shaped, None) or self.only_kit()
+
     def only_kit(self) -> Collection:
         """The collection that holds the tiles, where that is plain to see."""
         nested = {child for item in self.collections for child in item.children}

@@ -1,27 +1,61 @@
 """Pairs a level with the looks of its source."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ...solver.formats.poms_rules import RuleFile
 from ...solver.learn.cell import CellFit
-from ...solver.learn.kit_rules import AIR_NAME
+from ...solver.model.art import Art
 from ...solver.model.errors import InputError, listing
+from ...solver.model.moves import STILL, Move
 from ...solver.model.problem import VOID, Level
+from ...solver.model.tiles import AIR_NAME, Variant
 from .parts import Look
 from .prototypes import Drawing
-from .rule_looks import rule_looks
+from .rule_looks import rule_meshes
+from .texel_looks import texel_looks
 
 
 def kit_drawing(looks: dict[str, Look], level: Level) -> Drawing:
     gone = [f"'{n}'" for n in level.tile_counts() if n not in looks and not n.endswith(AIR_NAME)]
     if gone:
         raise InputError(f"The kit no longer has {listing(gone)}. Generate the level again.")
-    found = {i: looks[tile.name] for i, tile in enumerate(level.tiles) if tile.name in looks}
+    found = {
+        i: looks[tile.name]
+        for i, tile in enumerate(level.tiles)
+        if tile.name in looks and not tile.part
+    }
     return Drawing(found, CellFit(**level.recipe["cell"]))
 
 
-def rule_drawing(rules: RuleFile, level: Level) -> Drawing:
-    if rules.variants != level.tiles:
-        raise InputError(f"The tiles of {rules.path} have changed. Generate the level again.")
-    used = np.unique(level.cells[level.cells != VOID]).tolist()
-    return Drawing(*rule_looks(rules, used), rows_down=True)
+def rule_drawing(rules: RuleFile, art: Art, level: Level) -> Drawing:
+    if found := rule_meshes(rules):
+        return Drawing(*found, rows_down=True)
+    return art_drawing(art, level)
+
+
+def art_drawing(
+    art: Art, level: Level, objects: Mapping[str, Look] | None = None, fit: CellFit | None = None
+) -> Drawing:
+    """Each tile as its object, in the objects' cell. The others as a textured square, or as voxels."""
+    objects = objects or {}
+    layers, depth, width = art.shape
+    size = (1, depth / width, depth / width if art.upright else layers / width)
+    fit = fit or CellFit(size, (-0.5, -size[1] / 2, 0), "bottom", {})
+    used = {
+        index: level.tiles[index] for index in np.unique(level.cells[level.cells != VOID]).tolist()
+    }
+
+    def drawn(variant: Variant) -> tuple[str, Move]:
+        return variant.name, Move(variant.mirror).after(variant.move) if art.upright else STILL
+
+    wanted = dict.fromkeys(
+        drawn(variant) for variant in used.values() if variant.name not in objects
+    )
+    texels = [(name, art.texels(name, move)) for name, move in wanted]
+    plain = dict(zip(wanted, texel_looks(texels, art, fit), strict=True))
+    looks = {
+        index: objects.get(variant.name) or plain[drawn(variant)] for index, variant in used.items()
+    }
+    return Drawing(looks, fit, art.flat, art.upright)

@@ -33,11 +33,21 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Look:
-    """How a tile is drawn: a mesh that stands for it, if one does, and its other parts."""
+    """How a tile is drawn: a mesh that stands for it, if one does, and its other parts.
+
+    `origin` is where the tile stood in its scene.
+    """
 
     main: Part | None
     others: tuple[Part, ...] = ()
     properties: dict[str, Any] = field(default_factory=dict)
+    origin: tuple[float, float, float] = (0.0, 0.0, 0.0)
+
+    @property
+    def surface(self) -> list[tuple[Mesh, Matrix]]:
+        """The meshes that are its shape."""
+        parts = [part for part in self.parts if not _COLLISION.search(part.name)] or self.parts
+        return [(part.data, part.matrix) for part in parts if isinstance(part.data, Mesh)]
 
     @property
     def parts(self) -> tuple[Part, ...]:
@@ -130,32 +140,42 @@ def _look(
         **(custom_properties(inherited) if inherited else {}),
         **custom_properties(source),
     }
-    return Look(main, tuple(sorted(others, key=lambda part: part.name)), properties)
+    return Look(main, tuple(sorted(others, key=lambda part: part.name)), properties, origin[:])
 
 
 def kit_of(name: str, tiles: Sequence[SceneTile], looks: dict[str, Look]) -> Kit:
     """The tiles as plain geometry."""
-    materials: dict[Material | None, int] = {}
-    kit_tiles, total = [], 0
-    for tile in tiles:
+    reader = SurfaceReader(name)
+    return Kit(
+        name, tuple(KitTile(t.name, *reader.read(t.name, looks[t.name]), t.settings) for t in tiles)
+    )
+
+
+class SurfaceReader:
+    """Reads the triangles of looks. It numbers their materials, and keeps to the limit."""
+
+    def __init__(self, name: str) -> None:
+        self.name, self.total = name, 0
+        self.materials: dict[Material | None, int] = {}
+
+    def read(self, name: str, look: Look) -> tuple[Any, Any]:
         triangles, labels = [np.zeros((0, 3, 3))], [np.zeros(0, np.int32)]
-        parts = looks[tile.name].parts
-        for part in [part for part in parts if not _COLLISION.search(part.name)] or parts:
-            if isinstance(mesh := part.data, Mesh):
-                total += len(mesh.loops) - 2 * len(mesh.polygons)
-                if total > limits.KIT_TRIANGLES:
-                    raise InputError(
-                        f"{name} has over {limits.KIT_TRIANGLES:,} triangles. Use lighter tiles."
-                    )
-                slots = [materials.setdefault(m, len(materials)) for m in mesh.materials or [None]]
-                triangles.append(_triangles(mesh, part.matrix))
-                used = read_array(mesh.loop_triangles, "material_index", np.int32)
-                labels.append(np.take(np.array(slots, np.int32), used, mode="clip"))
+        for mesh, matrix in look.surface:
+            self.total += len(mesh.loops) - 2 * len(mesh.polygons)
+            if self.total > limits.KIT_TRIANGLES:
+                raise InputError(
+                    f"{self.name} has over {limits.KIT_TRIANGLES:,} triangles. Use lighter tiles."
+                )
+            slots = [
+                self.materials.setdefault(m, len(self.materials)) for m in mesh.materials or [None]
+            ]
+            triangles.append(_triangles(mesh, matrix))
+            used = read_array(mesh.loop_triangles, "material_index", np.int32)
+            labels.append(np.take(np.array(slots, np.int32), used, mode="clip"))
         points = np.concatenate(triangles).astype(np.float32)
         if not np.isfinite(points).all():
-            raise InputError(f"The tile '{tile.name}' has a vertex at no real place. Delete it.")
-        kit_tiles.append(KitTile(tile.name, points, np.concatenate(labels), tile.settings))
-    return Kit(name, tuple(kit_tiles))
+            raise InputError(f"'{name}' has a vertex at no real place. Delete it.")
+        return points, np.concatenate(labels)
 
 
 def read_array(items: Any, key: str, kind: type, width: int = 1) -> Any:

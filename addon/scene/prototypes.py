@@ -31,11 +31,15 @@ _FLIP = Matrix.Diagonal((-1, 1, 1, 1))
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """How a level is drawn: a look by variant index. With `rows_down`, Y runs towards -Y."""
+    """How a level is drawn: a look by variant index. With `rows_down`, Y runs towards -Y.
+
+    An `upright` level has its rows above each other, and its looks are already turned.
+    """
 
     looks: Mapping[int, Look]
     fit: CellFit
     rows_down: bool = False
+    upright: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,10 +91,12 @@ def make_prototypes(level: Level, drawing: Drawing, name: str) -> tuple[Collecti
     # A tile turns and mirrors about the middle of its cell, wherever its origin is.
     fit = drawing.fit
     middle = np.add(fit.corner, np.divide(fit.size, 2))[:2]
-    turns = np.array([variant.turn % 4 for variant in level.tiles], np.int32)
+    turns = np.array([0 if drawing.upright else v.turn % 4 for v in level.tiles], np.int32)
     pivots = np.array([middle * (-1 if variant.mirror else 1, 1) for variant in level.tiles])
     offsets = middle - np.einsum("vij,vj->vi", _QUARTER_TURNS[turns], pivots)
     positions = cells * np.multiply(fit.size, (1, -1 if drawing.rows_down else 1, 1))
+    if drawing.upright:
+        positions[:, 1], positions[:, 2] = 0, (level.size[1] - 1 - cells[:, 1]) * fit.size[2]
     positions[:, :2] += offsets[variants]
     return library, Instances(number_of[variants], turns[variants], cells, positions.astype("f4"))
 

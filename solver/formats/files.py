@@ -8,13 +8,17 @@ import re
 import secrets
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..model import limits
 from ..model.errors import InputError
+from ..model.tiles import name_key
+
+if TYPE_CHECKING:
+    from xml.etree.ElementTree import Element
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -92,12 +96,53 @@ def read_json(path: Path, most_bytes: int) -> Any:
         raise InputError(f"{path} holds a number that is too long. Mend it.") from None
 
 
-def json_with_cells(head: Mapping[str, Any], key: str, cells: NDArray[np.int16]) -> Iterator[bytes]:
-    """A JSON object with an entry on each line, and last the cells, a row on each line."""
+def read_xml(path: Path, most_bytes: int) -> "Element":
+    from xml.etree.ElementTree import ParseError, fromstring
+
+    data = read_bytes(path, most_bytes)
+    declared = re.match(rb"<\?xml[^>]*encoding=.(iso-8859-\d|windows-125\d)\b", data, re.IGNORECASE)
+    text = data.decode(declared[1].decode(), "replace") if declared else read_text(path, most_bytes)
+    if "<!ENTITY" in text:
+        raise InputError(f"{path} declares XML entities, which are not read. Write them out.")
+    try:
+        root = fromstring(text.lstrip())
+    except ParseError as error:
+        raise InputError(
+            f"{path} is cut off, or is not valid XML: {error}. Save it again."
+        ) from None
+    level = [root]
+    for _ in range(limits.NESTING):
+        level = [child for element in level for child in element]
+    if level:
+        raise InputError(
+            f"{path} is nested too deeply: the limit is {limits.NESTING} levels. Check the file."
+        )
+    return root
+
+
+def find_beside(holder: Path, name: str) -> Path:
+    """A file that another names: where it says, in any letter case, or else in the same folder."""
+    stated = holder.absolute().parent / name.replace("\\", "/")
+    for folder in (stated.parent, holder.absolute().parent):
+        if os.path.isfile(folder / stated.name):
+            return (folder / stated.name).resolve()
+        for other in folder.iterdir() if os.path.isdir(folder) else ():
+            if name_key(other.name) == name_key(stated.name) and other.is_file():
+                return other.resolve()
+    raise InputError(f"{holder} needs {name}, which does not exist. Put it beside that file.")
+
+
+def json_entries(head: Mapping[str, Any]) -> Iterator[bytes]:
+    """The start of a JSON object, with an entry on each line."""
     yield b"{\n"
     for name, value in head.items():
         text = json.dumps(value, separators=(",", ":"))
         yield f'"{name}":{text},\n'.encode()
+
+
+def json_with_cells(head: Mapping[str, Any], key: str, cells: NDArray[np.int16]) -> Iterator[bytes]:
+    """A JSON object that ends with the cells, a row on each line."""
+    yield from json_entries(head)
     yield f'"{key}":['.encode()
     words = np.array([str(number) for number in (*range(int(cells.max()) + 1), -1)], object)
     for number, row in enumerate(cells.reshape(-1, cells.shape[-1])):

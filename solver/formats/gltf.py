@@ -20,8 +20,10 @@ from ..model.transforms import Matrices, compose, decompose
 PRIVATE = "tilewright_"
 TILE_NUMBER = f"{PRIVATE}number"
 PART_NAME = f"{PRIVATE}name"
+ATLAS = f"{PRIVATE}atlas"  # marks a material whose texture must not blend with its mipmaps
 INSTANCING = "EXT_mesh_gpu_instancing"
 _FLOAT = 5126
+_NEAREST = 9728
 _KEYS = ("translation", "rotation", "scale")
 _RESTING = ([0, 0, 0], [0, 0, 0, 1], [1, 1, 1])
 _Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
@@ -51,6 +53,8 @@ class Document:
                 extras = entry.pop("extras", {})
                 if TILE_NUMBER in extras:
                     self._roots[extras[TILE_NUMBER]] = entry
+                if ATLAS in extras:
+                    self._sharpen(entry)
                 if PART_NAME in extras:
                     entry["name"] = extras[PART_NAME]
                 if public := {k: v for k, v in extras.items() if not k.startswith(PRIVATE)}:
@@ -90,6 +94,12 @@ class Document:
         """One file with its buffer inside, so that it too is written whole or not at all."""
         data = base64.b64encode(self.binary).decode()
         yield self._text({"uri": f"data:application/octet-stream;base64,{data}"})
+
+    def _sharpen(self, material: Node) -> None:
+        if texture := material.get("pbrMetallicRoughness", {}).get("baseColorTexture"):
+            samplers = self.json.setdefault("samplers", [])
+            self.json["textures"][texture["index"]]["sampler"] = len(samplers)
+            samplers.append({"magFilter": _NEAREST, "minFilter": _NEAREST})
 
     def _text(self, buffer: dict[str, str]) -> bytes:
         if self.binary:

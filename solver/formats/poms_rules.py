@@ -4,10 +4,13 @@ import json
 import math
 from collections import defaultdict
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
+import numpy as np
+
 from ..model import limits
+from ..model.art import Art, Tile
 from ..model.constraints import Constraint
 from ..model.errors import InputError
 from ..model.grid import Box, Grid, Triple
@@ -16,6 +19,7 @@ from ..model.rules import Indexes, Rules, rules_from_neighbours
 from ..model.settings import Settings
 from ..model.tiles import Variant
 from .files import read_json
+from .images import ImageReader
 
 SIDES = ("x+", "x-", "y+", "y-", "z+", "z-")
 DEFAULT_SIZE = (32, 32, 32)
@@ -53,6 +57,32 @@ class RuleFile:
     y_up: bool
     looks: dict[str, Any]
 
+    def beside(self, name: object) -> Path | None:
+        """Paths are relative to where the author ran the program, so try each tail beside the file."""
+        if not isinstance(name, str) or "\0" in name or len(name) > 250:
+            return None
+        parts = PureWindowsPath(name).parts
+        folders = (self.path.parent, self.path.absolute().parent.parent)
+        tails = (folder.joinpath(*parts[skip:]) for folder in folders for skip in range(len(parts)))
+        return next((path for path in tails if path.is_file()), None)
+
+    def art(self, read_image: ImageReader) -> Art:
+        """From the sprite sheet, which shows tile 1 onwards. Without one, tiles are colours."""
+        outside, *names = (variant.name for variant in self.variants)
+        if self.y_up:
+            return Art("labels", {outside: Tile(np.zeros((1, 1, 1, 4), np.uint8))})
+        entry = self.looks.get("tileset")
+        if not isinstance(entry, dict) or not (path := self.beside(entry.get("image"))):
+            return Art("pixels")
+        sheet = read_image(path)
+        width, height = (_whole(entry.get(key)) or 0 for key in ("tilewidth", "tileheight"))
+        if not (0 < width <= sheet.shape[2] and 0 < height <= sheet.shape[1]):
+            return Art("pixels")
+        places = np.ndindex(sheet.shape[1] // height, sheet.shape[2] // width)
+        sprites = (sheet[:, y * height :, x * width :][:, :height, :width] for y, x in places)
+        tiles = {name: Tile(sprite) for name, sprite in zip(names, sprites, strict=False)}
+        return Art("sprites", {**tiles, outside: Tile(np.zeros((1, height, width, 4), np.uint8))})
+
     def problem(self, settings: Settings) -> Problem:
         size = settings.size_or(self.size)
         if not self.y_up and size[2] > 1:
@@ -72,7 +102,10 @@ class RuleFile:
 
 
 def read_rule_file(path: Path) -> RuleFile:
-    data = read_json(path, limits.RULE_FILE_BYTES)
+    return rule_file_from_data(read_json(path, limits.RULE_FILE_BYTES), path)
+
+
+def rule_file_from_data(data: Any, path: Path) -> RuleFile:
     if isinstance(data, dict) and ("cells" in data or "patch" in data) and "rule" not in data:
         raise InputError(f"{path} is a level, not a rule file. Give the source that made it.")
     if not isinstance(data, dict) or not all(
@@ -144,7 +177,12 @@ class _Reader:
                 raise self._fault(f"name {number}", name, "text")
         # A lone half of a surrogate pair is legal in JSON, but cannot be printed or stored.
         names = (str(name).encode(errors="replace").decode() for name in self.data["name"])
-        return tuple(map(Variant, names))
+        unique: dict[str, None] = {}
+        for number, name in enumerate(names):
+            while name in unique:
+                name += f"#{number}"
+            unique[name] = None
+        return tuple(map(Variant, unique))
 
     def _weights(self) -> tuple[float, ...]:
         weights = [1.0] * self.count

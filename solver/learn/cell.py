@@ -1,11 +1,13 @@
 """Guesses the size of a kit's cell, and where the tiles' origins sit in it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from ..model import limits
 from ..model.errors import InputError
+from ..model.grid import Triple
 from ..model.settings import KitSettings
 from ..model.tiles import Vector
 from .kit import Floats, Kit
@@ -18,12 +20,14 @@ class CellFit:
     """`corner` is the cell's lowest corner, seen from a tile's origin.
 
     `shifts` moves each tile into that cell. It is zero unless the tile's origin is astray.
+    `spans` has the size in cells of each tile that is larger than one.
     """
 
     size: Vector
     corner: Vector
     origin: str
     shifts: dict[str, Vector]
+    spans: dict[str, Triple] = field(default_factory=dict)
 
     @property
     def is_square(self) -> bool:
@@ -34,6 +38,9 @@ def fit_cell(kit: Kit, settings: KitSettings) -> CellFit:
     tiles = [tile for tile in kit.tiles if len(tile.triangles)]
     if not tiles:
         raise InputError(f"{kit.name} has no faces. Add tiles that are meshes.")
+    if kit.cell:
+        corner = (-kit.cell[0] / 2, -kit.cell[1] / 2, 0.0)
+        return CellFit(kit.cell, corner, "bottom", {tile.name: (0.0, 0.0, 0.0) for tile in tiles})
     points = [tile.triangles.reshape(-1, 3).astype(np.float64) for tile in tiles]
     low = np.array([part.min(axis=0) for part in points])
     high = np.array([part.max(axis=0) for part in points])
@@ -60,6 +67,18 @@ def fit_cell(kit: Kit, settings: KitSettings) -> CellFit:
     else:
         outside = ~by_bounds[:, None] & (abs(astray) > 0.75 * size[:2])
         shifts[:, :2] += np.where(outside, np.round(astray / size[:2]) * size[:2], 0)
+    spans = np.ones((len(tiles), 3), int)
+    spans[:, :2] = np.maximum(
+        _whole_cells((high - low)[:, :2], size[:2]), _whole_cells(np.ptp(bases, axis=1), size[:2])
+    )
+    large = spans[:, :2].max(axis=1) > 1
+    fills = abs(np.ptp(bases, axis=1) - spans[:, :2] * size[:2]) <= near
+    firsts = (
+        np.where(fills, bases.mean(axis=1), (low + high)[:, :2] / 2)
+        - (spans[:, :2] - 1) * size[:2] / 2
+    )
+    aligned = large[:, None] & (fills | (spans[:, :2] > 1))
+    shifts[:, :2] = np.where(aligned, centre - firsts, shifts[:, :2])
     shifts[abs(shifts) <= near / 2] = 0
 
     floor, size[2] = _floor_and_height(
@@ -69,7 +88,24 @@ def fit_cell(kit: Kit, settings: KitSettings) -> CellFit:
         origin = "centre"
     corner = np.array([*(centre - size[:2] / 2), floor])
     moved = {tile.name: _tidy(shift) for tile, shift in zip(tiles, shifts, strict=True)}
-    return CellFit(_tidy(size), _tidy(corner), origin, moved)
+    spans[:, 2] = _whole_cells(high[:, 2] - floor, size[2])
+    if spans.prod(axis=1).max() > limits.TILE_CELLS:
+        name = tiles[spans.prod(axis=1).argmax()].name
+        raise InputError(
+            f"The tile '{name}' fills over {limits.TILE_CELLS} cells. Split it, or check the cell size."
+        )
+    larger = {
+        tile.name: (x, y, z)
+        for tile, (x, y, z) in zip(tiles, spans.tolist(), strict=True)
+        if x * y * z > 1
+    }
+    return CellFit(_tidy(size), _tidy(corner), origin, moved, larger)
+
+
+def _whole_cells(lengths: Floats, side: Floats) -> Floats:
+    """How many cells each length is, where it is a whole number of them. An overhang is not."""
+    counts = np.round(lengths / side)
+    return np.where(abs(lengths / side - counts) <= 2 * NEAR, np.maximum(counts, 1), 1)
 
 
 def _tidy(values: Floats) -> Vector:

@@ -35,7 +35,7 @@ class Joints:
                     self.offers[piece][direction] |= self.closed
         raised = self._raisable()
         self._stack(raised)
-        self.on_ground = self._on_ground(raised)
+        self.on_ground = {p for p in self._on_ground(raised) if not p.sides[DOWN].is_inner}
         self._open_to_sky()
 
     def low_sides(self) -> set[Side]:
@@ -44,7 +44,7 @@ class Joints:
             return set()
         limit = max(self.ground.outline.skyline) + LOW * PIXELS
         sides = {side for piece in self.on_ground for side in piece.sides[:UP]}
-        return {side for side in sides if max(side.outline.skyline) <= limit}
+        return {side for side in sides if max(side.outline.skyline) <= limit and not side.is_inner}
 
     def _facades(self) -> set[Side]:
         """Big closed sides that nothing could end, such as a cube's. They may face the open."""
@@ -111,7 +111,9 @@ class Joints:
         self.feet: set[Piece] = set()
         for piece in self.pieces:
             bottom = piece.sides[DOWN]
-            held = set(piece.sides[:UP]) != {AIR}
+            held = any(side != AIR and not side.is_inner for side in piece.sides[:UP])
+            if bottom.is_inner:
+                continue
             if piece not in raised or (
                 bottom == AIR and not held and piece.tile.unit.triangles.size
             ):
@@ -173,5 +175,5 @@ class Joints:
                 if self.offers[piece][UP] & finished:
                     finished |= self.offers[piece][DOWN]
         for piece in self.pieces:
-            if not self.offers[piece][UP] & finished:
+            if not self.offers[piece][UP] & finished and not piece.sides[UP].is_inner:
                 self.offers[piece][UP].add(AIR)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..model.errors import InputError
 from ..model.options import options_of
 from ..model.settings import TileSettings
-from ..model.tiles import Variant, variants_named
+from ..model.tiles import Variant, Vector, variants_named
 
 Floats = NDArray[np.floating[Any]]
 
@@ -28,12 +28,15 @@ class KitTile:
 
 @dataclass(frozen=True, eq=False)
 class Kit:
+    """A kit that knows its `cell` has origins at the bottom centre."""
+
     name: str
     tiles: tuple[KitTile, ...]
+    cell: Vector | None = None
 
     def fingerprint(self) -> bytes:
         """Equal for kits that have the same rules."""
-        digest = hashlib.sha256()
+        digest = hashlib.sha256(repr(self.cell).encode())
         for tile in self.tiles:
             digest.update(ascii((tile.name, tile.settings, len(tile.triangles))).encode())
             digest.update(tile.triangles.tobytes() + tile.materials.tobytes())
@@ -49,4 +52,4 @@ class Kit:
             for index in variants_named([Variant(tile.name) for tile in tiles], name):
                 settings = replace(tiles[index].settings, **values)
                 tiles[index] = replace(tiles[index], settings=settings)
-        return Kit(self.name, tuple(tiles))
+        return replace(self, tiles=tuple(tiles))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..model.grid import DOWN, UP, Box, Grid, Triple
 from ..model.problem import Problem
 from ..model.rules import Indexes, Rule, Rules
 from ..model.settings import KitSettings, TileSettings
-from ..model.tiles import Variant
+from ..model.tiles import AIR_NAME, Variant
 from .cell import CellFit, fit_cell
 from .joints import Joints
 from .kit import Kit, KitTile
@@ -21,14 +22,13 @@ from .sides import AIR, Side, read_tiles
 from .variants import pieces_of
 from .weights import default_weights, road_kinds
 
-AIR_NAME = "air"
-
 
 @dataclass(frozen=True, eq=False)
 class KitRules:
     """`capped` variants have a closed top, so they may end a level of one layer.
 
     `low` lists, per upright direction, the variants that are closed or at ground level there.
+    `ends` likewise lists those that do not carry on as a larger tile.
     `spaced` are stricter rules, which keep roads from lying side by side, and put a straight
     piece between any two bends or junctions.
     """
@@ -37,6 +37,7 @@ class KitRules:
     rules: Rules
     capped: Indexes
     low: tuple[Indexes, ...]
+    ends: tuple[Indexes, ...]
     spaced: tuple[Rule, ...]
     fit: CellFit
     settings: dict[str, TileSettings]
@@ -51,6 +52,8 @@ class KitRules:
             at_edge[UP] = tuple(sorted({*at_edge[UP], *self.capped}))
         if edges == "auto":
             at_edge[:UP], edges = self.low, "hard"
+        elif edges == "free" and any(variant.part for variant in self.variants):
+            at_edge[:UP], edges = self.ends, "hard"
         rules = replace(self.rules, at_edge=tuple(at_edge))
         layers = []
         for name, settings in self.settings.items():
@@ -87,10 +90,11 @@ def _learn(kit: Kit, settings: KitSettings) -> KitRules:
         taken = any(tile.name == AIR_NAME for tile in kit.tiles)
         nothing = np.zeros((0, 3, 3)), np.zeros(0, np.int32)
         air = KitTile("empty " * taken + AIR_NAME, *nothing, TileSettings())
-        kit = Kit(kit.name, (*kit.tiles, air))
+        kit = replace(kit, tiles=(*kit.tiles, air))
     shapes = Shapes()
     tiles = [t for t in read_tiles(kit, fit, settings.match, shapes) if t.source.settings.enabled]
-    pieces = [piece for tile in tiles for piece in pieces_of(tile, shapes, fit.is_square)]
+    whole = (list(parts) for _, parts in groupby(tiles, lambda tile: tile.source))
+    pieces = [piece for parts in whole for piece in pieces_of(parts, shapes, fit.is_square)]
     if len(pieces) > limits.VARIANTS:
         raise InputError(f"{kit.name} has over {limits.VARIANTS:,} variants. Use fewer tiles.")
     joints = Joints(pieces, shapes)
@@ -99,6 +103,14 @@ def _learn(kit: Kit, settings: KitSettings) -> KitRules:
         return tuple(i for i, p in enumerate(pieces) if joints.offers[p][direction] & wanted)
 
     at_edge = [where(direction, joints.closed) for direction in range(UP)] + [where(UP, {AIR})]
+    # A tall tile that ends under the sky may rise above the top layer.
+    topped = {(pieces[i].variant.name, pieces[i].variant.move) for i in at_edge[UP]}
+    tall = (
+        i
+        for i, p in enumerate(pieces)
+        if p.sides[UP].is_inner and (p.variant.name, p.variant.move) in topped
+    )
+    at_edge[UP] = tuple(sorted({*at_edge[UP], *tall}))
     at_edge.append(tuple(i for i, piece in enumerate(pieces) if piece in joints.on_ground))
     joined = [(side, rule) for axis in range(3) for side, rule in _rules(joints, axis)]
     allowed = tuple(rule for _, rule in joined)
@@ -114,8 +126,13 @@ def _learn(kit: Kit, settings: KitSettings) -> KitRules:
     return KitRules(
         tuple(piece.variant for piece in pieces),
         Rules(weights, allowed, tuple(at_edge), True, roads, no_road),
-        tuple(i for i, piece in enumerate(pieces) if piece.sides[UP].capped),
+        tuple(
+            i
+            for i, piece in enumerate(pieces)
+            if piece.sides[UP].capped or piece.sides[UP].is_inner
+        ),
         tuple(where(direction, joints.closed | joints.low_sides()) for direction in range(UP)),
+        tuple(tuple(i for i, p in enumerate(pieces) if not p.sides[d].is_inner) for d in range(UP)),
         tuple(spaced),
         fit,
         {tile.source.name: tile.source.settings for tile in tiles},

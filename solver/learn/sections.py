@@ -64,7 +64,10 @@ class UnitTile:
     def cap_area(self, direction: int) -> float:
         """The share of a side that faces lying in its wall close off."""
         in_wall = (self._depths(direction) == 0).all(axis=1)
-        return float(abs(self.normals[in_wall, direction // 2]).sum() / 2)
+        # Of a tile that is larger than its cell, each cell of the wall takes an equal share.
+        across = np.delete(self.triangles[in_wall], direction // 2, 2).reshape(-1, 2)
+        cells = np.maximum(np.round(np.ptp(across, axis=0)), 1).prod() if len(across) else 1
+        return float(abs(self.normals[in_wall, direction // 2]).sum() / 2 / cells)
 
     def cover(self) -> float:
         """The share of the cell's plan that has a face above it."""

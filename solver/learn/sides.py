@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..model.grid import UP
+from ..model.grid import UP, Triple
 from .cell import CellFit
 from .kit import Kit, KitTile
 from .ornaments import plain_shapes
@@ -29,6 +29,10 @@ class Side:
     outline: Shape = field(default=EMPTY, compare=False)
     capped: bool = field(default=False, compare=False)
 
+    @property
+    def is_inner(self) -> bool:
+        return self.socket.startswith(INNER.socket)
+
     def mirrored(self, shapes: Shapes) -> "Side":
         """An upright side's mirror image, which is also the side that it meets."""
         outline = shapes.moved(self.outline, mirror=True)
@@ -45,27 +49,48 @@ class Side:
 
 
 AIR = Side(EMPTY)
+INNER = Side(None, "\n")  # between two cells of one tile. No user's socket begins like this
 
 
 @dataclass(frozen=True, eq=False)
 class ReadTile:
-    """`covers`: it hides the whole plan of its cell. `rises`: it is taller than its cell."""
+    """The cell at `place` in a tile.
+
+    `covers`: it hides the whole plan of its cell. `rises`: it is taller than its cell.
+    """
 
     source: KitTile
     unit: UnitTile
     sides: list[Side]
     covers: bool
     rises: bool
+    place: Triple
 
 
 def read_tiles(kit: Kit, fit: CellFit, match: str, shapes: Shapes) -> list[ReadTile]:
+    cells = [
+        (tile, (x, y, z))
+        for tile in kit.tiles
+        for z, y, x in np.ndindex(*fit.spans.get(tile.name, (1, 1, 1))[::-1])
+    ]
     units = [
         UnitTile(
             (tile.triangles + np.subtract(fit.shifts.get(tile.name, 0), fit.corner)) / fit.size
+            - place
         )
-        for tile in kit.tiles
+        for tile, place in cells
     ]
-    found = [[shapes.find(draw(unit.cut(d))) for d in range(6)] for unit in units]
+    inner = [
+        [
+            0 <= place[d // 2] + 1 - d % 2 * 2 < fit.spans.get(tile.name, (1, 1, 1))[d // 2]
+            for d in range(6)
+        ]
+        for tile, place in cells
+    ]
+    found = [
+        [EMPTY if hidden[d] else shapes.find(draw(unit.cut(d))) for d in range(6)]
+        for unit, hidden in zip(units, inner, strict=True)
+    ]
     plain = plain_shapes(units, found, shapes)
     for sides in found:
         sides[:UP] = [plain.get(shape, shape) for shape in sides[:UP]]
@@ -74,13 +99,15 @@ def read_tiles(kit: Kit, fit: CellFit, match: str, shapes: Shapes) -> list[ReadT
     if match == "material" or (match == "auto" and one_shape):
         materials = [
             [_materials(tile, unit, d, sides[d]) for d in range(4)]
-            for tile, unit, sides in zip(kit.tiles, units, found, strict=True)
+            for (tile, _), unit, sides in zip(cells, units, found, strict=True)
         ]
         # Without a tile that joins two materials, each level would be of one material.
         if match == "material" or any(len({m for s in tile for m in s}) > 1 for tile in materials):
             painted = materials
     tiles = []
-    for tile, unit, outlines, colours in zip(kit.tiles, units, found, painted, strict=True):
+    for (tile, place), unit, outlines, colours, hidden in zip(
+        cells, units, found, painted, inner, strict=True
+    ):
         sides = []
         for direction, (outline, socket) in enumerate(
             zip(outlines, tile.settings.sockets, strict=True)
@@ -89,9 +116,9 @@ def read_tiles(kit: Kit, fit: CellFit, match: str, shapes: Shapes) -> list[ReadT
             side = Side(outline, "", colours[direction] if direction < UP else (), outline, capped)
             if socket:
                 side = replace(side, shape=None, socket=socket.casefold(), materials=())
-            sides.append(AIR if side.socket == AIR_SOCKET else side)
-        rises = bool(unit.triangles[:, :, 2].max(initial=0) > 1 + SNAP)
-        tiles.append(ReadTile(tile, unit, sides, unit.cover() >= 0.9, rises))
+            sides.append(INNER if hidden[direction] else AIR if side.socket == AIR_SOCKET else side)
+        rises = not hidden[UP] and bool(unit.triangles[:, :, 2].max(initial=0) > 1 + SNAP)
+        tiles.append(ReadTile(tile, unit, sides, unit.cover() >= 0.9, rises, place))
     return tiles
 
 

@@ -1,28 +1,19 @@
 """Turns and mirrors tiles, and merges the variants that are alike."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..model.grid import UP
+from ..model.moves import ANTICLOCKWISE, Move
 from ..model.tiles import Variant
 from .kit import Floats
+from .moments import moments_of, moved_moments
 from .shapes import Shapes
-from .sides import ReadTile, Side
+from .sides import INNER, ReadTile, Side
 
-ANTICLOCKWISE = (0, 2, 1, 3)  # the directions +X, +Y, -X, -Y
 SAME_MOMENT = 2e-5
-_POWERS = np.arange(5)
-_UP_TO_FOURTH = _POWERS[:, None, None] + _POWERS[:, None] + _POWERS <= 4
-# Six points of a triangle, and their weights, that integrate any quartic exactly.
-_QUADRATURE = [
-    (np.roll([near, near, 1 - 2 * near], corner), weight)
-    for near, weight in (
-        (0.445948490915965, 0.223381589678011),
-        (0.091576213509771, 0.109951743655322),
-    )
-    for corner in range(3)
-]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,44 +26,49 @@ class Piece:
     weight: float
 
 
-def pieces_of(tile: ReadTile, shapes: Shapes, square: bool) -> list[Piece]:
-    """The distinct variants of a tile. They share its weight, so symmetry does not skew it."""
-    settings = tile.source.settings
+def pieces_of(parts: Sequence[ReadTile], shapes: Shapes, square: bool) -> list[Piece]:
+    """The distinct variants of a tile. They share its weight, so symmetry does not skew it.
+
+    A tile that is larger than a cell comes as several parts, which move together.
+    """
+    first = parts[0]
+    settings = first.source.settings
     turns = ((0, 1, 2, 3) if square else (0, 2)) if settings.turn else (0,)
-    moments = _moments(tile)
-    kept: list[tuple[Variant, tuple[Side, ...], Floats]] = []
-    for mirror in (False, True)[: 1 + settings.mirror]:
-        for turn in turns:
-            sides = _moved_sides(tile.sides, shapes, turn, mirror)
-            moved = _moved_moments(moments, turn, mirror)
-            if not any(s == sides and abs(m - moved).max() < SAME_MOMENT for _, s, m in kept):
-                kept.append((Variant(tile.source.name, turn, mirror), sides, moved))
-    return [Piece(variant, tile, sides, settings.weight / len(kept)) for variant, sides, _ in kept]
+    places = np.array([part.place for part in parts])
+    middle = places.mean(axis=0)
+    moments = moments_of(first.unit.triangles - 0.5 - middle, first.source.materials)
+    kept: list[tuple[Move, dict[tuple[float, ...], tuple[Side, ...]], Floats]] = []
+    for move in (
+        Move(mirror, turn) for mirror in (False, True)[: 1 + settings.mirror] for turn in turns
+    ):
+        moved_places = map(tuple, ((places - middle) @ move.matrix[:3, :3].T).tolist())
+        sides = (_moved_sides(part.sides, shapes, move.turn, move.mirror) for part in parts)
+        layout, moved = dict(zip(moved_places, sides, strict=True)), moved_moments(moments, move)
+        near = SAME_MOMENT * len(parts) ** 3
+        if not any(other == layout and abs(m - moved).max() < near for _, other, m in kept):
+            kept.append((move, layout, moved))
+    weight = settings.weight / len(kept) / len(parts)
+    return [
+        Piece(variant, part, _sealed(sides, variant, place), weight)
+        for move, layout, _ in kept
+        for number, (part, (place, sides)) in enumerate(zip(parts, layout.items(), strict=True))
+        for variant in [Variant(first.source.name, move.turn, move.mirror, number)]
+    ]
+
+
+def _sealed(
+    sides: tuple[Side, ...], variant: Variant, place: tuple[float, ...]
+) -> tuple[Side, ...]:
+    """Gives each joint inside a large tile a socket that nothing else has."""
+
+    def socket(direction: int) -> str:
+        joint = np.add(place, np.eye(3)[direction // 2] * (0.5 - direction % 2)) + 0.0
+        return f"{INNER.socket}{variant.name} {variant.move} {joint}"
+
+    return tuple(Side(None, socket(d)) if side == INNER else side for d, side in enumerate(sides))
 
 
 def _moved_sides(sides: list[Side], shapes: Shapes, turn: int, mirror: bool) -> tuple[Side, ...]:
     upright = [sides[d].mirrored(shapes) for d in (1, 0, 2, 3)] if mirror else sides[:UP]
     turned = [upright[ANTICLOCKWISE[ANTICLOCKWISE.index(d) - turn]] for d in range(UP)]
     return (*turned, *(side.moved(shapes, turn, mirror) for side in sides[UP:]))
-
-
-def _moments(tile: ReadTile) -> Floats:
-    """The integrals of x^i y^j z^k over the surface, which no triangulation changes.
-
-    Each material has its own density, so a tile painted on one side is not symmetric.
-    """
-    density = 1 + tile.source.materials * 0.6180339887 % 1
-    mass = np.linalg.norm(tile.unit.normals, axis=1) / 2 * density
-    moments = np.zeros((25, 5))
-    for shares, weight in _QUADRATURE:
-        x, y, z = (np.vander(along, 5, True) for along in (shares @ tile.unit.triangles - 0.5).T)
-        moments += (x[:, :, None] * y[:, None]).reshape(-1, 25).T @ (z * (weight * mass)[:, None])
-    return moments.reshape(5, 5, 5) * _UP_TO_FOURTH
-
-
-def _moved_moments(moments: Floats, turn: int, mirror: bool) -> Floats:
-    odd_x = (-1.0) ** _POWERS[:, None, None]
-    moments = moments * odd_x if mirror else moments
-    for _ in range(turn):
-        moments = moments.transpose(1, 0, 2) * odd_x
-    return moments

@@ -24,7 +24,9 @@ def road_kinds(joints: Joints) -> dict[str, str | None]:
         if _exits(joints, piece) == [axis, axis + 1]
         and piece.sides[axis] == piece.sides[axis + 1] == piece.sides[axis].mirrored(joints.shapes)
     }
-    return {piece.variant.name: _road_kind(joints, piece, roads) for piece in joints.pieces}
+    large = {piece.variant.name for piece in joints.pieces if piece.variant.part}
+    kinds = {piece.variant.name: _road_kind(joints, piece, roads) for piece in joints.pieces}
+    return kinds | dict.fromkeys(large)
 
 
 def default_weights(joints: Joints, kinds: dict[str, str | None]) -> tuple[float, ...]:

@@ -1,7 +1,7 @@
 """What may touch what. Variants are named by their index."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 Indexes = tuple[int, ...]
@@ -47,3 +47,22 @@ def rules_from_neighbours(axis: int, neighbours: Mapping[int, Indexes]) -> list[
     for variant, after in neighbours.items():
         groups[after].append(variant)
     return [Rule(axis, tuple(before), after) for after, before in groups.items() if after]
+
+
+def without_pairs(rules: Iterable[Rule], pairs: Iterable[tuple[int, int, int]]) -> tuple[Rule, ...]:
+    """The rules with each (axis, before, after) forbidden."""
+    banned: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
+    for axis, before, after in pairs:
+        banned[axis, before].add(after)
+    if not banned:
+        return tuple(rules)
+    kept = []
+    for rule in rules:
+        neighbours = {
+            before: tuple(i for i in rule.after if i not in banned[rule.axis, before])
+            if (rule.axis, before) in banned
+            else rule.after
+            for before in rule.before
+        }
+        kept += rules_from_neighbours(rule.axis, neighbours)
+    return tuple(kept)

@@ -84,6 +84,88 @@ class KitSettings:
 
 
 @dataclass(frozen=True)
+class LearnSettings:
+    """How exemplars are read."""
+
+    tile_size: Vector = option(
+        (0.0, 0.0, 0.0),
+        "Tile Size",
+        "One tile in pixels or voxels, or one cell of a scene in its units. 0 guesses it",
+        most=1e6,
+    )
+    offset: Vector = option(
+        (-1.0, -1.0, -1.0),
+        "Offset",
+        "Where the first whole tile begins: from an image's top left, or from a scene's origin. "
+        "-1 guesses it",
+        least=-1,
+        most=1e6,
+    )
+    window: Triple = option(
+        (0, 0, 0),
+        "Window",
+        "The tiles in one pattern. A larger window keeps closer to the examples. 0 guesses it",
+        most=limits.WINDOW_CELLS,
+    )
+    boundary: str = option(
+        "auto",
+        "Boundary",
+        "What lies past the edges of an example",
+        choices={
+            "auto": ("Guess", "Find it from the example's edges"),
+            "hard": ("Hard", "Nothing: levels have edges like the example's"),
+            "wrap": ("Wrap", "The example's opposite edge"),
+            "free": ("Free", "Anything: the example is cut out of something larger"),
+            "empty": ("Empty", "Air, so that a level may hold several such things"),
+        },
+    )
+    symmetry: str = option(
+        "auto",
+        "Symmetry",
+        "The turned and mirrored copies of the examples that are learned too",
+        choices={
+            "auto": ("Guess", "All for pixels, voxels and meshes, and none for sprites and text"),
+            "none": ("None", "Only as they are"),
+            "mirror": ("Mirror", "Also left to right"),
+            "turn": ("Turn", "Also by quarter turns"),
+            "all": ("All", "Turned and mirrored"),
+        },
+    )
+    view: str = option(
+        "auto",
+        "View",
+        "What a flat example shows",
+        choices={
+            "auto": ("Guess", "A side view if it has ground under a sky"),
+            "top": ("From Above", "A map"),
+            "side": ("From the Side", "Its ground stays at the bottom, and it is never turned"),
+        },
+    )
+    neighbours: str = option(
+        "overlap",
+        "Neighbours",
+        "Which patterns may lie side by side",
+        choices={
+            "overlap": ("Any Overlap", "All that agree where they overlap"),
+            "seen": ("Only Seen", "Those that do so in an example"),
+        },
+    )
+    anchor: str = option(
+        "first",
+        "Shown Tile",
+        "The tile of a window that stands for it",
+        choices={
+            "first": ("First", "The top left of an image's window, or a scene's lowest corner"),
+            "middle": ("Middle", "The middle tile"),
+            "last": ("Last", "The corner opposite the first"),
+        },
+    )
+
+    def __post_init__(self) -> None:
+        check_options(self)
+
+
+@dataclass(frozen=True)
 class OutputSettings:
     """How a level is shown and exported."""
 
@@ -158,12 +240,16 @@ class Settings:
             "poms": ("POMS", "Punch Out Model Synthesis: block by block, for any size"),
             "bms": ("BMS", "Breakout Model Synthesis: the whole level as one block"),
             "wfc": ("WFC", "Wave Function Collapse: one block, started again at a contradiction"),
+            "mms": (
+                "MMS",
+                "Modify in Blocks Model Synthesis: changes a whole level block by block",
+            ),
         },
     )
     block: Triple = option(
         (0, 0, 0),
         "Block Size",
-        "The cells that POMS solves at a time. 0 chooses it, and grows it where the search stalls",
+        "The cells that POMS or MMS solves at a time. 0 chooses it, and grows it where the search stalls",
         most=limits.SIDE,
     )
     scheduler: str = option(
@@ -200,6 +286,7 @@ class Settings:
     regions: tuple[Region, ...] = ()
     kit: KitSettings = field(default_factory=KitSettings)
     tiles: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    learn: LearnSettings = field(default_factory=LearnSettings)
 
     def __post_init__(self) -> None:
         check_options(self)
@@ -218,4 +305,5 @@ class Settings:
             for item in data["regions"]
         )
         parts: dict[str, Any] = {"pins": pins, "regions": regions}
+        parts["learn"] = LearnSettings(**data.get("learn", {}))
         return cls(**{**data, **parts, "kit": KitSettings(**data["kit"])})

@@ -11,13 +11,13 @@ from .tiles import variants_named
 
 
 def reweighted(problem: Problem, settings: Settings) -> Problem:
-    """A rule file's tiles have no meshes to turn, so only their weights can change."""
+    """For tiles that are no kit's. Their weights are multiplied, and nothing else can change."""
     weights = list(problem.rules.weights)
     for name, values in settings.tiles.items():
         if set(values) != {"weight"}:
-            raise InputError(f"'{name}' is a tile of a rule file. Only its weight can be changed.")
+            raise InputError(f"'{name}' is no tile of a kit. Only its weight can be changed.")
         for index in variants_named(problem.variants, name):
-            weights[index] = TileSettings(**values).weight
+            weights[index] *= TileSettings(**values).weight
     return replace(problem, rules=replace(problem.rules, weights=tuple(weights)))
 
 

@@ -5,17 +5,27 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .errors import InputError, suggestion
+from .moves import Move
 
+AIR_NAME = "air"
 Vector = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
 class Variant:
-    """A tile, first mirrored in X if `mirror`, then given `turn` anticlockwise quarter turns."""
+    """A tile, first mirrored in X if `mirror`, then given `turn` anticlockwise quarter turns.
+
+    A kit's tile that is larger than a cell has a `part` in each, and is drawn from part 0.
+    """
 
     name: str
     turn: int = 0
     mirror: bool = False
+    part: int = 0
+
+    @property
+    def move(self) -> Move:
+        return Move(self.mirror, self.turn % 4)
 
     def __str__(self) -> str:
         notes = [f"turned {90 * self.turn}"] * bool(self.turn) + ["mirrored"] * self.mirror

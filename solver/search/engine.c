@@ -12,7 +12,7 @@
 #endif
 #define INLINE static inline __attribute__((always_inline))
 
-#define INTERFACE 1 /* raised with engine_native.py's when an exported function changes */
+#define INTERFACE 2 /* raised with engine_native.py's when an exported function changes */
 #define CACHE_BYTES (16 << 20)
 #define CACHE_SLOTS (1 << 14)
 #define DECIDED UINT64_MAX
@@ -84,6 +84,17 @@ INLINE int32_t count_bits(const Word *set, size_t words) {
     return count;
 }
 
+INLINE int overlaps(const SparseSets *sets, int32_t set, const Word *domain) {
+    for (int32_t i = sets->first[set]; i < sets->first[set + 1]; i++)
+        if (domain[sets->place[i]] & sets->bits[i]) return 1;
+    return 0;
+}
+
+INLINE void take_away(const SparseSets *sets, int32_t set, Word *domain) {
+    for (int32_t i = sets->first[set]; i < sets->first[set + 1]; i++)
+        domain[sets->place[i]] &= ~sets->bits[i];
+}
+
 /* Propagation */
 
 INLINE const Word *supports(Engine *e, const Word *domain, size_t words) {
@@ -108,8 +119,7 @@ INLINE const Word *supports(Engine *e, const Word *domain, size_t words) {
                 int32_t c = side_class[64 * w + __builtin_ctzll(left[w])];
                 for (int32_t i = t->support.first[c]; i < t->support.first[c + 1]; i++)
                     support[t->support.place[i]] |= t->support.bits[i];
-                for (int32_t i = t->members.first[c]; i < t->members.first[c + 1]; i++)
-                    left[t->members.place[i]] &= ~t->members.bits[i];
+                take_away(&t->members, c, left);
             }
     }
     return slot + words;
@@ -195,6 +205,58 @@ static int has_avx2(void) {
     return __get_cpuid_count(7, 0, &a, &b, &c, &d) && (b & bit_AVX2);
 }
 #endif
+
+/* Takes from `other` what only the side class `gone` of the domain `here` supported. */
+INLINE int withdraw(Engine *e, const Word *here, int32_t gone, int32_t other, int d) {
+    const Tables *t = &e->tables;
+    const int32_t *facing = t->side_class + (size_t)(d ^ 1) * t->variants;
+    Word *there = e->domain + other * e->words;
+    int changed = 0;
+    for (int32_t i = t->support.first[gone]; i < t->support.first[gone + 1]; i++) {
+        const int32_t w = t->support.place[i];
+        for (Word bits = t->support.bits[i]; (bits &= there[w]); bits &= bits - 1) {
+            int32_t c = facing[64 * w + __builtin_ctzll(bits)];
+            if (overlaps(&t->support, c, here)) continue;
+            remember(e, other, e->words);
+            take_away(&t->members, c, there);
+            changed = 1;
+        }
+    }
+    return changed;
+}
+
+/* Reaches the same state as full propagation, in time that follows what the cells lose and not
+ * what they keep. `prefatory` holds each domain as its neighbours last saw it. */
+static int propagate_losses(Engine *e) {
+    const Tables *t = &e->tables;
+    const size_t words = e->words;
+    while (e->waiting) {
+        int32_t cell = dequeue(e);
+        Word *here = e->domain + cell * words, *seen = e->prefatory + cell * words;
+        for (int d = 0; d < t->directions; d++) {
+            int32_t other = e->block.neighbours[(size_t)cell * t->directions + d];
+            if (other < 0 || other == cell || e->block.pinned[other]) continue;
+            Word *lost = e->scratch, kept = 0;
+            int changed = 0;
+            for (size_t w = 0; w < words; w++) lost[w] = seen[w] & ~here[w];
+            for (size_t w = 0; w < words; w++)
+                while (lost[w]) {
+                    int32_t c = t->side_class[(size_t)d * t->variants + 64 * w + __builtin_ctzll(lost[w])];
+                    take_away(&t->members, c, lost);
+                    if (!overlaps(&t->members, c, here)) changed |= withdraw(e, here, c, other, d);
+                }
+            if (!changed) continue;
+            for (size_t w = 0; w < words; w++) kept |= e->domain[other * words + w];
+            if (!kept) {
+                while (e->waiting) dequeue(e);
+                return 0;
+            }
+            enqueue(e, other);
+        }
+        memcpy(seen, here, words * sizeof(Word));
+    }
+    return 1;
+}
 
 /* Choices */
 
@@ -445,6 +507,22 @@ EXPORT int32_t engine_run(Engine *e, int32_t steps) {
         soften(e, cell);
     }
     return e->undecided ? RUNNING : SOLVED;
+}
+
+EXPORT int32_t engine_spread(Engine *e, int32_t cell, int32_t variant, int32_t *altered) {
+    remember(e, cell, e->words);
+    memset(e->domain + cell * e->words, 0, e->words * sizeof(Word));
+    e->domain[cell * e->words + variant / 64] = (Word)1 << variant % 64;
+    e->cell[cell].count = 1;
+    enqueue(e, cell);
+    int32_t count = propagate_losses(e) ? e->trailed : 0;
+    for (int32_t i = 0; i < e->trailed; i++) {
+        altered[i] = e->trail[i];
+        memcpy(e->prefatory + altered[i] * e->words, e->before + i * e->words,
+               e->words * sizeof(Word));
+    }
+    revert_trail(e);
+    return count;
 }
 
 EXPORT int64_t engine_steps(const Engine *e) { return e->steps; }

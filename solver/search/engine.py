@@ -78,6 +78,10 @@ class Engine(Protocol):
         """Search on for at most this many choices."""
         ...
 
+    def spread(self, cell: int, variant: int) -> NDArray[np.int32] | None:
+        """After `begin`: the cells that this choice would alter, or None at a contradiction."""
+        ...
+
     def variants(self) -> NDArray[np.int32]:
         """Each cell's variant, or -1 where it is undecided."""
         ...

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .engine import Block, State, Tactics
 from .tables import Tables, Words, to_words
 
-INTERFACE = 1
+INTERFACE = 2
 NO_MEMORY = 4
 
 
@@ -41,6 +41,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "engine_clashes": (c_int32, c_void_p, c_void_p, c_int32, c_int32, c_void_p, c_void_p),
     "engine_begin": (c_int32, c_void_p, c_void_p, c_void_p),
     "engine_run": (c_int32, c_void_p, c_int32),
+    "engine_spread": (c_int32, c_void_p, c_int32, c_int32, c_void_p),
     "engine_steps": (c_int64, c_void_p),
     "engine_trouble": (c_int32, c_void_p),
     "engine_variants": (None, c_void_p, c_void_p),
@@ -142,6 +143,11 @@ class NativeEngine:
 
     def run(self, steps: int) -> State:
         return _state(self._library.engine_run(self._handle, steps))
+
+    def spread(self, cell: int, variant: int) -> NDArray[np.int32] | None:
+        altered = np.empty(len(self._block[1]), np.int32)
+        count = self._library.engine_spread(self._handle, cell, variant, altered.ctypes.data)
+        return altered[:count] if count else None
 
     def variants(self) -> NDArray[np.int32]:
         variants = np.empty(len(self._block[1]), np.int32)

@@ -78,6 +78,13 @@ class PythonEngine:
             self._soften(cell)
         return State.RUNNING if self.undecided else State.SOLVED
 
+    def spread(self, cell: int, variant: int) -> NDArray[np.int32] | None:
+        self.trail[cell], self.domain[cell] = self.domain[cell], 1 << variant
+        altered = np.array(list(self.trail), np.int32) if self._propagate([cell]) else None
+        self._revert()
+        self.trail.clear()
+        return altered
+
     def variants(self) -> NDArray[np.int32]:
         found = [d.bit_length() - 1 if d.bit_count() == 1 else -1 for d in self.domain]
         return np.array(found, np.int32)

@@ -42,6 +42,7 @@ def make_engine(tables: Tables, choice: str) -> Engine:
 class Search:
     def __init__(self, problem: Problem, settings: Settings, watch: Watch) -> None:
         self.grid = grid = problem.grid
+        self.settings = settings
         axes = [axis for axis in range(3) if grid.size[axis] > 1 or grid.wraps(axis)]
         self.tables = compile_tables(problem.rules, axes)
         self.tuning = Tuning(grid, self.tables, settings, problem.rules.sweep)
@@ -62,9 +63,11 @@ class Search:
         cells[self.zones.frozen] = np.array(held, np.int16)[self.zones.of_cell[self.zones.frozen]]
         return cells
 
-    def attempt(self, window: Window, block: Block, heat: int) -> State:
+    def attempt(self, window: Window, block: Block, heat: int, one_shot: bool = False) -> State:
         """Run the engine on a block until it is solved, proven impossible, or given up."""
-        state = self.engine.begin(block, self.tuning.tactics(self.random.next(), heat))
+        seed = self.random.next()
+        tactics = self.tuning.one_shot(seed) if one_shot else self.tuning.tactics(seed, heat)
+        state = self.engine.begin(block, tactics)
         self.watch.tick(1 + len(block.start) // 4)
         while state == State.RUNNING:
             before = self.engine.steps

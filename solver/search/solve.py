@@ -7,6 +7,7 @@ from ..model.settings import Settings
 from ..model.verify import verify
 from .engine import State
 from .explain import explain
+from .mms import modify_in_blocks
 from .poms import punch_out
 from .search import NoLevel, Search
 from .tables import from_words, variants_in
@@ -21,7 +22,10 @@ def solve(problem: Problem, settings: Settings, watch: Watch | None = None) -> L
         empty = search.settle()
         if empty is not None:
             raise NoLevel(empty, searched=False)
-        cells = punch_out(search) if settings.solver == "poms" else _one_block(search)
+        if settings.solver == "mms":
+            cells = modify_in_blocks(problem, search)
+        else:
+            cells = punch_out(search) if settings.solver == "poms" else _one_block(search)
     except NoLevel as proof:
         raise explain(problem, search, proof) from None
     level = Level(problem, cells.reshape(problem.grid.shape))

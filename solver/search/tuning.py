@@ -33,7 +33,7 @@ class Tuning:
     sweep: bool
 
     def __post_init__(self) -> None:
-        whole = self.settings.solver != "poms"
+        whole = self.settings.solver in ("bms", "wfc")
         size = self.grid.size if whole else self.block(0)
         if block_bytes(size, self.tables) > limits.BLOCK_BYTES:
             raise InputError(
@@ -67,9 +67,13 @@ class Tuning:
         count = self.tables.count
         return min(count, max(32, count // 32) << min(heat // 8, 8))
 
+    def one_shot(self, seed: int) -> Tactics:
+        """Plain WFC: full propagation, and no way back from a contradiction."""
+        return Tactics(seed, self.tables.count, False, False, radius=(0, 0), patience=0)
+
     def tactics(self, seed: int, heat: int) -> Tactics:
         if self.settings.solver == "wfc":
-            return Tactics(seed, self.tables.count, False, False, radius=(0, 0), patience=0)
+            return self.one_shot(seed)
         given = self.settings.soften and max(1, self.settings.soften // 2)
         return Tactics(
             seed,
@@ -77,7 +81,7 @@ class Tuning:
             sweep=self.sweep and heat < 2,
             refute=True,
             radius=(given, given) if given else RADIUS,
-            patience=PATIENCE * (1 if self.settings.solver == "poms" else 10),
+            patience=PATIENCE * (10 if self.settings.solver == "bms" else 1),
         )
 
     def _within(self, size: Triple) -> Triple:

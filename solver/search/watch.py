@@ -11,6 +11,7 @@ Progress = Callable[[float], None]
 # Without a time limit, a search may make this many choices, plus this many for each cell.
 BASE_STEPS = 4_000_000
 STEPS_PER_CELL = 400
+TRIAL_SHARE = 10
 
 
 class Watch:
@@ -23,6 +24,7 @@ class Watch:
         self.started = time.monotonic()
         self.steps = 0
         self.done = 0.0
+        self.trial = False  # a search that has a fallback gives up sooner, also under a time limit
 
     def begin(self, cells: int) -> None:
         """Each search of a run has its own steps. They share the time limit."""
@@ -34,6 +36,8 @@ class Watch:
             self.progress(self.done)
         if self.timeout and time.monotonic() - self.started > self.timeout:
             raise self._out_of_time(f"{self.timeout:g} s", "a longer time limit")
+        if self.trial and self.steps > self.budget // TRIAL_SHARE:
+            raise self._out_of_time(f"{self.steps:,} steps", "other examples")
         if not self.timeout and self.steps > self.budget:
             raise self._out_of_time(f"{self.budget:,} steps", "a time limit, to search longer")
 

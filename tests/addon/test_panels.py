@@ -7,7 +7,6 @@ from glb import Gltf
 from program import FIXTURES, report
 from scenes import add_kit, add_mesh, census, same_surface, scene_triangles
 from solids import box, road_kit
-
 from tilewright import api
 from tilewright.addon.worker.worker import Worker
 from tilewright.solver.generate import generate

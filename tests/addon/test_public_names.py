@@ -4,7 +4,6 @@ import dataclasses
 import inspect
 
 from program import FIXTURES
-
 from tilewright import api
 from tilewright.addon.cli.main import make_parser
 from tilewright.addon.ui.properties import CLASSES

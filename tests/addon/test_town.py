@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from glb import Gltf, validator_errors
 from program import ROOT, report
-
+from tilewright.addon.source import Request
 from tilewright.addon.sources import open_source
 from tilewright.solver.generate import generate
 from tilewright.solver.model.settings import Settings
@@ -16,7 +16,7 @@ CELL = (4, 4, 3.2)
 
 @pytest.fixture(scope="module")
 def kit():
-    with open_source("town") as source:
+    with open_source(Request(("town",))) as source:
         return source.rules
 
 

@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from solids import ROADS, WHOLE, box, moved, road, road_kit, tile
-
 from tilewright.solver.generate import generate
 from tilewright.solver.learn.kit import Kit
 from tilewright.solver.learn.kit_rules import learn_kit

@@ -1,0 +1,45 @@
+"""The verb `analyze`."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+from ...solver.model.settings import KitSettings, Settings
+from ..sources import open_source
+from .arguments import add_options, given_options
+from .common import ProgressLines, add_source, check_outputs, request_of
+
+HELP = "list dead tiles and sides with no partner, and measure how far a choice reaches"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_source(parser)
+    add_options(parser, "level", Settings, "size", "edges", "engine", "timeout")
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help="A .png of the TACCL",
+    )
+
+
+def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    from ...solver.analysis import analyze
+    from ...solver.formats.files import write_atomically
+    from ...solver.formats.images import png_bytes
+
+    kit = KitSettings(**given_options(arguments, KitSettings))
+    settings = Settings(**given_options(arguments, Settings), kit=kit)
+    check_outputs(arguments, (".png",))
+    with open_source(request_of(arguments)) as source:
+        analysis, picture = analyze(
+            source.rules, source.completed(settings), ProgressLines("Measuring")
+        )
+    for path in arguments.output:
+        write_atomically(path, png_bytes(picture))
+    print(*analysis.lines(), sep="\n", file=sys.stderr)
+    return {**analysis.data(), "outputs": [str(path) for path in arguments.output]}

@@ -1,0 +1,99 @@
+"""What the verbs that take a source share."""
+
+import argparse
+import sys
+import time
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ...solver.learn.examples.learned import found_text
+from ...solver.model.errors import InputError
+from ...solver.model.settings import KitSettings, LearnSettings
+from ..outputs import check_output
+from ..source import READINGS, Request
+from .arguments import add_options, given_options
+
+
+def add_source(parser: argparse.ArgumentParser, examples: bool = False) -> None:
+    add = parser.add_argument
+    anything = "a bundled set such as town, a kit, a rule file, or examples"
+    kinds = "images, scenes, meshes, Tiled maps, .vox, .lvl or label grids"
+    add(
+        "source",
+        nargs="+",
+        metavar="EXEMPLAR" if examples else "SOURCE",
+        help=kinds if examples else anything,
+    )
+    add(
+        "--collection",
+        metavar="NAME",
+        help="The collection in a .blend. FILE.blend:NAME does the same",
+    )
+    add(
+        "--read",
+        choices=READINGS,
+        default="example" if examples else "auto",
+        help="Whether meshes are a kit, or a piece of level to learn from",
+    )
+    add(
+        "--negative",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="An example of what must never appear. Can be repeated",
+    )
+    add(
+        "--objects",
+        metavar="KIT",
+        help="A kit whose tiles are named after the example's, and stand in for them",
+    )
+    add("--subset", metavar="NAME", help="A subset of an XML tile set")
+    add_options(parser, "examples", LearnSettings)
+    add_options(parser, "kit", KitSettings, *(["cell_size"] * examples))
+
+
+def request_of(arguments: argparse.Namespace) -> Request:
+    learn = LearnSettings(**given_options(arguments, LearnSettings))
+    return Request(
+        tuple(arguments.source),
+        tuple(arguments.negative),
+        arguments.collection,
+        learn,
+        arguments.read,
+        arguments.objects,
+        arguments.subset,
+        KitSettings(**given_options(arguments, KitSettings)).cell_size,
+    )
+
+
+def check_outputs(arguments: argparse.Namespace, suffixes: tuple[str, ...]) -> None:
+    inputs = [*arguments.source, *arguments.negative, arguments.objects or ""]
+    sources = {
+        Path(text.partition(".blend:")[0] + ".blend" * (".blend:" in text)).resolve()
+        for text in inputs
+    }
+    for path in arguments.output:
+        check_output(path, suffixes)
+        if path.resolve() in sources:
+            raise InputError(f"{path} is a source, and would be lost. Choose another output.")
+
+
+def tell(found: Mapping[str, Any], notes: Iterable[str]) -> None:
+    if found:
+        print(f"Learned {found_text(found)}.", file=sys.stderr)
+    for note in notes:
+        print(f"Note: {note}", file=sys.stderr)
+
+
+class ProgressLines:
+    """A line on standard error every second, once a run has taken that long."""
+
+    def __init__(self, doing: str = "Solving") -> None:
+        self.doing, self.shown = doing, 0.0
+
+    def __call__(self, done: float) -> None:
+        self.shown = self.shown or time.monotonic()
+        if time.monotonic() - self.shown >= 1:
+            self.shown = time.monotonic()
+            print(f"{self.doing}: {done:.0%}", file=sys.stderr, flush=True)

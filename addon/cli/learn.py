@@ -1,0 +1,51 @@
+"""The verb `learn`."""
+
+import argparse
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from ...solver.learn.examples.learned import Learned
+from ...solver.learned_levels import warnings_of
+from ...solver.model.errors import InputError
+from ..outputs import RULE_FORMATS, write_rules
+from ..sources import open_source
+from .common import add_source, check_outputs, request_of, tell
+
+HELP = "learn rules from examples"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_source(parser, examples=True)
+    parser.add_argument(
+        *("-o", "--output"),
+        action="append",
+        default=[],
+        type=Path,
+        metavar="RULES",
+        help="A .json for generate, or a .poms.json for the POMS reference. Can be repeated",
+    )
+
+
+def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    request = request_of(arguments)
+    check_outputs(arguments, RULE_FORMATS)
+    started = time.perf_counter()
+    with open_source(request) as source:
+        learned = source.rules
+    seconds = time.perf_counter() - started
+    if not isinstance(learned, Learned):
+        raise InputError(f"{arguments.source[0]} is no example. Generate from it as it is.")
+    notes = warnings_of(learned)
+    tell(learned.found, notes)
+    for path in arguments.output:
+        write_rules(path, learned)
+        print(f"Wrote {path}.", file=sys.stderr)
+    return {
+        **learned.found,
+        "removed_pairs": len({pair for removal in learned.removals for pair in removal.pairs}),
+        "learn_seconds": seconds,
+        "outputs": [str(path) for path in arguments.output],
+        "notes": notes,
+    }

@@ -1,0 +1,221 @@
+"""Reads scenes and merged meshes as exemplars, and draws their tiles."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+from bpy.types import Collection, Object
+from mathutils import Matrix
+
+from ...solver.learn.cell import CellFit
+from ...solver.learn.examples import cutting
+from ...solver.learn.examples.exemplar import check_cells
+from ...solver.learn.examples.lattice import guess_cell, guess_corner, straightened
+from ...solver.learn.examples.pieces import Piece
+from ...solver.learn.examples.scenes import Arrangement, Scene, arrange
+from ...solver.learn.kit import Floats
+from ...solver.learn.moments import areas_of
+from ...solver.model import limits
+from ...solver.model.errors import InputError
+from ...solver.model.problem import Level
+from ...solver.model.settings import LearnSettings
+from ...solver.model.tiles import AIR_NAME, Vector
+from .parts import Look, Part, SurfaceReader
+from .placed import placed_looks, repeats
+from .prototypes import Drawing
+from .soup import PLACE, UVS, mesh_of_soup, soup_of
+
+ENOUGH_REPEATS = 1.5  # cells for each distinct tile
+TERRAIN_CELLS = 3.5  # a lone piece that is this many cells wide and deep is cut into cells
+
+Placed = list[tuple[str, Look]]
+
+
+class MeshExemplars:
+    """The first holder is a positive example, and sets the grid for all."""
+
+    def __init__(
+        self, holders: Sequence[tuple[str, Collection | Object]], settings: LearnSettings
+    ) -> None:
+        self.settings = settings
+        self.names = [name for name, _ in holders]
+        self._placed = [placed_looks(holder) for _, holder in holders]
+        for name, placed in zip(self.names, self._placed, strict=True):
+            if not placed:
+                raise InputError(f"{name} is empty of meshes. Build a small piece of level in it.")
+        self._reader = SurfaceReader(self.names[0])
+        self._slots = {
+            look: self._reader.read(name, look)[1]
+            for placed in self._placed
+            for name, look in placed
+        }
+        self._drawers: dict[Piece, Callable[[], Look]] = {}
+        x, y, z = settings.tile_size
+        self.size: Vector = (x, y or x, z)
+        main = self._placed[0]
+        if repeats([look for _, look in main]):
+            self.arrangement = self._from_pieces(
+                [[self._whole(*item) for item in placed] for placed in self._placed]
+            )
+        else:
+            self.arrangement = self._from_meshes()
+
+    def drawing(self, level: Level) -> Drawing:
+        parts = self.arrangement.parts
+        if gone := [name for name in level.tile_counts() if name not in parts and name != AIR_NAME]:
+            raise InputError(
+                f"{self.names[0]} no longer has the tile '{gone[0]}'. Learn or generate again."
+            )
+        draw = cache(lambda piece: self._drawers[piece]())
+        looks = {name: self._look(name, draw) for name in level.tile_counts() if name in parts}
+        fit = CellFit(self.size, (-self.size[0] / 2, -self.size[1] / 2, 0), "bottom", {})
+        return Drawing(
+            {i: looks[v.name] for i, v in enumerate(level.tiles) if v.name in looks}, fit
+        )
+
+    def _look(self, name: str, draw: Callable[[Piece], Look]) -> Look:
+        parts = []
+        for piece, matrix in self.arrangement.parts[name]:
+            look = draw(piece)
+            placed = Matrix(matrix.tolist()) @ Matrix.Translation(look.origin)
+            for part in look.parts:
+                properties = (
+                    {**look.properties, **part.properties} if part is look.main else part.properties
+                )
+                parts.append(replace(part, matrix=placed @ part.matrix, properties=properties))
+        if len(parts) == 1 and self.arrangement.parts[name][0][0].inside:
+            return Look(parts[0])
+        return Look(None, tuple(parts))
+
+    def _from_pieces(self, scenes: list[list[Piece]]) -> Arrangement:
+        main = [straightened(piece)[0] for piece in scenes[0]]
+        self.size = size = guess_cell(self.names[0], main, self.size)
+        arranged = []
+        for name, pieces in zip(self.names, scenes, strict=True):
+            copies = Counter(len(piece.triangles) for piece in pieces)
+            wide = [
+                (p.bounds[1] - p.bounds[0] >= np.multiply(size, TERRAIN_CELLS))[:2].all()
+                for p in pieces
+            ]
+            terrain = [
+                p
+                for p, w in zip(pieces, wide, strict=True)
+                if w and not p.loose and (copies[len(p.triangles)] == 1 or sum(wide) == 1)
+            ]
+            rest = [piece for piece in pieces if piece not in terrain]
+            corner = self._corner(guess_corner([straightened(p)[0] for p in rest or pieces], size))
+            cut = [
+                part for p in terrain for part in self._cut([(p.name, self._drawers[p]())], corner)
+            ]
+            arranged.append(Scene(name, rest + cut, corner))
+        return self._arranged(arranged)
+
+    def _from_meshes(self) -> Arrangement:
+        """Cut at the cell size. A mesh that was joined from pieces off the grid is taken apart."""
+        given, main = self.size, self._soup(self._placed[0])[0]
+        period = given if all(given) else cutting.guess_period(main)
+        best = None
+        if given[0] or period:
+            x, y, z = period or (0, 0, max(given[0], 1.01 * float(np.ptp(main[..., 2]))))
+            self.size = (given[0] or x, given[1] or y, given[2] or z)
+            scenes: list[Scene] = []
+            for name, placed in zip(self.names, self._placed, strict=True):
+                usual = scenes[0].corner if scenes else None
+                corner = self._corner(cutting.guess_cut(self._soup(placed)[0], self.size, usual))
+                scenes.append(Scene(name, self._cut(placed, corner), corner))
+            best = self._arranged(scenes)
+            if best.repeats >= ENOUGH_REPEATS:
+                return best
+        cut_size, self.size = self.size, given
+        loose = [self._loose(placed) for placed in self._placed]
+        if len(loose[0]) >= 4:
+            taken_apart = self._from_pieces(loose)
+            if taken_apart.repeats > (best.repeats if best else 1):
+                return taken_apart
+        if not best:
+            raise InputError(
+                f"{self.names[0]} does not repeat on any grid that can be guessed. Set the tile size."
+            )
+        self.size = cut_size
+        return best
+
+    def _arranged(self, scenes: list[Scene]) -> Arrangement:
+        """UVs tell tiles apart, unless they are unwrapped so that hardly any two are alike."""
+        arrangement = arrange(scenes, self.size)
+        if arrangement.repeats < ENOUGH_REPEATS:
+            plain = arrange(scenes, self.size, with_uv=False)
+            return plain if plain.repeats >= ENOUGH_REPEATS * arrangement.repeats else arrangement
+        return arrangement
+
+    def _corner(self, guess: Floats) -> Floats:
+        return np.where(np.less(self.settings.offset, 0), guess, self.settings.offset)
+
+    def _whole(self, name: str, look: Look) -> Piece:
+        _, matrix = look.surface[0]
+        axis = min(
+            (matrix.col[0], matrix.col[1]),
+            key=lambda column: round(abs(column[2]) / (column.length or 1), 3),
+        )
+        piece = _piece(name, soup_of(look), self._slots[look])
+        piece = replace(piece, origin=look.origin, angle=math.atan2(axis[1], axis[0]))
+        self._drawers[piece] = lambda: look
+        return piece
+
+    def _soup(self, placed: Placed) -> tuple[Floats, np.ndarray]:
+        soups = [soup_of(look) for _, look in placed]
+        return np.concatenate(soups), np.concatenate([self._slots[look] for _, look in placed])
+
+    def _cut(self, placed: Placed, corner: Floats) -> list[Piece]:
+        soup, slots = self._soup(placed)
+        extent = (
+            np.ceil(np.ptp(soup[..., PLACE], axis=(0, 1)) / self.size + 1e-9).astype(int).tolist()
+        )
+        check_cells(f"'{placed[0][0]}'", extent)
+        if areas_of(soup[..., PLACE]).sum() > limits.EXEMPLAR_PIECES * 4 * self.size[0] ** 2:
+            raise InputError(
+                f"'{placed[0][0]}' would be cut into too many pieces. Set a larger tile size."
+            )
+        soup, sources, cells = cutting.cut(soup, corner, self.size)
+        labels = np.ravel_multi_index((cells - cells.min(axis=0)).T, np.ptp(cells, axis=0) + 1)
+        return [
+            self._part(
+                placed,
+                soup[group],
+                slots[sources[group]],
+                inside=tuple(corner + (cells[group[0]] + 0.5) * self.size),
+            )
+            for group in cutting.groups_of(labels)
+            if areas_of(soup[group][..., PLACE]).sum() > (0.002 * self.size[0]) ** 2
+        ]
+
+    def _loose(self, placed: Placed) -> list[Piece]:
+        soup, slots = self._soup(placed)
+        solid = areas_of(soup[..., PLACE]) > 0
+        soup, slots = soup[solid], slots[solid]
+        groups = cutting.groups_of(cutting.loose_parts(soup))
+        if len(groups) > limits.EXEMPLAR_PIECES:
+            return []
+        return [self._part(placed, soup[group], slots[group], loose=True) for group in groups]
+
+    def _part(self, placed: Placed, soup: Floats, slots: np.ndarray, **more: object) -> Piece:
+        name, look = placed[0]
+        piece = replace(_piece(name, soup, slots), **more)
+        self._drawers[piece] = partial(self._built, name, soup, slots, look)
+        return piece
+
+    def _built(self, name: str, soup: Floats, slots: np.ndarray, look: Look) -> Look:
+        soup, origin = soup.copy(), soup[..., PLACE].min(axis=(0, 1))
+        soup[..., PLACE] -= origin
+        mesh = mesh_of_soup(name, soup, slots, list(self._reader.materials), look.surface[0][0])
+        return Look(Part(name, mesh, Matrix()), origin=tuple(origin))
+
+
+def _piece(name: str, soup: Floats, slots: np.ndarray) -> Piece:
+    areas = areas_of(soup[..., PLACE])
+    if not areas.sum() > 0:
+        raise InputError(f"'{name}' has no surface. Give it a size, or take it out of the example.")
+    u, v = areas @ soup[..., UVS[0]].mean(axis=1) / areas.sum()
+    return Piece(name, soup[..., PLACE], slots, (u, v))

@@ -1,0 +1,133 @@
+"""What is asked for as a source, and what an opened one gives."""
+
+import importlib.util
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..solver.formats import images
+from ..solver.generate import Rulebook, generate
+from ..solver.model.art import Art, Texels
+from ..solver.model.errors import InputError
+from ..solver.model.problem import Level
+from ..solver.model.settings import KitSettings, LearnSettings, Settings
+from ..solver.model.tiles import Vector
+from ..solver.search.watch import Progress
+from .paths import TILESETS, resolve_source
+
+if TYPE_CHECKING:
+    from .scene.prototypes import Drawing
+
+READINGS = ("auto", "kit", "example")
+
+
+@dataclass(frozen=True)
+class Request:
+    """Sources and negatives are names, paths, Blender's collections, objects and images, or parts
+    of levels. `objects` is a kit whose tiles stand in for those of the examples, or objects by tile.
+    """
+
+    sources: tuple[Any, ...]
+    negatives: tuple[Any, ...] = ()
+    collection: str | None = None
+    learn: LearnSettings = field(default_factory=LearnSettings)
+    read_as: str = "auto"
+    objects: Any = None
+    subset: str | None = None
+    cell_size: Vector = (0.0, 0.0, 0.0)  # for a scene, the same as its tile size
+
+    @property
+    def wants_examples(self) -> bool:
+        plain = len(self.sources) == 1 and not self.negatives and self.learn == LearnSettings()
+        return self.read_as == "example" or (self.read_as == "auto" and not plain)
+
+    def origin(self) -> dict[str, Any]:
+        """As JSON data, as far as files and names can say it."""
+        sources = [_address(item) for item in self.sources]
+        found = {
+            "source": sources[0] if len(sources) == 1 else sources,
+            "negative": [_address(item) for item in self.negatives],
+            "collection": self.collection,
+            "learn": self.learn != LearnSettings() and asdict(self.learn),
+            "read": self.read_as != "auto" and self.read_as,
+            "objects": self.objects is not None and _address(self.objects),
+            "subset": self.subset,
+            "cell_size": any(self.cell_size) and self.cell_size,
+        }
+        return {key: value for key, value in found.items() if value}
+
+    @classmethod
+    def from_origin(cls, origin: Mapping[str, Any]) -> "Request":
+        """What had no address is left out."""
+        try:
+            sources = origin.get("source") or []
+            return cls(
+                tuple(map(str, filter(None, sources if isinstance(sources, list) else [sources]))),
+                tuple(map(str, filter(None, origin.get("negative", [])))),
+                origin.get("collection") and str(origin["collection"]),
+                LearnSettings(**origin.get("learn", {})),
+                READINGS[READINGS.index(origin.get("read", "auto"))],
+                origin.get("objects") and str(origin["objects"]),
+                origin.get("subset") and str(origin["subset"]),
+                KitSettings(origin.get("cell_size", 0)).cell_size,
+            )
+        except (TypeError, ValueError):
+            raise InputError(
+                "The record of this file's source is damaged. Make the file again."
+            ) from None
+
+
+def _address(item: Any) -> str:
+    """A collection is `FILE.blend:NAME`. That of an unsaved file is `:NAME`."""
+    if isinstance(item, str) and item.startswith(":"):
+        return item
+    if isinstance(item, str | os.PathLike):
+        path, collection = resolve_source(item)
+        return (
+            path.stem
+            if path.parent == TILESETS
+            else f"{path.absolute()}{f':{collection}' * bool(collection)}"
+        )
+    if hasattr(item, "all_objects"):
+        import bpy
+
+        return f"{bpy.data.filepath}:{item.name}"
+    return ""
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """`art` gives its tiles' texels. `kit_settings` are those that were saved with it."""
+
+    rules: Rulebook
+    draw: Callable[[Level], "Drawing"]
+    art: Callable[[], Art] = lambda: Art("meshes")
+    origin: Mapping[str, Any] = field(default_factory=dict)
+    kit_settings: KitSettings = field(default_factory=KitSettings)
+
+    def completed(self, settings: Settings) -> Settings:
+        given = {k: v for k, v in vars(settings.kit).items() if v != getattr(KitSettings(), k)}
+        return replace(settings, kit=replace(self.kit_settings, **given))
+
+    def generate(self, settings: Settings, progress: Progress | None = None) -> Level:
+        level = generate(self.rules, self.completed(settings), progress)
+        return replace(level, recipe={**self.origin, **level.recipe})
+
+
+def require_blender(purpose: str) -> None:
+    if importlib.util.find_spec("bpy") is None:
+        raise InputError(
+            f"{purpose} needs Blender. Install Tilewright with its `blender` extra, or run "
+            "`blender --command tilewright`."
+        )
+
+
+def read_image(path: Path) -> Texels:
+    """With Pillow, which starts sooner, or else with Blender."""
+    if importlib.util.find_spec("PIL"):
+        return images.read_image(path)
+    from .scene.images import read_image as with_blender
+
+    return with_blender(path)

@@ -1,0 +1,114 @@
+"""Our own rule file: learned rules, with the texels of their tiles."""
+
+import base64
+import json
+import math
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ..learn.examples.learned import Learned, Removal
+from ..model import limits
+from ..model.art import KINDS, Art, MapTile, Tile
+from ..model.grid import check_size
+from ..model.moves import ALL_MOVES, closed
+from .files import json_entries
+from .own_files import Reader, reading, require, rules_data, triple, typed
+
+FORMAT = "tilewright-rules"
+VERSION = 1
+
+
+def learned_bytes(learned: Learned) -> Iterator[bytes]:
+    art = learned.art
+    drawn = [tile.texels.tobytes() for tile in art.tiles.values() if tile.texels is not None]
+    yield from json_entries(
+        {
+            "format": FORMAT,
+            "version": VERSION,
+            "found": learned.found,
+            "origin": learned.origin,
+            "size": learned.size,
+            "edges": learned.edges,
+            "ground": learned.ground,
+            **rules_data(learned.variants, learned.rules),
+            "removed": [vars(removal) for removal in learned.removals],
+            "kind": art.kind,
+            "upright": art.upright,
+            "layers": art.layers,
+            "tilesets": art.tilesets,
+            "looks": {name: _tile_data(tile) for name, tile in art.tiles.items()},
+            "texel_size": art.shape[::-1],
+        }
+    )
+    yield f'"texels":{json.dumps(base64.b64encode(zlib.compress(b"".join(drawn))).decode())}\n}}\n'.encode()
+
+
+def _tile_data(tile: Tile) -> dict[str, Any]:
+    return {
+        "drawn": tile.texels is not None,
+        "alike": sorted(map(ALL_MOVES.index, tile.alike)),
+        "joined": tile.joined,
+        "stack": [[p.layer, p.tileset, p.number, ALL_MOVES.index(p.move)] for p in tile.stack],
+    }
+
+
+def learned_from_data(data: dict[str, Any], name: str) -> Learned:
+    with reading(data, name, VERSION, "Learn the rules again.") as reader:
+        variants, rules = reader.variants(), reader.rules()
+        check_size(size := triple(reader.get("size")))
+        removals = tuple(
+            Removal(
+                typed(item["name"], str),
+                tuple(
+                    ((0, 1, 2).index(axis), *reader.indexes([a, b])) for axis, a, b in item["pairs"]
+                ),  # pyright: ignore
+            )
+            for item in reader.get("removed")
+        )
+        require(reader.get("ground", int | None) in (None, 1, 2))
+        found, origin = reader.get("found", dict), reader.get("origin", dict)
+        edges = reader.edges()
+        return Learned(
+            name,
+            variants,
+            rules,
+            _art(reader),
+            size,
+            edges,
+            data["ground"],
+            removals,
+            found,
+            origin,
+        )
+
+
+def _art(reader: Reader) -> Art:
+    require(reader.get("kind", str) in KINDS)
+    layers = tuple(typed(name, str) for name in reader.get("layers"))
+    tilesets = {name: typed(entry, dict) for name, entry in reader.get("tilesets", dict).items()}
+    looks = reader.get("looks", dict)
+    count = sum(bool(look["drawn"]) for look in looks.values())
+    shape = triple(reader.get("texel_size"))[::-1]
+    require(min(shape) >= 1 and max(count, 1) * math.prod(shape) <= limits.TEXELS)
+    packed = base64.b64decode(reader.get("texels", str))
+    data = zlib.decompressobj().decompress(packed, 4 * count * math.prod(shape) + 1)
+    texels = iter(np.frombuffer(data, np.uint8).reshape(count, *shape, 4))
+    tiles = {}
+    for name, look in reader.get("looks", dict).items():
+        stack = tuple(
+            MapTile(
+                range(len(layers)).index(layer),
+                tileset,
+                range(1 << 27).index(number),
+                ALL_MOVES[move],
+            )
+            for layer, tileset, number, move in look["stack"]
+        )
+        require(all(part.tileset in tilesets for part in stack))
+        alike = closed(ALL_MOVES[number] for number in look["alike"])
+        joined = tuple(map(range(6).index, look["joined"]))
+        tiles[name] = Tile(next(texels) if look["drawn"] else None, alike, joined, stack)
+    return Art(reader.data["kind"], tiles, reader.get("upright", bool), layers, tilesets)

@@ -1,0 +1,38 @@
+"""Paul Merrell's example models: three extents, and then a label for each cell."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from ..learn.examples.exemplar import Exemplar, check_cells, labelled
+from ..model import limits
+from ..model.errors import InputError
+from .files import read_text
+
+_EXTENTS = re.compile(
+    r"^[ \t]*(\d{1,9})[ \t]+(\d{1,9})[ \t]+(\d{1,9})[ \t]*$", re.MULTILINE | re.ASCII
+)
+
+
+def read_labels(path: Path) -> Exemplar:
+    """Layers come from the bottom up, with a line for each x. Label 0 is air."""
+    text = read_text(path, limits.EXEMPLAR_CELLS * 16).replace("\r", "\n")
+    extents = _EXTENTS.search(text)
+    if not extents or not all(size := [int(side) for side in extents.groups()]):
+        raise InputError(
+            f"{path} is no grid of labels: it has no line with the x, y and z extents. If it has a "
+            "character for each cell, name it .lvl."
+        )
+    check_cells(str(path), size)
+    count = size[0] * size[1] * size[2]
+    words = text[extents.end() :].partition("<")[0].split(maxsplit=count)[:count]
+    if len(words) < count:
+        raise InputError(
+            f"{path} is cut off: it has {len(words):,} of {count:,} labels. Copy it again."
+        )
+    for word in set(words):
+        if not re.fullmatch(r"[0-9]{1,9}", word):
+            raise InputError(f"{path} has the label '{word[:20]}'. Use whole numbers.")
+    labels = np.array(words, np.int32).reshape(size[2], size[0], size[1])
+    return labelled(str(path), labels.transpose(0, 2, 1), "labels", blank=0)

@@ -1,0 +1,42 @@
+"""Lays tiles' texels out: as a level, or as a sheet."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model import limits
+from ..model.art import Art, Texels, from_above
+from ..model.errors import InputError
+from ..model.problem import Level
+
+
+def level_tiles(level: Level, art: Art) -> tuple[Texels, NDArray[np.intp]]:
+    """The distinct tiles, of which the last is blank, and the one in each cell."""
+    _, tiles, index = art.palette(level.tiles)
+    return np.concatenate([tiles, tiles[:1] * 0]), np.append(index, len(tiles))[level.cells]
+
+
+def composed(tiles: Texels, cells: NDArray[np.intp]) -> Texels:
+    z, y, x = (count * side for count, side in zip(cells.shape, tiles.shape[1:4], strict=True))
+    if x * y * z > limits.OUTPUT_TEXELS:
+        raise InputError(
+            f"The level would be {x}x{y}x{z} pixels or voxels, and the limit is "
+            f"{limits.OUTPUT_TEXELS:,}. Choose a smaller size, or another format."
+        )
+    return tiles[cells].transpose(0, 3, 1, 4, 2, 5, 6).reshape(z, y, x, 4)
+
+
+def level_picture(level: Level, art: Art) -> Texels:
+    """By [y, x] from the top left. A level with layers is seen from above."""
+    tiles, cells = level_tiles(level, art)
+    picture = from_above(composed(from_above(tiles)[:, None], cells))
+    return picture if art.flat else picture[::-1]
+
+
+def sheet_of(sprites: Texels, border: int = 0) -> tuple[Texels, int]:
+    """Sprites by [number, y, x] in rows, and the columns. A `border` repeats each one's edge."""
+    columns = math.ceil(math.sqrt(len(sprites)))
+    sprites = np.pad(sprites, ((0, 0), (border, border), (border, border), (0, 0)), "edge")
+    sprites = np.pad(sprites, ((0, -len(sprites) % columns), (0, 0), (0, 0), (0, 0)))
+    return composed(sprites[:, None], np.arange(len(sprites)).reshape(1, -1, columns))[0], columns

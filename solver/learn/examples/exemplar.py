@@ -1,0 +1,104 @@
+"""An exemplar as a grid of tiles, whatever it was read from."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model import limits
+from ...model.art import Art
+from ...model.errors import InputError
+from ...model.moves import Move, plainest
+from ...model.tiles import AIR_NAME, Variant
+
+Numbers = NDArray[np.int32]
+UNKNOWN = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Exemplar:
+    """`cells` holds indexes into `variants` by [z, y, x], or -1 where nothing is shown.
+
+    A `fragment` was cut out of a level, so its edges say nothing.
+    """
+
+    name: str
+    cells: Numbers
+    variants: tuple[Variant, ...]
+    art: Art
+    fragment: bool = False
+
+
+def check_cells(name: str, size: Sequence[int]) -> None:
+    if math.prod(size) > limits.EXEMPLAR_CELLS or max(size) > limits.SIDE:
+        raise InputError(
+            f"{name} has {'x'.join(map(str, size))} cells, and the limit for an example is "
+            f"{limits.EXEMPLAR_CELLS:,}. Use a part of it, or larger tiles."
+        )
+
+
+def too_varied(name: str, what: str) -> InputError:
+    return InputError(
+        f"{name} has over {limits.VARIANTS:,} distinct {what}, as a photograph would. Use an "
+        "example that repeats, with fewer colours, or set the tile size, a smaller window or less "
+        "symmetry."
+    )
+
+
+def labelled(name: str, labels: NDArray[np.generic], kind: str, blank: object = None) -> Exemplar:
+    """An exemplar whose tiles are only names. The label `blank` is air."""
+    distinct, cells = np.unique(labels, return_inverse=True)
+    if len(distinct) > limits.VARIANTS:
+        raise too_varied(name, "tiles")
+    variants = tuple(
+        Variant(AIR_NAME if item == blank else str(item)) for item in distinct.tolist()
+    )
+    return Exemplar(name, cells.reshape(labels.shape).astype(np.int32), variants, Art(kind))
+
+
+def fitted(fragment: Exemplar, others: Sequence[Exemplar]) -> Exemplar:
+    """A part of a level, in which the tiles that the other exemplars no longer have are unknown."""
+    names = {variant.name for exemplar in others for variant in exemplar.variants} | {AIR_NAME}
+    known = np.array([*(variant.name in names for variant in fragment.variants), False])
+    cells = np.where(known[fragment.cells], fragment.cells, UNKNOWN).astype(np.int32)
+    return replace(fragment, cells=cells, art=Art(others[0].art.kind))
+
+
+def joined_art(exemplars: Sequence[Exemplar]) -> Art:
+    first = exemplars[0]
+    for other in exemplars:
+        if other.art.flat != first.art.flat or (other.art.kind == "meshes") != (
+            first.art.kind == "meshes"
+        ):
+            raise InputError(f"{first.name} and {other.name} are of different kinds. Use one kind.")
+        if other.art.tiles and first.art.tiles and other.art.shape != first.art.shape:
+            raise InputError(
+                f"{first.name} and {other.name} have tiles of different sizes. Use one size."
+            )
+    arts = [exemplar.art for exemplar in reversed(exemplars)]
+    return replace(
+        first.art,
+        tiles={name: tile for art in arts for name, tile in art.tiles.items()},
+        layers=max((art.layers for art in arts[::-1]), key=len),
+        tilesets={name: tileset for art in arts for name, tileset in art.tilesets.items()},
+    )
+
+
+class Alphabet:
+    """Numbers the variants of all exemplars. Those that look alike get one number."""
+
+    def __init__(self, art: Art) -> None:
+        self.art = art
+        self.numbers: dict[Variant, int] = {}
+
+    def number(self, name: str, move: Move) -> int:
+        tile = self.art.tiles.get(name)
+        move = plainest(move, tile.alike) if tile else Move()
+        return self.numbers.setdefault(Variant(name, move.turn, move.mirror), len(self.numbers))
+
+    def cells(self, exemplar: Exemplar, move: Move) -> Numbers:
+        """The exemplar moved, with each of its tiles moved along."""
+        table = [self.number(v.name, move.after(v.move)) for v in exemplar.variants]
+        return np.array([*table, UNKNOWN], np.int32)[move.array(exemplar.cells, self.art.flat)]

@@ -1,0 +1,146 @@
+"""Guesses how exemplars are meant to be read, where the user has not said."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model import limits
+from ...model.errors import InputError
+from ...model.grid import DOWN, UP, Triple
+from ...model.moves import STILL, Move, moves_of
+from ...model.settings import LearnSettings
+from ...model.tiles import AIR_NAME
+from .exemplar import UNKNOWN, Alphabet, Exemplar, Numbers
+from .windows import PAIR, Frame, neighbours_in, window_keys
+
+BOTTOM_ROW = 2  # the direction of the ground in a side view, whose rows run down
+SYMMETRY_OF_KIND = {"pixels": "all", "voxels": "all", "meshes": "all"}
+# A larger window is taken while its patterns repeat this often, and are no more than this.
+LEAST_REPEATS = 2.5
+MOST_PATTERNS = 4000
+SEAMLESS = 0.9  # the share of the pairs across the seam that the inside must show too
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`ground` is the direction in which it lies, if there is any."""
+
+    frame: Frame
+    boundary: str
+    symmetry: str
+    moves: tuple[Move, ...]
+    ground: int | None
+    chosen: bool  # whether the user chose the boundary
+
+    def sides(self, boundary: str, has_air: bool, flat: bool) -> list[str]:
+        """A boundary, by direction."""
+        sides = [boundary] * 4 + ["free" if flat else boundary] * 2
+        if self.ground is not None and (not self.chosen or boundary == "empty"):
+            sides[self.ground] = "hard"
+            sides[self.ground ^ 1] = "empty" if has_air and not flat else "hard"
+        return sides
+
+
+def guess_reading(
+    exemplars: Sequence[Exemplar], alphabet: Alphabet, settings: LearnSettings, square: bool
+) -> Reading:
+    art = alphabet.art
+    main = max(exemplars, key=lambda exemplar: (not exemplar.fragment, exemplar.cells.size))
+    cells = alphabet.cells(main, STILL)
+    side_view = settings.view == "side" or (
+        settings.view == "auto" and settings.symmetry not in ("turn", "all") and _has_ground(cells)
+    )
+    ground = DOWN if not art.flat else BOTTOM_ROW if side_view else None
+    symmetry = settings.symmetry.replace("auto", SYMMETRY_OF_KIND.get(art.kind, "none"))
+    if ground == BOTTOM_ROW:
+        symmetry = {"all": "mirror", "turn": "none"}.get(symmetry, symmetry)
+    moves = moves_of(symmetry, square)
+    axes = (0,) if ground == BOTTOM_ROW else (0, 1)
+    boundary = settings.boundary
+    if boundary == "auto":
+        boundary = _boundary(cells, axes, art.kind, alphabet.number(AIR_NAME, STILL))
+    width, depth, height = settings.window
+    layers = max(exemplar.cells.shape[0] for exemplar in exemplars)
+    if width:
+        size = (width, depth or width, min(height or (1 if depth else width), layers))
+    else:
+        size = _window([alphabet.cells(main, move) for move in moves], art.kind, layers)
+    if size[0] * size[1] * size[2] > limits.WINDOW_CELLS:
+        raise InputError(f"The window has over {limits.WINDOW_CELLS} cells. Choose a smaller one.")
+    anchor = [{"first": 0, "middle": side // 2, "last": side - 1}[settings.anchor] for side in size]
+    chosen = settings.boundary != "auto"
+    if ground is not None and chosen and boundary in ("wrap", "free"):
+        # No window sees past the ground, so the tile nearest to it must stand for each.
+        anchor[ground // 2] = 0 if ground == DOWN else size[1] - 1
+    frame = Frame(size, (anchor[0], anchor[1], anchor[2]))
+    return Reading(frame, boundary, symmetry, moves, ground, chosen)
+
+
+def boundary_of(
+    exemplar: Exemplar, main: Exemplar, alphabet: Alphabet, reading: Reading
+) -> list[str]:
+    """By direction. A guessed boundary holds for a lesser exemplar only where its edges suit it."""
+    has_air = alphabet.art.kind == "meshes" or any(v.name == AIR_NAME for v in main.variants)
+    sides = reading.sides(reading.boundary, has_air, alphabet.art.flat)
+    if exemplar.fragment:
+        return ["free"] * 6
+    if exemplar is main or reading.chosen:
+        return sides
+    cells, model = alphabet.cells(exemplar, STILL), alphabet.cells(main, STILL)
+    for direction, kind in enumerate(sides):
+        if kind == "wrap":
+            suits = _seamless(cells, direction // 2, [cells, model]) == 1
+        else:
+            suits = np.isin(_face(cells, direction), _face(model, direction)).all()
+        if not suits and not (direction in (UP, DOWN) or kind == "empty"):
+            sides[direction] = "free"
+    if any(sides[d] == "free" for d in range(4)) and any(move.turn for move in reading.moves):
+        sides[:4] = ["free"] * 4
+    if sides[0] != sides[1] and len(reading.moves) > 1:
+        sides[:2] = ["free"] * 2
+    return sides
+
+
+def _face(cells: Numbers, direction: int) -> Numbers:
+    return np.take(cells, 0 if direction % 2 else -1, 2 - direction // 2)
+
+
+def _has_ground(cells: Numbers) -> bool:
+    """The bottom row is mostly of tiles that keep to the lower half, under a sky that is not."""
+    rows = cells[0]
+    if len(rows) < 4 or len(cells) > 1:
+        return False
+    upper = rows[: len(rows) // 2]
+    blue = np.bincount(rows[0] - UNKNOWN).argmax() + UNKNOWN
+    sky = (rows[0] == blue).mean() >= 0.8 and (upper == blue).mean() >= 0.4
+    earthy = ~np.isin(rows[-1], rows[: max(1, len(rows) // 8)])
+    return bool(sky and earthy.mean() >= 0.8 and np.isin(upper, rows[-1][earthy]).mean() < 0.15)
+
+
+def _seamless(cells: Numbers, axis: int, models: list[Numbers]) -> float:
+    across = _face(cells, 2 * axis).astype(np.int64) * PAIR + _face(cells, 2 * axis + 1)
+    return float(np.isin(across, neighbours_in(models, axis)).mean())
+
+
+def _boundary(cells: Numbers, axes: Sequence[int], kind: str, air: int) -> str:
+    if kind == "meshes":
+        # A piece of terrain was cut out of something larger. A building is whole, and ends in air.
+        floor = cells[:1]
+        rim = np.concatenate([_face(floor, direction).ravel() for direction in range(4)])
+        if (rim == air).any() or np.isin(rim, floor[:, 1:-1, 1:-1]).mean() < 0.5:
+            return "empty"
+    return "wrap" if min(_seamless(cells, a, [cells]) for a in axes) >= SEAMLESS else "hard"
+
+
+def _window(grids: list[Numbers], kind: str, layers: int) -> Triple:
+    if kind == "labels":
+        return (1, 1, 1)  # Merrell's models are made for pairs of neighbours
+    least = (2, 2, min(2, layers))
+    if kind == "meshes":
+        return least
+    larger = (3, 3, min(3, layers))
+    keys = np.concatenate([window_keys(grid[:, :512, :512], larger).ravel() for grid in grids])
+    patterns = len(np.unique(keys))
+    few = patterns <= MOST_PATTERNS // (1 if layers == 1 else 4)
+    return larger if patterns and few and len(keys) >= LEAST_REPEATS * patterns else least

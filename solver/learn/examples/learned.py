@@ -1,0 +1,88 @@
+"""Rules that were learned from exemplars, or listed in a tile set."""
+
+import contextlib
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ...model.art import Art
+from ...model.errors import InputError
+from ...model.grid import Grid, Triple
+from ...model.problem import Problem
+from ...model.rules import Rule, Rules, without_pairs
+from ...model.settings import Settings
+from ...model.tiles import Variant
+
+
+@dataclass(frozen=True)
+class Removal:
+    """What one negative example forbids: (axis, before, after)."""
+
+    name: str
+    pairs: tuple[tuple[int, int, int], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Learned:
+    """There is a variant for each pattern: that of the tile that stands for it.
+
+    rules   without the negative examples, which `removals` has
+    edges   per axis, what suits the rules
+    ground  an axis with a bottom and a top, which `--edges` leaves alone
+    found   how the exemplars were read, and their counts, as JSON data
+    origin  where the exemplars are, for their meshes
+    """
+
+    name: str
+    variants: tuple[Variant, ...]
+    rules: Rules
+    art: Art
+    size: Triple
+    edges: tuple[str, str, str] = ("free", "free", "free")
+    ground: int | None = None
+    removals: tuple[Removal, ...] = ()
+    found: Mapping[str, Any] = field(default_factory=dict)
+    origin: Mapping[str, Any] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    def problem(self, settings: Settings, ignored: Collection[Removal] = ()) -> Problem:
+        size = settings.size_or(self.size)
+        if self.art.flat and size[2] > 1:
+            raise InputError(f"{self.name} is flat. Use a height of 1, as in 32x32.")
+        edges, at_edge = list(self.edges), list(self.rules.at_edge)
+        for axis in range(2):
+            if settings.edges != "auto" and axis != self.ground:
+                edges[axis] = settings.edges
+            if edges[axis] == "free" and any(tile.joined for tile in self.art.tiles.values()):
+                edges[axis] = "hard"  # but only against a piece that is larger than its cell
+                at_edge[2 * axis : 2 * axis + 2] = map(self._ends, (2 * axis, 2 * axis + 1))
+        pairs = [pair for item in self.removals if item not in ignored for pair in item.pairs]
+        allowed: tuple[Rule, ...] = without_pairs(self.rules.allowed, pairs)
+        rules = replace(self.rules, allowed=allowed, at_edge=tuple(at_edge))
+        grid = Grid(size, (edges[0], edges[1], edges[2]))
+        return Problem(grid, self.variants, rules, (), settings.seed)
+
+    def _ends(self, direction: int) -> tuple[int, ...]:
+        return tuple(
+            index
+            for index, variant in enumerate(self.variants)
+            if variant.name not in self.art.tiles
+            or variant.move.undone.direction(direction) not in self.art.tiles[variant.name].joined
+        )
+
+
+def found_text(found: Mapping[str, Any]) -> str:
+    """The counts and the guesses, for the user."""
+
+    def sides(values: Any) -> str:
+        return "x".join(f"{value:g}" for value in values[: 2 if values[2] == 1 else 3])
+
+    text = f"{found.get('tiles')} tiles and {found.get('patterns')} patterns"
+    with contextlib.suppress(KeyError, TypeError, ValueError, IndexError):
+        offset = ",".join(f"{value:g}" for value in found.get("offset", ()))
+        text += (
+            f": tile size {sides(found['tile_size'])}{f', offset {offset}' * any(found.get('offset', ()))}, "
+            f"window {sides(found['window'])}, boundary {found['boundary']}, symmetry "
+            f"{found['symmetry']}{', side view' * (found['view'] == 'side')}"
+        )
+    return text

@@ -1,0 +1,83 @@
+"""Negative examples, after Karth and Smith's discriminative learning."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model.grid import Triple, size_text
+from ...model.moves import STILL
+from ...model.settings import LearnSettings
+from .exemplar import UNKNOWN, Alphabet, Exemplar, Numbers
+from .guesses import Reading
+from .learned import Removal
+from .windows import PAIR, Pairs, Patterns, neighbours_in, window_keys
+
+LARGEST_OFFER = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Judge:
+    """`seen` has the pairs of the positive examples by axis. `renumber` gives patterns' variants."""
+
+    positives: Sequence[Exemplar]
+    alphabet: Alphabet
+    reading: Reading
+    patterns: Patterns
+    seen: Sequence[Pairs]
+    renumber: Numbers
+    settings: LearnSettings
+
+    def verdict(self, negative: Exemplar) -> tuple[Removal, str]:
+        """The pairs that it shows and no positive example shows, and a note if there are none."""
+        grids = [self.patterns.find(self.alphabet.cells(negative, m)) for m in self.reading.moves]
+        pairs = tuple(
+            (axis, int(self.renumber[pair // PAIR]), int(self.renumber[pair % PAIR]))
+            for axis in range(3)
+            if self.settings.neighbours != "seen" and self.reading.frame.size[axis] > 1
+            for pair in np.setdiff1d(neighbours_in(grids, axis), self.seen[axis]).tolist()
+        )
+        note = "" if pairs else f"{negative.name} removes nothing: {self._reason(negative)}"
+        return Removal(negative.name, pairs), note
+
+    def _reason(self, negative: Exemplar) -> str:
+        size, shape = self.reading.frame.size, negative.cells.shape[::-1]
+        if (negative.cells == UNKNOWN).any():
+            return "the examples no longer have its tiles. Select it again in a new level."
+        if self._is_new(negative, size) or any(
+            np.setdiff1d(
+                neighbours_in([self.patterns.find(self.alphabet.cells(negative, STILL))], a),
+                self.seen[a],
+            ).size
+            for a in range(3)
+        ):
+            return "the rules already forbid what it shows."
+        if any(a < b for a, b in zip(shape, size, strict=True)) or shape == size:
+            return (
+                f"it is {size_text(shape)} cells, and must hold two windows of {size_text(size)}, "
+                "one cell apart. Include more of its surroundings, or choose a smaller window."
+            )
+        for side in range(max(size) + 1, LARGEST_OFFER + 1):
+            x, y, z = (min(side, length) for length in shape)
+            longer = [(min(side + 1, shape[0]), y, z), (x, min(side + 1, shape[1]), z)]
+            if any(self._is_new(negative, window) for window in ((x, y, z), *longer)):
+                offer = side if side <= min(shape[:2]) else size_text((x, y, z))
+                return (
+                    "the positive examples show every pair of neighbours in it. A window of "
+                    f"{offer} would tell them apart."
+                )
+        if self._is_new(negative, (shape[0], shape[1], shape[2])):
+            return f"no window up to {LARGEST_OFFER} tells it from the positive examples."
+        return "a positive example shows all of it. Take it out of that example."
+
+    def _is_new(self, negative: Exemplar, size: Triple) -> bool:
+        """Whether it has a window of this size that no positive example has."""
+        shown = window_keys(self.alphabet.cells(negative, STILL), size)
+        shown = shown[shown != 0]
+        for exemplar in self.positives:
+            for move in self.reading.moves:
+                cells = self.alphabet.cells(exemplar, move)
+                if self.reading.boundary == "wrap" and not exemplar.fragment:
+                    cells = np.pad(cells, ((0, 0), (0, size[1]), (0, size[0])), "wrap")
+                shown = shown[~np.isin(shown, window_keys(cells, size))]
+        return bool(shown.size)

@@ -1,0 +1,217 @@
+"""Super tiles: a pattern for each window of the exemplars, and the rules between patterns."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model import limits
+from ...model.errors import InputError, listing
+from ...model.grid import Triple, size_text
+from ...model.moves import STILL
+from ...model.rules import Indexes, Rule, Rules, rules_from_neighbours
+from ...model.settings import LearnSettings
+from ...model.tiles import AIR_NAME
+from .exemplar import UNKNOWN, Alphabet, Exemplar, Numbers, joined_art, too_varied
+from .guesses import BOTTOM_ROW, Reading, boundary_of, guess_reading
+from .learned import Learned
+from .negatives import Judge
+from .windows import OUTSIDE, PAIR, Pairs, Patterns, TooManyPatterns, neighbours_in, padded
+
+FRAGMENT_SHARE = 0.5  # of the weight of the whole exemplars, so that "more like this" shows
+UNSEEN_WEIGHT = 0.5  # for the air round an exemplar, where a window inside it weighs 1
+SIDE_OF_KIND = {"pixels": 48, "meshes": 16}
+
+
+def learn_examples(
+    positives: Sequence[Exemplar],
+    negatives: Sequence[Exemplar],
+    settings: LearnSettings,
+    square: bool = True,
+) -> Learned:
+    """`square` says whether the cells are, so that they can take a quarter turn."""
+    name = listing([exemplar.name for exemplar in positives], 3)
+    art = joined_art([*positives, *negatives])
+    alphabet = Alphabet(art)
+    reading = guess_reading(positives, alphabet, settings, square and art.shape[1] == art.shape[2])
+    try:
+        survey = _Survey(positives, alphabet, reading)
+    except TooManyPatterns:
+        raise too_varied(name, "patterns") from None
+    kept = np.flatnonzero(survey.standing != OUTSIDE)
+    if len(kept) > limits.VARIANTS:
+        raise too_varied(name, "patterns")
+    if not survey.anchored.any():
+        raise InputError(
+            f"{name} is smaller than the window of {size_text(reading.frame.size)}. Choose a "
+            "smaller window, or a larger example."
+        )
+    seen = [neighbours_in(survey.grids, axis) for axis in range(3)]
+    rules = [
+        rule
+        for axis in range(3 - art.flat)
+        for rule in _rules(survey.contents, seen[axis], axis, settings.neighbours == "seen")
+    ]
+    renumber = np.full(len(survey.standing) + 1, UNKNOWN, np.int32)
+    renumber[kept] = np.arange(len(kept))
+
+    def among_kept(patterns: Indexes | NDArray[np.intp]) -> Indexes:
+        numbers = renumber[np.array(patterns, np.intp)]
+        return tuple(numbers[numbers >= 0].tolist())
+
+    allowed = (Rule(r.axis, among_kept(r.before), among_kept(r.after)) for r in rules)
+    at_edge = tuple(among_kept(survey.at_edge(direction, rules)) for direction in range(6))
+    judge = Judge(positives, alphabet, reading, survey.patterns, seen, renumber, settings)
+    verdicts = [judge.verdict(negative) for negative in negatives]
+    variants = list(alphabet.numbers)
+    standing = tuple(variants[number] for number in survey.standing[kept])
+    names = {variant.name for variant in standing}
+    tiles = {name: tile for name, tile in art.tiles.items() if name in names}
+    return Learned(
+        name,
+        standing,
+        Rules(
+            tuple(survey.weights[kept].tolist()),
+            tuple(r for r in allowed if r.before and r.after),
+            at_edge,
+        ),
+        replace(art, tiles=tiles, upright=reading.ground == BOTTOM_ROW),
+        survey.level_size(),
+        survey.edges(),
+        None if reading.ground is None else reading.ground // 2,
+        tuple(removal for removal, _ in verdicts),
+        {
+            "tiles": len(
+                {
+                    variants[n].name
+                    for n in survey.contents[survey.anchored].ravel().tolist()
+                    if n >= 0
+                }
+            ),
+            "patterns": int(survey.anchored.sum()),
+            "window": reading.frame.size,
+            "boundary": reading.boundary,
+            "symmetry": reading.symmetry,
+            "view": "side" if reading.ground == BOTTOM_ROW else "top",
+        },
+        notes=tuple(note for _, note in verdicts if note),
+    )
+
+
+class _Survey:
+    """The patterns of the positive exemplars under every move, and where each was seen."""
+
+    def __init__(self, exemplars: Sequence[Exemplar], alphabet: Alphabet, reading: Reading) -> None:
+        self.reading, self.art = reading, alphabet.art
+        self.air = alphabet.number(AIR_NAME, STILL)
+        self.main = max(
+            exemplars, key=lambda exemplar: (not exemplar.fragment, exemplar.cells.size)
+        )
+        self.sides = boundary_of(self.main, self.main, alphabet, reading)
+        self.patterns = Patterns(reading.frame)
+        self.grids: list[Numbers] = []
+        own: list[tuple[Exemplar, Numbers]] = []
+        for exemplar in exemplars:
+            sides = boundary_of(exemplar, self.main, alphabet, reading)
+            for move in reading.moves:
+                cells = alphabet.cells(exemplar, move)
+                wider, starts = padded(cells, reading.frame, sides, self.air)
+                self.grids.append(grid := self.patterns.add(wider))
+                box = tuple(slice(s, s + n) for s, n in zip(starts[::-1], cells.shape, strict=True))
+                own.append((exemplar, grid[box]))
+        self.contents = self.patterns.contents
+        x, y, z = reading.frame.anchor
+        self.standing = self.contents[:, z, y, x]
+        self.own = [grid for exemplar, grid in own if not exemplar.fragment and grid.size]
+        self.anchored = sum(self._counts(grid) for _, grid in own) > np.zeros(len(self.contents))
+        self.weights = sum(
+            (self._counts(self._uncrossed(g)) for g in self.own), self.anchored * 0.0
+        )
+        whole = self.weights.sum()
+        for exemplar, grid in own:
+            if exemplar.fragment and (counts := self._counts(grid)).any():
+                self.weights += counts * max(
+                    1, FRAGMENT_SHARE * whole / len(reading.moves) / counts.sum()
+                )
+        self.weights[~self.anchored] = UNSEEN_WEIGHT * len(reading.moves) * ("empty" in self.sides)
+
+    def _counts(self, grid: Numbers) -> NDArray[np.intp]:
+        return np.bincount(grid[grid >= 0], minlength=len(self.contents))
+
+    def _uncrossed(self, grid: Numbers) -> Numbers:
+        """Without the windows that wrap from the sky into the ground. They get no weight."""
+        ground = self.reading.ground
+        if ground is None or self.sides[ground] != "wrap":
+            return grid
+        along = np.moveaxis(grid, 2 - ground // 2, 0)[:: 1 if ground % 2 else -1]
+        return along[: max(1, len(along) + 1 - self.reading.frame.size[ground // 2])]
+
+    def at_edge(self, direction: int, rules: Sequence[Rule]) -> NDArray[np.intp]:
+        axis, back = divmod(direction, 2)
+        if self.sides[direction] in ("hard", "empty"):
+            # The patterns that may have a neighbour whose tile, and all beyond it, is outside.
+            along = np.moveaxis(self.contents, 3 - axis, 1)
+            anchor = self.reading.frame.anchor[axis]
+            beyond = along[:, : anchor + 1] if back else along[:, anchor:]
+            filler = (beyond == OUTSIDE) | (
+                (beyond == self.air) & (self.sides[direction] == "empty")
+            )
+            outside = filler.all(axis=(1, 2, 3))
+            found = np.zeros(len(outside), bool)
+            for rule in rules:
+                here, there = (rule.after, rule.before) if back else (rule.before, rule.after)
+                if rule.axis == axis and outside[list(there)].any():
+                    found[list(here)] = True
+            return np.flatnonzero(found)
+        if direction ^ 1 == self.reading.ground or (axis == 2 and self.art.flat):
+            return np.arange(len(self.contents))
+        faces = [np.take(grid, 0 if back else -1, 2 - axis).ravel() for grid in self.own]
+        seen = np.concatenate([np.zeros(0, np.int32), *faces])
+        if direction == self.reading.ground and (seen >= 0).any():
+            return np.unique(seen[seen >= 0])
+        rim = np.take(self.contents, 0 if back else -1, 3 - axis)
+        shown = [self._outermost(grid, axis, back) for grid in self.own]
+        tiles = np.concatenate([rim[patterns].ravel() for patterns in shown] or [self.standing])
+        return np.flatnonzero(
+            np.isin(
+                self.standing, self.standing[seen] if self.sides[direction] == "wrap" else tiles
+            )
+        )
+
+    def _outermost(self, grid: Numbers, axis: int, back: int) -> Numbers:
+        """The patterns of the last whole windows towards one side."""
+        along = np.moveaxis(grid, 2 - axis, 0)[:: 1 if back else -1]
+        face = along[(along >= 0).any(axis=(1, 2)).argmax()]
+        return face[face >= 0]
+
+    def edges(self) -> tuple[str, str, str]:
+        ground = self.reading.ground
+        x, y, z = (
+            "hard"
+            if self.sides[2 * a] in ("hard", "empty") or ground in (2 * a, 2 * a + 1)
+            else "free"
+            for a in range(3)
+        )
+        return x, y, z
+
+    def level_size(self) -> Triple:
+        layers, rows, _ = self.main.cells.shape
+        side = SIDE_OF_KIND.get(self.art.kind, 32)
+        return side, rows if self.reading.ground == BOTTOM_ROW else side, layers
+
+
+def _rules(contents: Numbers, seen: Pairs, axis: int, only_seen: bool) -> list[Rule]:
+    """Every legal overlap, or only the neighbours that were seen. One cell has no overlap."""
+    along = np.moveaxis(contents, 3 - axis, 1)
+    if only_seen or along.shape[1] == 1:
+        after: defaultdict[int, list[int]] = defaultdict(list)
+        for pair in seen.tolist():
+            after[pair // PAIR].append(pair % PAIR)
+        return rules_from_neighbours(axis, {key: tuple(value) for key, value in after.items()})
+    bands: defaultdict[bytes, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+    for number, pattern in enumerate(along):
+        bands[pattern[1:].tobytes()][0].append(number)
+        bands[pattern[:-1].tobytes()][1].append(number)
+    return [Rule(axis, tuple(first), tuple(second)) for first, second in bands.values()]

@@ -1,0 +1,173 @@
+"""Turns placed pieces into exemplars. All the pieces in one cell are one tile."""
+
+import itertools
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model import limits
+from ...model.art import Art, Tile
+from ...model.grid import Triple
+from ...model.moves import Move, moves_of
+from ...model.tiles import AIR_NAME, Variant, Vector
+from ..kit import Floats
+from .exemplar import Exemplar, check_cells, too_varied
+from .lattice import OFF_GRID, cells_reached, guess_corner, snaps, straightened
+from .pieces import Piece, Placings, Share
+
+CUT_NEAR = 1e-3  # of a cell: pieces that were cut from a mesh are exactly in place
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """`corner` is that of some cell, if it is known."""
+
+    name: str
+    pieces: Sequence[Piece]
+    corner: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Arrangement:
+    """`parts` has, per tile, its pieces with their matrices from the scene to the tile."""
+
+    exemplars: list[Exemplar]
+    parts: dict[str, list[tuple[Piece, Floats]]]
+    corners: list[Floats]
+
+    @property
+    def repeats(self) -> float:
+        """The filled cells for each distinct tile."""
+        filled = sum(int((exemplar.cells > 0).sum()) for exemplar in self.exemplars)
+        return filled / max(1, len(self.parts))
+
+
+def arrange(scenes: Sequence[Scene], size: Vector, with_uv: bool = True) -> Arrangement:
+    placings = Placings(moves_of("all", size[0] == size[1]), with_uv)
+    originals: dict[Piece, tuple[Piece, Floats]] = {}
+    known: dict[frozenset[Share], tuple[int, Move]] = {frozenset(): (0, Move())}
+    firsts: list[tuple[frozenset[Share], Triple, set[int]]] = [(frozenset(), (0, 0, 0), set())]
+    grids, corners = [], []
+    for scene in scenes:
+        straight = [straightened(piece) for piece in scene.pieces]
+        originals |= {
+            new: (old, turn) for old, (new, turn) in zip(scene.pieces, straight, strict=True)
+        }
+        pieces = [piece for piece, _ in straight]
+        corner = guess_corner(pieces, size) if scene.corner is None else scene.corner
+        corners.append(corner := corner - np.floor(corner / size + (0, 0, 0.5)) * size)
+        held: defaultdict[Triple, set[Share]] = defaultdict(set)
+        joined: defaultdict[Triple, set[int]] = defaultdict(set)
+        for piece, step, cells in _placed(scene, pieces, corner, size):
+            for cell in cells:
+                matrix = np.eye(4)
+                matrix[:3, 3] = step - corner - np.add(cell, (0.5, 0.5, 0)) * size
+                near = size[0] * (CUT_NEAR if piece.inside else OFF_GRID)
+                held[cell].add(placings.share(piece, matrix, cell == cells[0], near))
+                joined[cell].update(d for d in range(6) if _beside(cell, d) in cells)
+        for cell in sorted(held, key=lambda cell: cell[::-1]):
+            if (shares := frozenset(held[cell])) not in known:
+                for move in placings.moves:
+                    known.setdefault(placings.moved(shares, move), (len(firsts), move))
+                firsts.append((shares, cell, joined[cell]))
+        if len(firsts) > limits.VARIANTS:
+            raise too_varied(scene.name, "tiles")
+        grids.append({cell: known[frozenset(shares)] for cell, shares in held.items()})
+
+    names = _names(firsts, placings)
+    tiles, parts = {}, {}
+    for name, (shares, _, sides) in zip(names[1:], firsts[1:], strict=True):
+        alike = frozenset(move for move in placings.moves if placings.moved(shares, move) == shares)
+        tiles[name] = Tile(None, alike, tuple(sorted(sides)))
+        parts[name] = [
+            (originals[piece][0], share.move.matrix @ matrix @ originals[piece][1])
+            for share in sorted(shares, key=lambda share: (share.placing, share.move))
+            for piece, matrix, drawn in [placings.first[share.placing]]
+            if drawn
+        ]
+    art = Art("meshes", tiles)
+    exemplars = [_exemplar(s.name, grid, names, art) for s, grid in zip(scenes, grids, strict=True)]
+    return Arrangement(exemplars, parts, corners)
+
+
+def _beside(cell: Triple, direction: int) -> Triple:
+    x, y, z = (
+        at + (axis == direction // 2) * (1 - direction % 2 * 2) for axis, at in enumerate(cell)
+    )
+    return x, y, z
+
+
+def _placed(
+    scene: Scene, pieces: list[Piece], corner: Floats, size: Vector
+) -> Iterator[tuple[Piece, Floats, list[Triple]]]:
+    """Each piece, the step that snaps it to the grid, and its cells."""
+    for piece in pieces:
+        if piece.inside:
+            x, y, z = np.floor((piece.inside - corner) / size).astype(int).tolist()
+            yield piece, np.zeros(3), [(x, y, z)]
+    pieces = [piece for piece in pieces if not piece.inside]
+    if not pieces:
+        return
+    steps = snaps(pieces, corner, size)
+    bounds = (np.array([piece.bounds for piece in pieces]) + steps[:, None] - corner) / size
+    check_cells(
+        scene.name,
+        np.ceil(bounds[:, 1].max(axis=0) - bounds[:, 0].min(axis=0)).astype(int).tolist(),
+    )
+    reached = [cells_reached(low, high) for low, high in bounds]
+    if (
+        np.ptp(bounds[:, 0, 2]) < 1 - 2 * OFF_GRID
+        or len({spans[2][0].start for spans in reached}) == 1
+    ):
+        layer = min(spans[2][0].start for spans in reached)  # one layer, however tall its pieces
+        reached = [[*spans[:2], [range(layer, layer + 1)]] for spans in reached]
+    options = [
+        [list(itertools.product(*way)) for way in itertools.product(*spans)] for spans in reached
+    ]
+    # A wall on the line between two cells goes to the one that has a floor.
+    firm: Counter[tuple[int, ...]] = Counter()
+    for ways, (low, high) in zip(options, bounds, strict=True):
+        if len(ways) == 1 and (high - low)[:2].min() >= 0.4:
+            firm.update(cell[:2] for cell in ways[0])
+    for piece, step, ways in zip(pieces, steps, options, strict=True):
+        cells = max(ways, key=lambda way: sum(cell[:2] in firm for cell in way))
+        cells = sorted(cells, key=lambda cell: cell[:2] not in firm)
+        yield piece, step, [(x, y, z) for x, y, z in cells]
+
+
+def _names(
+    firsts: list[tuple[frozenset[Share], Triple, set[int]]], placings: Placings
+) -> list[str]:
+    """After the pieces. Tiles with the same ones are told apart by where each was first seen."""
+    labels = [AIR_NAME]
+    for shares, _, _ in firsts[1:]:
+        pieces = sorted(
+            (placings.first[share.placing][0] for share in shares), key=lambda p: -p.area
+        )
+        words = sorted({*dict.fromkeys(re.sub(r"\.\d{3,}$", "", piece.name) for piece in pieces)})
+        labels.append("+".join(words[:4]) + "+" * (len(words) > 4))
+    counts, names = Counter(labels), {AIR_NAME: None}
+    for label, (_, cell, _) in zip(labels[1:], firsts[1:], strict=True):
+        name = label if counts[label] == 1 else f"{label}@{cell[0]}.{cell[1]}.{cell[2]}"
+        while name in names:
+            name += "'"
+        names[name] = None
+    return list(names)
+
+
+def _exemplar(
+    name: str, grid: dict[Triple, tuple[int, Move]], names: list[str], art: Art
+) -> Exemplar:
+    places = np.array(list(grid))
+    places -= places.min(axis=0)
+    check_cells(name, (places.max(axis=0) + 1).tolist())
+    numbers = {(0, Move()): 0}
+    cells = np.zeros(places.max(axis=0)[::-1] + 1, np.int32)
+    cells[tuple(places.T[::-1])] = [
+        numbers.setdefault(item, len(numbers)) for item in grid.values()
+    ]
+    variants = tuple(Variant(names[tile], move.turn, move.mirror) for tile, move in numbers)
+    return Exemplar(name, cells, variants, art)

@@ -1,0 +1,149 @@
+"""Guesses the tiles of a picture or voxel model.
+
+Cutting along the true grid gives far fewer distinct tiles than cutting half a tile beside it. Twice
+the true size does not pass that test, so the guess is the largest size that does.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model.grid import Triple
+from .hashing import Keys, mixed, multipliers
+
+Words = NDArray[np.uint32]  # one colour each, by [z, y, x]
+
+LARGEST = 128
+SAMPLE_SIDE = 1024
+LEAST_TILES = 3  # along one side
+LEAST_SPRITE = 4  # smaller tiles count only if each is of one colour
+LEAST_SHEET = 32  # and so do the tiles of a smaller picture
+LEAST_REPEATS = 1.3  # cells for each distinct tile, apart from the background
+LEAST_GAIN = 1.5
+LEAST_GAIN_AT_OFFSET = 1.7  # one of many offsets may do well by chance
+PEAKS = 16
+LINES = 48
+
+
+def tile_keys(words: Words, size: Triple, offset: Triple) -> Keys:
+    """A hash of each whole tile."""
+    part = words[offset[2] :, offset[1] :, offset[0] :]
+    z, y, x = (side // step for side, step in zip(part.shape, size[::-1], strict=True))
+    blocks = part[: z * size[2], : y * size[1], : x * size[0]]
+    blocks = blocks.reshape(z, size[2], y, size[1], x, size[0])
+    keys = np.zeros((z, y, x), np.uint64)
+    across = multipliers(size[0])
+    for k, j in np.ndindex(size[2], size[1]):
+        keys = mixed(keys + blocks[:, k, :, j] @ across)
+    return keys
+
+
+def guess_tile_size(words: Words, flat: bool) -> tuple[Triple, Triple]:
+    """The size, and the offset of the first whole tile."""
+    sides = words.shape[::-1][: 3 - flat]
+    sample, corner = _sample(words)
+    largest = min(LARGEST, min(sides[:2]) // LEAST_TILES)
+    peaks = _periods(sample, largest) if flat else []
+    for side in range(largest, 1, -1):
+        size = (side, side, 1 if flat else side)
+        plain_only = side < LEAST_SPRITE or (flat and max(sides) < LEAST_SHEET)
+        if not any(length % side for length in sides):
+            x, y, z = (-start % step for start, step in zip(corner, size, strict=True))
+            if _is_enlarged(sample[z:, y:, x:], size) or (
+                not plain_only and _gain(sample, size, (x, y, z)) >= LEAST_GAIN
+            ):
+                return size, (0, 0, 0)
+        if side in peaks and not plain_only:
+            offset = best_offset(sample, size, sample)
+            if _gain(sample, size, offset) >= LEAST_GAIN_AT_OFFSET:
+                x, y, z = ((offset[a] + corner[a]) % size[a] for a in range(3))
+                return size, (x, y, z)
+    return (1, 1, 1), (0, 0, 0)
+
+
+def best_offset(words: Words, size: Triple, model: Words, aligned: bool = False) -> Triple:
+    """Per axis, the offset that cuts lines of texels into the fewest distinct runs.
+
+    If the `model` is `aligned` with its tiles, its runs are known already.
+    """
+    found = []
+    for axis, side in enumerate(size):
+        lines = _runs(words, 2 - axis, side, LINES)
+        known = _runs(model, 2 - axis, side, 8 * LINES)[:, ::side] if aligned else ()
+        scores = [
+            len(
+                np.setdiff1d(lines[:, start::side], known)
+                if aligned
+                else np.unique(lines[:, start::side])
+            )
+            / lines[:, start::side].size
+            for start in range(min(side, lines.shape[1]))
+        ]
+        found.append(int(np.argmin(scores)) if scores else 0)
+    return found[0], found[1], found[2]
+
+
+def _runs(words: Words, axis: int, length: int, most_lines: int) -> Keys:
+    """For some lines along an axis, a hash of the `length` texels from each place."""
+    lines = np.moveaxis(words, axis, -1).reshape(-1, words.shape[axis])
+    lines = lines[:: len(lines) // most_lines | 1]
+    if length > lines.shape[1]:
+        return np.zeros((len(lines), 0), np.uint64)
+    # A polynomial hash, each term scaled so that a run's place cancels out.
+    base = 0x9E3779B97F4A7C15
+    rising, falling = (
+        np.full(lines.shape[1], f, np.uint64).cumprod() for f in (base, pow(base, -1, 1 << 64))
+    )
+    sums = np.pad((mixed(lines.astype(np.uint64)) * rising).cumsum(axis=1), ((0, 0), (1, 0)))
+    return (sums[:, length:] - sums[:, :-length]) * falling[: sums.shape[1] - length]
+
+
+def _sample(words: Words) -> tuple[Words, Triple]:
+    """The middle of a large sheet, and where it begins."""
+    z, y, x = (max(0, side - SAMPLE_SIDE) // 2 for side in words.shape)
+    part = words[z : z + SAMPLE_SIDE, y : y + SAMPLE_SIDE, x : x + SAMPLE_SIDE]
+    return np.ascontiguousarray(part), (x, y, z)
+
+
+def _periods(words: Words, largest: int) -> list[int]:
+    """The steps at which rows repeat best, compared with a step more or less."""
+    rows = words[0, :: words.shape[1] // (2 * LINES) | 1]
+    alike = np.array(
+        [(rows[:, step:] == rows[:, :-step]).mean() for step in range(1, largest + 2)]
+        if largest > 1
+        else [0, 0, 0]
+    )
+    prominence = alike[1:-1] - (alike[:-2] + alike[2:]) / 2
+    return (np.argsort(-prominence, kind="stable")[:PEAKS] + 2).tolist()
+
+
+def _gain(words: Words, size: Triple, offset: Triple) -> float:
+    """How many times as many distinct tiles the best other cut by a part of a tile gives."""
+    side = size[0]
+
+    def counts(shift: int) -> NDArray[np.intp]:
+        part = words[offset[2] :, offset[1] :, offset[0] :]
+        part = part[:, shift : part.shape[1] - side + shift, shift : part.shape[2] - side + shift]
+        return np.unique(tile_keys(part, size, (0, 0, 0)), return_counts=True)[1]
+
+    aligned = np.sort(counts(0))
+    if len(aligned) < 2 or aligned[:-1].mean() < LEAST_REPEATS:
+        return 0
+    primes = [n for n in range(2, side + 1) if side % n == 0 and all(n % m for m in range(2, n))]
+    gain = np.inf
+    for prime in primes:
+        gain = min(gain, len(counts(side // prime * (prime // 2))) / len(aligned))
+        if gain < LEAST_GAIN:
+            break
+    return gain
+
+
+def _is_enlarged(words: Words, size: Triple) -> bool:
+    """Whether each tile is of one colour, and not all of the same."""
+    for axis, side in zip((2, 1, 0), size, strict=True):
+        along = np.moveaxis(words, axis, 0)
+        if any(
+            (along[step::side] != along[::side][: len(along[step::side])]).any()
+            for step in range(1, side)
+        ):
+            return False
+    return bool((words != words.flat[0]).any())

@@ -1,0 +1,122 @@
+"""Slides a window over grids of tiles, and finds the patterns and which were side by side."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from ...model import limits
+from ...model.grid import Triple
+from .exemplar import UNKNOWN, Numbers
+from .hashing import Keys, mixed
+
+OUTSIDE = -2  # what a window sees past a hard edge
+Pairs = NDArray[np.int64]  # a pattern times PAIR, plus the one after it
+PAIR = 1 << 32
+
+
+class TooManyPatterns(Exception):  # noqa: N818
+    pass
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A window, and the place in it of the tile that stands for it."""
+
+    size: Triple
+    anchor: Triple = (0, 0, 0)
+
+
+def window_keys(cells: Numbers, size: Triple) -> Keys:
+    """A hash of each window that lies within the grid. It is 0 if a cell is unknown."""
+    keys, unknown = mixed((cells + 3).astype(np.uint64)), cells == UNKNOWN
+    for axis, side in zip((2, 1, 0), size, strict=True):
+        if side > cells.shape[axis]:
+            return np.zeros((0, 0, 0), np.uint64)
+        if side > 1:
+            parts = sliding_window_view(keys, side, axis)
+            keys = mixed(parts[..., 0] + np.uint64(axis + 1))
+            for step in range(1, side):
+                keys = mixed(keys * np.uint64(3) + parts[..., step])
+            unknown = np.logical_or.reduce(
+                np.moveaxis(sliding_window_view(unknown, side, axis), -1, 0)
+            )
+    keys[unknown] = 0
+    return keys
+
+
+def padded(
+    cells: Numbers, frame: Frame, boundary: Sequence[str], air: int
+) -> tuple[Numbers, Triple]:
+    """The grid with what lies past each of its six edges, and where the windows of its own cells
+    begin. Past a hard or empty edge there is room for a whole window and its neighbour.
+    """
+    starts = []
+    for axis in range(3):
+        side, anchor = frame.size[axis], frame.anchor[axis]
+        for back in (1, 0):
+            kind = boundary[2 * axis + back]
+            width = {"hard": side, "empty": side + 1}.get(kind, anchor if back else side - anchor)
+            widths = [(0, 0)] * 3
+            widths[2 - axis] = (width, 0) if back else (0, width)
+            if back:
+                starts.append(width - anchor)
+            if kind == "wrap" and back:
+                widths[2 - axis] = (anchor, side - anchor)
+                cells = np.pad(cells, widths, "wrap")
+            elif kind != "wrap" and (kind != "free" or side > 1):
+                filler = {"hard": OUTSIDE, "empty": air}.get(kind, UNKNOWN)
+                cells = np.pad(cells, widths, constant_values=filler)
+    return cells, (starts[0], starts[1], starts[2])
+
+
+class Patterns:
+    """The distinct windows of some grids, in the order in which they were first seen."""
+
+    def __init__(self, frame: Frame) -> None:
+        self.frame = frame
+        self.numbers: dict[int, int] = {0: UNKNOWN}
+        self._contents: list[Numbers] = []
+
+    @property
+    def contents(self) -> Numbers:
+        """[pattern, z, y, x]"""
+        return np.concatenate(self._contents)
+
+    def add(self, cells: Numbers) -> Numbers:
+        """The pattern at each place of the grid."""
+        keys = window_keys(cells, self.frame.size)
+        if not keys.size:
+            return keys.astype(np.int32)
+        distinct, firsts, inverse = np.unique(keys, return_index=True, return_inverse=True)
+        if len(distinct) > 2 * limits.VARIANTS:
+            raise TooManyPatterns
+        new = [at for at in np.sort(firsts).tolist() if int(keys.flat[at]) not in self.numbers]
+        for key in keys.ravel()[new].tolist():
+            self.numbers[key] = len(self.numbers) - 1
+        if len(self.numbers) > 2 * limits.VARIANTS:
+            raise TooManyPatterns
+        windows = sliding_window_view(cells, self.frame.size[::-1])
+        self._contents.append(windows[np.unravel_index(np.array(new, np.intp), keys.shape)])
+        return self._numbered(distinct)[inverse].reshape(keys.shape)
+
+    def find(self, cells: Numbers) -> Numbers:
+        """As `add`, but a window that is no pattern is unknown."""
+        keys = window_keys(cells, self.frame.size)
+        distinct, inverse = np.unique(keys, return_inverse=True)
+        return self._numbered(distinct)[inverse].reshape(keys.shape)
+
+    def _numbered(self, keys: Keys) -> Numbers:
+        return np.array([self.numbers.get(key, UNKNOWN) for key in keys.tolist()], np.int32)
+
+
+def neighbours_in(grids: Iterable[Numbers], axis: int) -> Pairs:
+    """The distinct pairs that lie one step apart."""
+    found = [np.zeros(0, np.int64)]
+    for grid in grids:
+        along = np.moveaxis(grid, 2 - axis, 0)
+        known = (along[:-1] >= 0) & (along[1:] >= 0)
+        found.append(np.unique(along[:-1][known].astype(np.int64) * PAIR + along[1:][known]))
+    return np.unique(np.concatenate(found))

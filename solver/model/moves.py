@@ -1,0 +1,69 @@
+"""The eight ways to lay a tile down: mirrored in X or not, and then turned anticlockwise."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+ANTICLOCKWISE = (0, 2, 1, 3)  # the directions +X, +Y, -X, -Y
+
+
+class Move(NamedTuple):
+    mirror: bool = False
+    turn: int = 0
+
+    def after(self, first: "Move") -> "Move":
+        turn = self.turn + (-first.turn if self.mirror else first.turn)
+        return Move(self.mirror != first.mirror, turn % 4)
+
+    @property
+    def undone(self) -> "Move":
+        return self if self.mirror else Move(False, -self.turn % 4)
+
+    @property
+    def matrix(self) -> NDArray[np.float64]:
+        matrix = np.eye(4)
+        turned = np.linalg.matrix_power([[0, -1], [1, 0]], self.turn)
+        matrix[:2, :2] = turned * (-1 if self.mirror else 1, 1)
+        return matrix
+
+    def direction(self, direction: int) -> int:
+        """Where a side that faced this way faces afterwards."""
+        if direction not in ANTICLOCKWISE:
+            return direction
+        mirrored = direction ^ 1 if self.mirror and direction < 2 else direction
+        return ANTICLOCKWISE[(ANTICLOCKWISE.index(mirrored) + self.turn) % 4]
+
+    def array(self, array: NDArray[Any], rows_down: bool) -> NDArray[Any]:
+        """An array by [z, y, x], moved. With `rows_down`, y runs down the picture."""
+        mirrored = array[:, :, ::-1] if self.mirror else array
+        return np.rot90(mirrored, self.turn if rows_down else -self.turn, axes=(1, 2))
+
+
+STILL = Move()
+ALL_MOVES = tuple(Move(mirror, turn) for mirror in (False, True) for turn in range(4))
+SYMMETRIES = {
+    "none": (STILL,),
+    "mirror": (STILL, Move(True)),
+    "turn": ALL_MOVES[:4],
+    "all": ALL_MOVES,
+}
+
+
+def moves_of(symmetry: str, square: bool) -> tuple[Move, ...]:
+    """An oblong cell allows half turns only."""
+    return tuple(move for move in SYMMETRIES[symmetry] if square or move.turn % 2 == 0)
+
+
+def closed(moves: Iterable[Move]) -> frozenset[Move]:
+    """With every move that follows from doing these one after another."""
+    found = {STILL, *moves}
+    while more := {a.after(b) for a in found for b in found} - found:
+        found |= more
+    return frozenset(found)
+
+
+def plainest(move: Move, alike: Iterable[Move]) -> Move:
+    """The first move that looks the same, for a tile that the moves `alike` leave as it is."""
+    return min(move.after(other) for other in alike)
