@@ -55,7 +55,11 @@ def mesh_source(item: Path | Collection, wanted: str | None, request: Request) -
             names, label, scenes = contents.names, str(item), contents.scenes
             saved = [] if wanted else [scene_settings(scene) for scene in scenes]
             for settings in saved:
-                if settings.source == "examples" and settings.examples and request.read_as != "kit":
+                if (
+                    settings.source == "examples"
+                    and settings.learning.examples
+                    and request.read_as != "kit"
+                ):
                     return load_source(_merged(settings.request(), request))
             holder = (
                 contents.named(wanted)

@@ -16,7 +16,11 @@ _KINDS = {
     **dict.fromkeys((".blend", *MESH_SUFFIXES), "meshes"),
     **dict.fromkeys(images.SUFFIXES, "image"),
     **dict.fromkeys((".tmx", ".tmj"), "map"),
-    **{".vox": "voxels", ".lvl": "text", ".txt": "labels", ".xml": "tile set", ".json": "json"},
+    ".vox": "voxels",
+    ".lvl": "text",
+    ".txt": "labels",
+    ".xml": "tile set",
+    ".json": "json",
 }
 
 

@@ -24,7 +24,8 @@ def learned_level(learned: Learned, settings: Settings, watch: Watch) -> Level:
         cause = f" without what {blamed} forbids" if blamed else ""
         size = size_text(settings.size_or(learned.size))
         notes += (
-            f"No {size} level was found that has the examples' edges{cause}, so its edges are free.",
+            f"No {size} level was found that has the examples' edges{cause}, so its edges are "
+            "free.",
         )
         settings = replace(settings, edges="free")
     try:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ...solver.learn.examples.learned import found_text
+from ...solver.learn.examples.learned import found_lines
 from ...solver.model.errors import InputError
 from ...solver.model.settings import KitSettings, LearnSettings
 from ..outputs import check_output
@@ -81,7 +81,7 @@ def check_outputs(arguments: argparse.Namespace, suffixes: tuple[str, ...]) -> N
 
 def tell(found: Mapping[str, Any], notes: Iterable[str]) -> None:
     if found:
-        print(f"Learned {found_text(found)}.", file=sys.stderr)
+        print(f"Learned {'. '.join(found_lines(found))}.", file=sys.stderr)
     for note in notes:
         print(f"Note: {note}", file=sys.stderr)
 

@@ -10,7 +10,7 @@ from ...solver.model.art import Art
 from ...solver.model.errors import InputError, listing
 from ...solver.model.moves import STILL, Move
 from ...solver.model.problem import VOID, Level
-from ...solver.model.tiles import AIR_NAME, Variant
+from ...solver.model.tiles import AIR_NAME, SOLID_NAME, Variant
 from .parts import Look
 from .prototypes import Drawing
 from .rule_looks import rule_meshes
@@ -18,7 +18,11 @@ from .texel_looks import texel_looks
 
 
 def kit_drawing(looks: dict[str, Look], level: Level) -> Drawing:
-    gone = [f"'{n}'" for n in level.tile_counts() if n not in looks and not n.endswith(AIR_NAME)]
+    gone = [
+        f"'{n}'"
+        for n in level.tile_counts()
+        if n not in looks and not n.endswith((AIR_NAME, SOLID_NAME))
+    ]
     if gone:
         raise InputError(f"The kit no longer has {listing(gone)}. Generate the level again.")
     found = {
@@ -38,7 +42,10 @@ def rule_drawing(rules: RuleFile, art: Art, level: Level) -> Drawing:
 def art_drawing(
     art: Art, level: Level, objects: Mapping[str, Look] | None = None, fit: CellFit | None = None
 ) -> Drawing:
-    """Each tile as its object, in the objects' cell. The others as a textured square, or as voxels."""
+    """Each tile as its object, in the objects' cell.
+
+    The others as a textured square, or as voxels.
+    """
     objects = objects or {}
     layers, depth, width = art.shape
     size = (1, depth / width, depth / width if art.upright else layers / width)

@@ -137,7 +137,8 @@ class MeshExemplars:
                 return taken_apart
         if not best:
             raise InputError(
-                f"{self.names[0]} does not repeat on any grid that can be guessed. Set the tile size."
+                f"{self.names[0]} does not repeat on any grid that can be guessed. Set the "
+                "tile size."
             )
         self.size = cut_size
         return best
@@ -195,10 +196,17 @@ class MeshExemplars:
         soup, slots = self._soup(placed)
         solid = areas_of(soup[..., PLACE]) > 0
         soup, slots = soup[solid], slots[solid]
-        groups = cutting.groups_of(cutting.loose_parts(soup))
+        groups = cutting.joined_pieces(soup)
         if len(groups) > limits.EXEMPLAR_PIECES:
             return []
-        return [self._part(placed, soup[group], slots[group], loose=True) for group in groups]
+        pieces = []
+        for group in groups:
+            points = soup[group][..., PLACE]
+            low, high = points.min(axis=(0, 1)), points.max(axis=(0, 1))
+            origin = (*(low + high)[:2] / 2, low[2])
+            more = {"origin": origin, "angle": cutting.askew_angle(points), "loose": True}
+            pieces.append(self._part(placed, soup[group], slots[group], **more))
+        return pieces
 
     def _part(self, placed: Placed, soup: Floats, slots: np.ndarray, **more: object) -> Piece:
         name, look = placed[0]

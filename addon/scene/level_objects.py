@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import bpy
+import numpy as np
 from bpy.types import ID, Collection, Object, Scene
 
 from ...solver.formats.gltf import PART_NAME
@@ -20,18 +21,24 @@ from .scratch import all_data, no_orphans, remove_unused
 from .tiles import LEVEL_KEY, PREFIX
 
 LIBRARY_KEY = f"{PREFIX}tiles"
+BOUNDS_KEY = f"{PREFIX}bounds"
 MOST_OBJECTS = 5_000  # above this, a level is instances unless objects are asked for
 MOST_ASKED_OBJECTS = 200_000
 
 
 def add_level(
-    scene: Scene, level: Level, draw: Callable[[Level], Drawing], form: str, root: Object | None
+    scene: Scene,
+    level: Level,
+    draw: Callable[[Level], Drawing],
+    form: str,
+    root: Object | None,
+    name: str = "Level",
 ) -> Object:
     """Put a level in the scene, in place of the one under `root`, whose transform stays.
 
     `form` is "objects", "instances" or "auto".
     """
-    name = root.name if root else "Level"
+    name = root.name if root else name
     before = all_data()
     with no_orphans():
         drawing = draw(level)
@@ -52,6 +59,7 @@ def add_level(
             scene.collection.children.link(home)
             home.objects.link(root)
         root[LIBRARY_KEY] = library
+        root[BOUNDS_KEY] = drawing.bounds(level.size).ravel().tolist()
         stored = zlib.compress(b"".join(level_bytes(level)), 1)
         root[LEVEL_KEY] = base64.b64encode(stored).decode()
         if form == "objects" or (form == "auto" and count <= MOST_OBJECTS):
@@ -61,6 +69,21 @@ def add_level(
             instancer.parent = root
             root.users_collection[0].objects.link(instancer)
     return root
+
+
+def level_bounds(root: Object) -> Any:
+    """The lowest and the highest corner of its cells, in its own space."""
+    return np.reshape(root.get(BOUNDS_KEY, [0, 0, 0, 1, 1, 1])[:], (2, 3))
+
+
+def remove_level(root: Object) -> None:
+    home = root.users_collection
+    _clear(root, all_data())
+    if not root.children:
+        bpy.data.objects.remove(root)
+        bpy.data.batch_remove(
+            [item for item in home if not item.all_objects and not item.is_embedded_data]
+        )
 
 
 def stored_level(root: Object) -> Level:

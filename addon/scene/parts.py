@@ -41,7 +41,7 @@ class Look:
     main: Part | None
     others: tuple[Part, ...] = ()
     properties: dict[str, Any] = field(default_factory=dict)
-    origin: tuple[float, float, float] = (0.0, 0.0, 0.0)
+    origin: tuple[float, ...] = (0.0, 0.0, 0.0)
 
     @property
     def surface(self) -> list[tuple[Mesh, Matrix]]:

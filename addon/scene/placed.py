@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from bpy.types import Collection, Object
 
-from ...solver.learn.examples.cutting import guess_period
+from ...solver.learn.examples.cutting import groups_of, guess_period, loose_parts
+from ...solver.learn.kit import Floats
 from ...solver.model import limits
 from ...solver.model.errors import InputError
 from ...solver.model.settings import TileSettings
@@ -82,6 +83,16 @@ def repeats(looks: Sequence[Look]) -> bool:
     return len(looks) >= 4 and len(kinds) <= MOST_KINDS * len(looks)
 
 
+def _is_merged(soup: Floats) -> bool:
+    """It repeats on a grid, or it is many pieces that are each far smaller than the whole."""
+    if guess_period(soup):
+        return True
+    sizes = [
+        np.ptp(soup[group, :, :2], axis=(0, 1)).max() for group in groups_of(loose_parts(soup))
+    ]
+    return len(sizes) >= 12 and max(sizes) <= 0.4 * np.ptp(soup[..., :2], axis=(0, 1)).max()
+
+
 def is_exemplar(holder: Collection) -> bool:
     """Pieces that repeat and are built into one whole, or one mesh that repeats itself."""
     shaped: list[Any] = [item for item in holder.all_objects if has_shape(item)]
@@ -93,7 +104,7 @@ def is_exemplar(holder: Collection) -> bool:
         return False
     looks = [look for _, look in placed_looks(holder)]
     if len(looks) == 1:
-        return guess_period(soup_of(looks[0])) is not None
+        return _is_merged(soup_of(looks[0]))
     if not repeats(looks):
         return False
     soups = [soup_of(look) for look in looks[:2000]]

@@ -19,6 +19,7 @@ from ...solver.formats.gltf import PART_NAME, TILE_NUMBER
 from ...solver.learn.cell import CellFit
 from ...solver.model import limits
 from ...solver.model.errors import InputError
+from ...solver.model.grid import Triple
 from ...solver.model.problem import Level
 from ...solver.model.transforms import Matrices
 from .parts import Look, Part, read_array
@@ -40,6 +41,12 @@ class Drawing:
     fit: CellFit
     rows_down: bool = False
     upright: bool = False
+
+    def bounds(self, size: Triple) -> NDArray[np.float64]:
+        """The lowest and the highest corner of a level's cells."""
+        cells = (size[0], 1, size[1]) if self.upright else size
+        first = (0, 1 - size[1] if self.rows_down and not self.upright else 0, 0)
+        return np.array([first, np.add(first, cells)]) * self.fit.size + self.fit.corner
 
 
 @dataclass(frozen=True, eq=False)

@@ -57,7 +57,7 @@ def texel_looks(tiles: Sequence[tuple[str, Texels]], art: Art, fit: CellFit) -> 
     return looks
 
 
-def _material(sheet: Texels, see_through: bool) -> Material:
+def _material(sheet: Texels, see_through: object) -> Material:
     image: Any = bpy.data.images.new("Atlas", 1, 1, alpha=True)
     data = b"".join(png_bytes(sheet))
     image.pack(data=data, data_len=len(data))

@@ -1,10 +1,13 @@
 """Finds the tiles of a collection, and the settings that they carry as custom properties."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from bpy.types import ID, Collection, Object
+from mathutils import Matrix
 
 from ...solver.formats.gltf import PRIVATE as PREFIX
 from ...solver.model import limits
@@ -15,6 +18,9 @@ from ...solver.model.tiles import name_key
 
 LEVEL_KEY = f"{PREFIX}level"
 AIR_NAMES = ("air", "empty", "void", "sky")
+MOST_GROUPS = 12
+LEAST_GROUP = 6
+_COLLIDER = re.compile(r"(?i)(\b|_)(colliders?|collisions?)(\b|_)")
 _SHAPED = ("MESH", "CURVE", "SURFACE", "FONT", "META")
 
 
@@ -34,10 +40,27 @@ def has_shape(item: Object) -> bool:
     )
 
 
+def _is_group(family: list[Any]) -> bool:
+    """An empty whose meshes are laid out far apart holds tiles, and is no tile itself."""
+    meshes = [item for item in family if item.type == "MESH" and item.data.vertices]
+    if has_shape(family[0]) or LEVEL_KEY in family[0] or len(meshes) < LEAST_GROUP:
+        return False
+    matrices = {family[0]: Matrix()}
+    for item in family[1:]:
+        matrices[item] = matrices[item.parent] @ item.matrix_parent_inverse @ item.matrix_basis
+    sizes = []
+    for item in meshes:
+        points = np.empty(3 * len(item.data.vertices), np.float32)
+        item.data.vertices.foreach_get("co", points)
+        sizes.append(np.ptp(points.reshape(-1, 3), axis=0).max() * matrices[item].median_scale)
+    spread = np.ptp([matrices[item].translation[:] for item in meshes], axis=0).max()
+    return spread > 0.9 * np.quantile(sizes, 0.9)
+
+
 def find_tiles(collection: Collection, names: Mapping[ID, str] | None = None) -> list[SceneTile]:
     """Each object with its children, each collection instance and each child collection.
 
-    `names` overrides the names that Blender gave. Generated levels are passed over.
+    `names` overrides the names that Blender gave. Generated levels and colliders are passed over.
     """
     children: dict[Object | None, list[Object]] = {}
     inside = set(collection.all_objects)
@@ -51,9 +74,12 @@ def find_tiles(collection: Collection, names: Mapping[ID, str] | None = None) ->
         return members
 
     own = set(collection.objects)
-    found: list[tuple[Object | Collection, list[Object]]] = [
-        (root, family(root)) for root in children.get(None, []) if root in own
-    ]
+    roots = [root for root in children.get(None, []) if root in own]
+    grouped = sum(len(members) for root in roots if _is_group(members := family(root)))
+    if len(roots) <= MOST_GROUPS and grouped > 0.7 * len(inside):
+        while groups := [root for root in roots if _is_group(family(root))]:
+            roots = [r for root in roots for r in (children[root] if root in groups else [root])]
+    found: list[tuple[Object | Collection, list[Object]]] = [(root, family(root)) for root in roots]
     taken = {member for _, members in found for member in members}
     for child in collection.children:
         found.append((child, [item for item in child.all_objects if item not in taken]))
@@ -62,8 +88,10 @@ def find_tiles(collection: Collection, names: Mapping[ID, str] | None = None) ->
         name = (names or {}).get(source, source.name)
         settings = _carried_settings(name, [source, *members[:2]])
         blank = name_key(name) in AIR_NAMES or any(settings.sockets)
-        if any(LEVEL_KEY in item for item in members) or not (
-            blank or any(map(has_shape, members))
+        if (
+            _COLLIDER.search(name)
+            or any(LEVEL_KEY in item for item in members)
+            or not (blank or any(map(has_shape, members)))
         ):
             continue
         while name in tiles:  # an object and a collection may share a name

@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import bpy
 from bpy import props
 
 from ...solver.model.options import Option, options_of
 
+RELATIVE_PATH: Any = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 _INT_LIMIT = 2**31 - 1
 
 
@@ -27,10 +29,14 @@ def property_of(option: Option, **changes: Any) -> Any:
     return make(**details | changes)
 
 
-def properties_of(settings: type, **changes: dict[str, Any]) -> dict[str, Any]:
+def properties_of(
+    settings: type, every: dict[str, Any] | None = None, **changes: dict[str, Any]
+) -> dict[str, Any]:
     """A property group's annotations. A .blend stores a choice by place, so add at the end."""
     found = options_of(settings).items()
-    return {name: property_of(option, **changes.get(name, {})) for name, option in found}
+    return {
+        name: property_of(option, **(every or {}) | changes.get(name, {})) for name, option in found
+    }
 
 
 def values_of(group: Any, settings: type) -> dict[str, Any]:

@@ -16,17 +16,29 @@ from bpy.props import (
 from bpy.types import Collection, Context, Object, PropertyGroup, Scene
 
 from ...solver.model import limits
+from ...solver.model.errors import InputError
 from ...solver.model.settings import KitSettings, OutputSettings, Pin, Region, Settings
 from ..scene.tiles import LEVEL_KEY
+from ..source import Request
 from .constraints.properties import TilewrightConstraint
-from .options import properties_of, values_of
+from .examples.properties import (
+    TilewrightExample,
+    TilewrightExampleTile,
+    TilewrightLearning,
+    TilewrightPortfolioLevel,
+)
+from .options import RELATIVE_PATH, properties_of, values_of
 from .tileset.properties import TilewrightKit, TilewrightTile
 
 VERSION = 1
-_RELATIVE: Any = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 _SOURCES = (
     ("collection", "Collection", "A kit: each object, instance or child collection is a tile"),
-    ("rule_file", "Rule File", "A rule file of the POMS reference program"),
+    (
+        "rule_file",
+        "Rule File",
+        "Learned rules, an XML tile set, or a rule file of the POMS reference",
+    ),
+    ("examples", "Examples", "Learn from pieces of level: scenes, meshes, images and maps"),
 )
 
 
@@ -50,8 +62,9 @@ class TilewrightSettings(PropertyGroup):
             update=_collection_chosen,
         ),
         "rule_file": StringProperty(
-            name="File", description="The rule file", subtype="FILE_PATH", options=_RELATIVE
+            name="File", description="The rule file", subtype="FILE_PATH", options=RELATIVE_PATH
         ),
+        "learning": PointerProperty(type=TilewrightLearning),
         "kits": CollectionProperty(type=TilewrightKit),
         **properties_of(
             Settings,
@@ -88,6 +101,15 @@ class TilewrightSettings(PropertyGroup):
             self.version = VERSION
         return self.kit_of(collection)
 
+    def request(self: Any) -> Request:
+        if self.source == "examples":
+            return self.learning.request()
+        if self.source == "collection" and self.collection:
+            return Request((self.collection,), read_as="kit")
+        if self.source == "rule_file" and self.rule_file:
+            return Request((bpy.path.abspath(self.rule_file),))
+        raise InputError("No kit or rule file is chosen. Choose one under Tile Set.")
+
     def settings(self: Any) -> Settings:
         listed = [entry.constraint() for entry in self.constraints if entry.enabled]
         kit = self.kit_of(self.collection)
@@ -96,10 +118,20 @@ class TilewrightSettings(PropertyGroup):
             pins=tuple(item for item in listed if isinstance(item, Pin)),
             regions=tuple(item for item in listed if isinstance(item, Region)),
             kit=kit.settings() if kit else KitSettings(),
+            tiles=self.learning.weights() if self.source == "examples" else {},
         )
 
 
-CLASSES = (TilewrightTile, TilewrightKit, TilewrightConstraint, TilewrightSettings)
+CLASSES = (
+    TilewrightTile,
+    TilewrightKit,
+    TilewrightConstraint,
+    TilewrightExample,
+    TilewrightExampleTile,
+    TilewrightPortfolioLevel,
+    TilewrightLearning,
+    TilewrightSettings,
+)
 
 
 def scene_settings(scene: Any) -> Any:

@@ -6,8 +6,13 @@ from typing import Any
 import bpy
 
 from ..cli.main import main
+from . import previews
+from .analysis import operators as analysis_operators
+from .analysis import panel as analysis
 from .constraints import operators as constraint_operators
 from .constraints import panel as constraints
+from .examples import operators as example_operators
+from .examples import panel as examples
 from .generate import operators as generate_operators
 from .generate import panel as generate
 from .generate.run import STATUS, stop
@@ -29,6 +34,17 @@ CLASSES = (
     generate_operators.TILEWRIGHT_OT_generate,
     generate_operators.TILEWRIGHT_OT_cancel,
     output_operators.TILEWRIGHT_OT_export,
+    output_operators.TILEWRIGHT_OT_save_rules,
+    example_operators.TILEWRIGHT_OT_add_example,
+    example_operators.TILEWRIGHT_OT_remove_example,
+    example_operators.TILEWRIGHT_OT_load_example,
+    example_operators.TILEWRIGHT_OT_portfolio,
+    example_operators.TILEWRIGHT_OT_never_this,
+    example_operators.TILEWRIGHT_OT_more_like_this,
+    analysis_operators.TILEWRIGHT_OT_analyze,
+    analysis_operators.TILEWRIGHT_OT_use_block_size,
+    examples.TILEWRIGHT_UL_examples,
+    examples.TILEWRIGHT_UL_example_tiles,
     tileset.TILEWRIGHT_UL_tiles,
     constraints.TILEWRIGHT_UL_constraints,
     constraints.TILEWRIGHT_UL_layers,
@@ -37,11 +53,16 @@ CLASSES = (
     tileset.TILEWRIGHT_PT_cell,
     tileset.TILEWRIGHT_PT_tiles,
     tileset.TILEWRIGHT_PT_sides,
+    examples.TILEWRIGHT_PT_examples,
+    examples.TILEWRIGHT_PT_portfolio,
+    examples.TILEWRIGHT_PT_reading,
+    examples.TILEWRIGHT_PT_example_tiles,
     grid.TILEWRIGHT_PT_grid,
     solver.TILEWRIGHT_PT_solver,
     constraints.TILEWRIGHT_PT_constraints,
     constraints.TILEWRIGHT_PT_layers,
     constraints.TILEWRIGHT_PT_pins,
+    analysis.TILEWRIGHT_PT_analysis,
     output.TILEWRIGHT_PT_output,
 )
 _commands: list[Any] = []
@@ -77,6 +98,7 @@ def register() -> None:
 def unregister() -> None:
     _before_load()
     atexit.unregister(stop)
+    previews.clear()
     bpy.utils.unregister_cli_command(_commands.pop())
     for handlers, handler in _HANDLERS:
         handlers.remove(handler)

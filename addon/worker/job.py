@@ -1,44 +1,81 @@
 """A job as files in a folder. Blender polls them, so it needs no thread and no waiting pipe."""
 
 import json
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ...solver.analysis import Analysis, analyze
 from ...solver.formats.files import write_atomically
+from ...solver.formats.learned_file import learned_bytes, learned_from_data
 from ...solver.formats.level_file import level_bytes, read_level
 from ...solver.formats.poms_rules import read_rule_file
-from ...solver.generate import generate
+from ...solver.generate import Rulebook, generate
+from ...solver.learn.examples.learned import Learned
 from ...solver.learn.kit import Kit, KitTile
+from ...solver.model.art import Texels
 from ...solver.model.errors import TilewrightError
 from ...solver.model.problem import Level
 from ...solver.model.settings import Settings, TileSettings
+from ...solver.search.watch import Progress
 
-JOB, MESHES, PROGRESS, LEVEL, RESULT = (
-    "job.json",
-    "kit.npz",
-    "progress",
-    "level.json",
-    "result.json",
-)
+JOB, RULES, MESHES, PICTURE = "job.json", "rules.json", "kit.npz", "picture.npy"
+PROGRESS, RESULT = "progress", "result.json"
 
 
-def write_job(folder: Path, source: Kit | Path, settings: Settings) -> None:
-    job: dict[str, object] = {"settings": asdict(settings)}
-    if isinstance(source, Kit):
-        job.update(kit=source.name, tiles=[[t.name, asdict(t.settings)] for t in source.tiles])
-        arrays = [array for tile in source.tiles for array in (tile.triangles, tile.materials)]
-        np.savez(folder / MESHES, *arrays)
+@dataclass(frozen=True)
+class Result:
+    levels: tuple[Level, ...] = ()
+    analysis: tuple[Analysis, Texels] | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    """`count` levels from seeds in a row. With a count of 0 it is an analysis."""
+
+    rules: Rulebook
+    settings: Settings
+    count: int = 1
+
+    def run(self, progress: Progress = lambda done: None) -> Result:
+        if not self.count:
+            return Result(analysis=analyze(self.rules, self.settings, progress))
+        levels: list[Level] = []
+        for seed in range(self.settings.seed, self.settings.seed + self.count):
+            settings = replace(self.settings, seed=seed)
+            levels.append(
+                generate(
+                    self.rules, settings, lambda done: progress((len(levels) + done) / self.count)
+                )
+            )
+        return Result(tuple(levels))
+
+
+def write_job(folder: Path, job: Job) -> None:
+    data: dict[str, object] = {"settings": asdict(job.settings), "count": job.count}
+    rules = job.rules
+    if isinstance(rules, Kit):
+        data.update(
+            kit=rules.name,
+            cell=rules.cell,
+            tiles=[[t.name, asdict(t.settings)] for t in rules.tiles],
+        )
+        np.savez(
+            folder / MESHES, *(array for t in rules.tiles for array in (t.triangles, t.materials))
+        )
+    elif isinstance(rules, Learned):
+        data.update(learned=rules.name, notes=rules.notes)
+        (folder / RULES).write_bytes(b"".join(learned_bytes(rules)))
     else:
-        job["rules"] = str(source)
-    (folder / JOB).write_text(json.dumps(job))
+        data["path"] = str(rules.path)
+    (folder / JOB).write_text(json.dumps(data))
 
 
 def run_job(folder: Path) -> None:
     """The child's side."""
-    job = json.loads((folder / JOB).read_text())
+    data = json.loads((folder / JOB).read_text())
     shown = 0
 
     def progress(done: float) -> None:
@@ -48,15 +85,22 @@ def run_job(folder: Path) -> None:
             (folder / PROGRESS).write_text(str(shown))
 
     try:
-        source = _kit(folder, job) if "kit" in job else read_rule_file(Path(job["rules"]))
-        level = generate(source, Settings.from_data(job["settings"]), progress)
-        write_atomically(folder / LEVEL, level_bytes(level))
-        result = {"notes": level.notes, "solve_seconds": level.solve_seconds}
+        result = Job(_rules(folder, data), Settings.from_data(data["settings"]), data["count"]).run(
+            progress
+        )
+        report: dict[str, Any] = {
+            "levels": [[level.notes, level.solve_seconds] for level in result.levels]
+        }
+        for number, level in enumerate(result.levels):
+            write_atomically(folder / f"{number}.json", level_bytes(level))
+        if result.analysis:
+            report["analysis"] = result.analysis[0].data()
+            np.save(folder / PICTURE, result.analysis[1])
     except TilewrightError as error:
-        result = {"error": str(error)}
+        report = {"error": str(error)}
     except MemoryError:
-        result = {"error": "Out of memory. Choose a smaller size or block."}
-    write_atomically(folder / RESULT, [json.dumps(result).encode()])
+        report = {"error": "Out of memory. Choose a smaller size or block."}
+    write_atomically(folder / RESULT, [json.dumps(report).encode()])
 
 
 def read_progress(folder: Path) -> float | None:
@@ -66,22 +110,32 @@ def read_progress(folder: Path) -> float | None:
         return None
 
 
-def read_result(folder: Path) -> Level | None:
+def read_result(folder: Path) -> Result | None:
     """None while the job runs."""
     if not (folder / RESULT).exists():
         return None
-    result = json.loads((folder / RESULT).read_text())
-    if "error" in result:
-        raise TilewrightError(result["error"])
-    level = read_level(folder / LEVEL)
-    return replace(level, notes=tuple(result["notes"]), solve_seconds=result["solve_seconds"])
+    report = json.loads((folder / RESULT).read_text())
+    if "error" in report:
+        raise TilewrightError(report["error"])
+    if "analysis" in report:
+        return Result(analysis=(Analysis(**report["analysis"]), np.load(folder / PICTURE)))
+    levels = (
+        replace(read_level(folder / f"{number}.json"), notes=tuple(notes), solve_seconds=seconds)
+        for number, (notes, seconds) in enumerate(report["levels"])
+    )
+    return Result(tuple(levels))
 
 
-def _kit(folder: Path, job: dict[str, Any]) -> Kit:
+def _rules(folder: Path, data: dict[str, Any]) -> Rulebook:
+    if "path" in data:
+        return read_rule_file(Path(data["path"]))
+    if "learned" in data:
+        learned = learned_from_data(json.loads((folder / RULES).read_bytes()), data["learned"])
+        return replace(learned, notes=tuple(data["notes"]))
     with np.load(folder / MESHES) as stored:
-        arrays = [stored[f"arr_{number}"] for number in range(2 * len(job["tiles"]))]
+        arrays = [stored[f"arr_{number}"] for number in range(2 * len(data["tiles"]))]
     tiles = (
         KitTile(name, arrays[2 * number], arrays[2 * number + 1], TileSettings(**settings))
-        for number, (name, settings) in enumerate(job["tiles"])
+        for number, (name, settings) in enumerate(data["tiles"])
     )
-    return Kit(job["kit"], tuple(tiles))
+    return Kit(data["kit"], tuple(tiles), data["cell"] and tuple(data["cell"]))

@@ -9,11 +9,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from ...solver.learn.kit import Kit
 from ...solver.model.errors import TilewrightError
-from ...solver.model.problem import Level
-from ...solver.model.settings import Settings
-from .job import read_progress, read_result, write_job
+from .job import Job, Result, read_progress, read_result, write_job
 
 
 class Worker:
@@ -26,13 +23,13 @@ class Worker:
     def busy(self) -> bool:
         return self.folder is not None
 
-    def start(self, source: Kit | Path, settings: Settings) -> None:
+    def start(self, job: Job) -> None:
         if self.busy or (self.process and self.process.poll() is not None):
             self.stop()
         try:
             self.process = self.process or _spawn()
             self.folder, self.progress = Path(tempfile.mkdtemp(prefix="tilewright-")), 0.0
-            write_job(self.folder, source, settings)
+            write_job(self.folder, job)
             assert self.process.stdin
             self.process.stdin.write(json.dumps(str(self.folder)).encode() + b"\n")
         except OSError as error:
@@ -41,14 +38,14 @@ class Worker:
                 f"The solver could not start: {error.strerror}. Check the temporary folder."
             ) from None
 
-    def poll(self) -> Level | None:
-        """The level once it is done. Raises what the job raised."""
+    def poll(self) -> Result | None:
+        """The result once it is done. Raises what the job raised."""
         assert self.folder and self.process
         ended = self.process.poll() is not None
         self.progress = read_progress(self.folder) or self.progress
         try:
-            level = read_result(self.folder)
-            if not level and ended:
+            result = read_result(self.folder)
+            if not result and ended:
                 raise TilewrightError(
                     "The solver's process was stopped, perhaps for want of memory. "
                     "Generate again, or choose a smaller size."
@@ -56,9 +53,9 @@ class Worker:
         except TilewrightError:
             self._forget_job()
             raise
-        if level:
+        if result:
             self._forget_job()
-        return level
+        return result
 
     def stop(self) -> None:
         """End the process, and with it any job."""

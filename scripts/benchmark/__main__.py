@@ -5,10 +5,10 @@ import os
 import tempfile
 from pathlib import Path
 
-from . import kits, rule_files
+from . import connectors, kits, learning, rule_files
 from .timing import Bench
 
-PARTS = {"rule-files": rule_files, "kits": kits}
+PARTS = {"rule-files": rule_files, "kits": kits, "learning": learning, "connectors": connectors}
 
 
 def main() -> None:

@@ -74,7 +74,8 @@ def _symmetry(path: Path, tile: Element) -> frozenset[Move]:
     letter = tile.get("symmetry", "X").strip().upper()
     if letter not in CLASSES:
         raise InputError(
-            f"{path}: '{tile.get('name')}' has the symmetry '{letter}'. Use one of {' '.join(CLASSES)}."
+            f"{path}: '{tile.get('name')}' has the symmetry '{letter}'. Use one of "
+            f"{' '.join(CLASSES)}."
         )
     return CLASSES[letter]
 
@@ -86,7 +87,8 @@ def _weight(path: Path, tile: Element) -> float:
     except ValueError:
         pass
     raise InputError(
-        f"{path}: '{tile.get('name')}' has the weight '{tile.get('weight')}'. Use a number like 0.5."
+        f"{path}: '{tile.get('name')}' has the weight '{tile.get('weight')}'. Use a number "
+        "like 0.5."
     )
 
 

@@ -22,7 +22,8 @@ ImageReader = Callable[[Path], Texels]
 def check_pixels(name: object, width: int, height: int) -> None:
     if width * height > limits.TEXELS:
         raise InputError(
-            f"{name} is {width}x{height}, and the limit is {limits.TEXELS:,} pixels. Use a part of it."
+            f"{name} is {width}x{height}, and the limit is {limits.TEXELS:,} pixels. Use a "
+            "part of it."
         )
 
 

@@ -14,7 +14,9 @@ from ..model.problem import Level
 def level_tiles(level: Level, art: Art) -> tuple[Texels, NDArray[np.intp]]:
     """The distinct tiles, of which the last is blank, and the one in each cell."""
     _, tiles, index = art.palette(level.tiles)
-    return np.concatenate([tiles, tiles[:1] * 0]), np.append(index, len(tiles))[level.cells]
+    return np.concatenate([tiles, np.zeros_like(tiles[:1])]), np.append(index, len(tiles))[
+        level.cells
+    ]
 
 
 def composed(tiles: Texels, cells: NDArray[np.intp]) -> Texels:

@@ -38,7 +38,8 @@ def write_rule_file(path: Path, problem: Problem, art: Art) -> None:
     for direction, listed in enumerate(rules.at_edge):
         hard = problem.grid.edges[direction // 2] == "hard"
         for tile in (index + 1 for index in (listed if hard else range(count))):
-            pairs.add((axes[direction // 2], *((0, tile) if direction % 2 else (tile, 0))))
+            before, after = (0, tile) if direction % 2 else (tile, 0)
+            pairs.add((axes[direction // 2], before, after))
     rows = [
         row for own, a, b in sorted(pairs) for row in ([a, b, 2 * own, 1], [b, a, 2 * own + 1, 1])
     ]

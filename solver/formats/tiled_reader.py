@@ -154,7 +154,8 @@ class _Map:
         sprite = sprite[:, :height, :width]
         if sprite.shape[1:3] != (height, width):
             raise InputError(
-                f"{self.path} uses tile {number} of '{name}', whose image is too small. Check {tileset['image']}."
+                f"{self.path} uses tile {number} of '{name}', whose image is too small. Check "
+                f"{tileset['image']}."
             )
         if key := tileset.get("transparentcolor"):
             keyed = (sprite[..., :3] == list(bytes.fromhex(key[-6:]))).all(axis=-1, keepdims=True)

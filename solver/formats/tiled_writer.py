@@ -10,6 +10,7 @@ import numpy as np
 
 from ..model.art import Art, from_above
 from ..model.problem import Level
+from ..model.tiles import AIR_NAME
 from .files import write_atomically
 from .images import png_bytes
 from .pictures import level_tiles, sheet_of
@@ -21,7 +22,7 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 def write_map(path: Path, level: Level, art: Art) -> None:
     own = art.kind == "map" and all(
-        tile.stack or not np.any(tile.texels) for tile in art.tiles.values()
+        tile.stack or name == AIR_NAME for name, tile in art.tiles.items()
     )
     tilesets, layers = (
         _on_own_tilesets(path, level, art) if own else _on_new_sheet(path, level, art)

@@ -92,7 +92,8 @@ def fit_cell(kit: Kit, settings: KitSettings) -> CellFit:
     if spans.prod(axis=1).max() > limits.TILE_CELLS:
         name = tiles[spans.prod(axis=1).argmax()].name
         raise InputError(
-            f"The tile '{name}' fills over {limits.TILE_CELLS} cells. Split it, or check the cell size."
+            f"The tile '{name}' fills over {limits.TILE_CELLS} cells. Split it, or check the "
+            "cell size."
         )
     larger = {
         tile.name: (x, y, z)

@@ -23,12 +23,18 @@ class Joints:
     def __init__(self, pieces: list[Piece], shapes: Shapes) -> None:
         self.pieces, self.shapes = pieces, shapes
         self.offers = {piece: [{side} for side in piece.sides] for piece in pieces}
-        self.facades = self._facades()
+        self.shell = shell = pieces[0].tile.shell
+        self.facades = set() if shell else self._facades()
         self.ledges = {
             s for p in pieces if AIR in p.sides[:UP] for s in p.sides[:UP]
         } | self.facades
+        if shell:
+            self.ledges = set()  # a floor may also be a bridge or a balcony
         self.ground = self._plain_ground()
         self.closed = {AIR} if self.ground is None else {AIR, self.ground}
+        if shell:
+            self.on_ground = self._on_rock()
+            return
         for piece in pieces:
             for direction in UPRIGHT:
                 if piece.sides[direction] in self.facades:
@@ -45,6 +51,15 @@ class Joints:
         limit = max(self.ground.outline.skyline) + LOW * PIXELS
         sides = {side for piece in self.on_ground for side in piece.sides[:UP]}
         return {side for side in sides if max(side.outline.skyline) <= limit and not side.is_inner}
+
+    def _on_rock(self) -> set[Piece]:
+        """In a kit of shells, sides meet by shape alone, and solid rock lies below the level."""
+        for piece in self.pieces:
+            if {*piece.sides[:UP], piece.sides[DOWN]} == {AIR} and piece.tile.unit.triangles.size:
+                self.offers[piece][DOWN] = set()  # it would float
+            if piece.tile.rises and piece.sides[UP].outline.area < LOW:
+                self.offers[piece][UP].add(AIR)
+        return {piece for piece in self.pieces if piece.sides[DOWN].outline.area > 0.95}
 
     def _facades(self) -> set[Side]:
         """Big closed sides that nothing could end, such as a cube's. They may face the open."""
@@ -80,7 +95,7 @@ class Joints:
         def plainness(side: Side) -> tuple[bool, bool, bool, int, float]:
             skyline = side.outline.skyline[PIXELS // 20 : -PIXELS // 20]
             level = max(skyline) - min(skyline) <= 1 and len(set(side.materials)) <= 1
-            endless = side not in self.ledges
+            endless = side not in self.ledges and not (self.shell and side.outline.area > 0.95)
             return endless, side not in self.facades, level, votes[side], -side.outline.area
 
         best = max(votes, key=plainness, default=None)

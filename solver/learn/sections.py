@@ -17,11 +17,12 @@ Picture = NDArray[np.bool_]
 # Outlines may be one pixel apart. So 0.39% of a cell is noise, and 0.79% is a real difference.
 PIXELS = 256
 SNAP = 1 / PIXELS
+RAYS = 12
 JUST_INSIDE = 1e-4
 SAMPLE = 0.5137  # where a pixel is sampled: off the round numbers that vertices sit on
 
 # Per direction: the picture's axis to the right, whether that runs backwards, and its axis up.
-_VIEWS = ((1, False, 2), (1, True, 2), (0, True, 2), (0, False, 2), (0, False, 1), (0, False, 1))
+VIEWS = ((1, False, 2), (1, True, 2), (0, True, 2), (0, False, 2), (0, False, 1), (0, False, 1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ class UnitTile:
         share = distance[face, corner] / (distance[face, corner] - distance[face, after])
         start = self.triangles[face, corner]
         points = start + (self.triangles[face, after] - start) * share[:, None]
-        right, backwards, up = _VIEWS[direction]
+        right, backwards, up = VIEWS[direction]
         ends = points[:, [right, up]].reshape(-1, 2, 2)
         normals = self.normals[face[::2]][:, [right, up]]
         if backwards:
@@ -69,19 +70,27 @@ class UnitTile:
         cells = np.maximum(np.round(np.ptp(across, axis=0)), 1).prod() if len(across) else 1
         return float(abs(self.normals[in_wall, direction // 2]).sum() / 2 / cells)
 
+    def hits(self, axis: int) -> tuple[NDArray[np.intp], Floats, Floats]:
+        """Where RAYS by RAYS lines along an axis meet faces: the line, the place, and the normal."""
+        along = (np.arange(RAYS) + SAMPLE) / RAYS
+        facing = abs(self.normals[:, axis]) > 1e-9
+        triangles = self.triangles[facing]
+        flat = np.delete(triangles, axis, 2)
+        low, high = (np.searchsorted(along, ends) for ends in (flat.min(axis=1), flat.max(axis=1)))
+        face, step = _repeat((high - low).prod(axis=1))  # the lines within each face's bounds
+        y, x = np.divmod(step, (high - low)[face, 0])
+        lines = low[face] + np.stack([x, y], axis=1)
+        corners = flat[face] - along[lines][:, None]
+        first, second = corners[:, [1, 2, 0]], corners[:, [2, 0, 1]]
+        parts = first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0]
+        inside = (parts >= 0).all(axis=1) | (parts <= 0).all(axis=1)
+        parts, face = parts[inside], face[inside]
+        places = (parts * triangles[face, :, axis]).sum(axis=1) / parts.sum(axis=1)
+        return lines[inside] @ (1, RAYS), places, self.normals[facing, axis][face]
+
     def cover(self) -> float:
         """The share of the cell's plan that has a face above it."""
-        along = (np.arange(12) + SAMPLE) / 12
-        flat = self.triangles[abs(self.normals[:, 2]) > 1e-9, :, :2]
-        low, high = (np.searchsorted(along, ends) for ends in (flat.min(axis=1), flat.max(axis=1)))
-        face, step = _repeat((high - low).prod(axis=1))  # the samples within each face's bounds
-        y, x = np.divmod(step, (high - low)[face, 0])
-        samples = low[face] + np.stack([x, y], axis=1)
-        corners = flat[face] - along[samples][:, None]
-        after = np.roll(corners, -1, axis=1)
-        turns = corners[:, :, 0] * after[:, :, 1] - corners[:, :, 1] * after[:, :, 0]
-        inside = (turns >= 0).all(axis=1) | (turns <= 0).all(axis=1)
-        return len(np.unique(samples[inside] @ (1, len(along)))) / len(along) ** 2
+        return len(np.unique(self.hits(2)[0])) / RAYS**2
 
 
 def draw(cut: Cut) -> Picture:
@@ -97,7 +106,7 @@ def draw(cut: Cut) -> Picture:
     right, left, _, widths = _windings(cut.ends[:, :, ::-1], cut.normals[:, 0])
     picture = np.repeat((right > 0) & (left > 0), widths).reshape(PIXELS, PIXELS)
     picture |= np.repeat(solid, lengths).reshape(PIXELS, PIXELS).T
-    _trace(picture, cut.ends)
+    trace(picture, cut.ends)
     return picture
 
 
@@ -138,7 +147,7 @@ def _windings(ends: Floats, facing: Floats) -> tuple[NDArray[np.intp], ...]:
     return after[column] - sums, before[column] - sums, passed, lengths
 
 
-def _trace(picture: Picture, ends: Floats) -> None:
+def trace(picture: Picture, ends: Floats) -> None:
     lengths = abs(ends[:, 1] - ends[:, 0]).max(axis=1)
     counts = np.minimum(np.ceil(lengths), 8 * PIXELS).astype(np.intp) + 2
     segment, step = _repeat(counts)

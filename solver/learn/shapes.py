@@ -7,6 +7,8 @@ import numpy as np
 from .sections import PIXELS, Picture
 
 _ROW = PIXELS + 8  # spare bits keep one row from growing into the next
+ROUGH_AREA = 0.02
+ROUGH_WIDTH = 0.6
 
 
 def grown(picture: Picture) -> Picture:
@@ -52,9 +54,10 @@ EMPTY = Shape(0)
 
 
 class Shapes:
-    """The shapes of one kit."""
+    """The shapes of one kit. With `rough`, small and narrow differences do not count."""
 
     def __init__(self) -> None:
+        self.rough = False
         self._known = [EMPTY]
         self._exact = {0: EMPTY}
         self._moved: dict[tuple[Shape, int, bool], Shape] = {}
@@ -63,11 +66,17 @@ class Shapes:
         bits = _bits(picture)
         if bits not in self._exact:
             new = Shape(bits)
-            alike = (shape for shape in self._known if shape.contains(new) and new.contains(shape))
+            alike = (shape for shape in self._known if self._alike(shape, new))
             self._exact[bits] = next(alike, new)
             if self._exact[bits] is new:
                 self._known.append(new)
         return self._exact[bits]
+
+    def _alike(self, first: Shape, second: Shape) -> bool:
+        apart = (first.bits & second.beyond) | (second.bits & first.beyond)
+        if not apart or not self.rough or apart.bit_count() > ROUGH_AREA * PIXELS**2:
+            return not apart
+        return Shape(apart).width <= ROUGH_WIDTH
 
     def moved(self, shape: Shape, turn: int = 0, mirror: bool = False) -> Shape:
         """The shape mirrored left to right, and then turned anticlockwise."""

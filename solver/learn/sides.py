@@ -5,11 +5,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..model.grid import UP, Triple
+from ..model.settings import TileSettings
+from ..model.tiles import SOLID_NAME
 from .cell import CellFit
 from .kit import Kit, KitTile
 from .ornaments import plain_shapes
 from .sections import PIXELS, SNAP, UnitTile, crossings, draw
 from .shapes import EMPTY, Shape, Shapes
+from .shells import draw_shell, is_shell_kit
 
 AIR_SOCKET = "air"
 COLOUR_COLUMNS = np.arange(PIXELS // 32, PIXELS, PIXELS // 16)
@@ -65,6 +68,7 @@ class ReadTile:
     covers: bool
     rises: bool
     place: Triple
+    shell: bool
 
 
 def read_tiles(kit: Kit, fit: CellFit, match: str, shapes: Shapes) -> list[ReadTile]:
@@ -87,11 +91,18 @@ def read_tiles(kit: Kit, fit: CellFit, match: str, shapes: Shapes) -> list[ReadT
         ]
         for tile, place in cells
     ]
+    shapes.rough = shell = is_shell_kit(units)
+    pictures = (
+        draw_shell(unit) if shell else [draw(unit.cut(d)) for d in range(6)] for unit in units
+    )
     found = [
-        [EMPTY if hidden[d] else shapes.find(draw(unit.cut(d))) for d in range(6)]
-        for unit, hidden in zip(units, inner, strict=True)
+        [
+            EMPTY if hide else shapes.find(picture)
+            for picture, hide in zip(sides, hidden, strict=True)
+        ]
+        for sides, hidden in zip(pictures, inner, strict=True)
     ]
-    plain = plain_shapes(units, found, shapes)
+    plain = {} if shell else plain_shapes(units, found, shapes)
     for sides in found:
         sides[:UP] = [plain.get(shape, shape) for shape in sides[:UP]]
     painted = [[()] * 4 for _ in units]
@@ -118,7 +129,16 @@ def read_tiles(kit: Kit, fit: CellFit, match: str, shapes: Shapes) -> list[ReadT
                 side = replace(side, shape=None, socket=socket.casefold(), materials=())
             sides.append(INNER if hidden[direction] else AIR if side.socket == AIR_SOCKET else side)
         rises = not hidden[UP] and bool(unit.triangles[:, :, 2].max(initial=0) > 1 + SNAP)
-        tiles.append(ReadTile(tile, unit, sides, unit.cover() >= 0.9, rises, place))
+        tiles.append(ReadTile(tile, unit, sides, unit.cover() >= 0.9, rises, place, shell))
+    rock = Side(full := shapes.find(np.ones((PIXELS, PIXELS), bool)), outline=full)
+    if shell:
+        name = "inner " * any(tile.name == SOLID_NAME for tile in kit.tiles) + SOLID_NAME
+        nothing = KitTile(name, np.zeros((0, 3, 3)), np.zeros(0, np.int32), TileSettings())
+        tiles.append(
+            ReadTile(
+                nothing, UnitTile(nothing.triangles), [rock] * 6, False, False, (0, 0, 0), True
+            )
+        )
     return tiles
 
 

@@ -8,6 +8,8 @@ from .sides import AIR, Side
 from .variants import Piece
 
 AIR_SHARE = 0.5  # of the weight of all tiles that compete with air for a cell
+# In a kit of shells: air, bare ground, and each side at which a tile ends a building.
+SHELL_AIR, SHELL_GROUND, SHELL_END = 30.0, 8.0, 1.5
 
 # At equal weights a road bends or forks in most cells, and roads become a knot. So the tiles of
 # each kind of road piece weigh this much together, where the tiles without a road weigh 1.
@@ -26,10 +28,12 @@ def road_kinds(joints: Joints) -> dict[str, str | None]:
     }
     large = {piece.variant.name for piece in joints.pieces if piece.variant.part}
     kinds = {piece.variant.name: _road_kind(joints, piece, roads) for piece in joints.pieces}
-    return kinds | dict.fromkeys(large)
+    return kinds | dict.fromkeys(kinds if joints.shell else large)
 
 
 def default_weights(joints: Joints, kinds: dict[str, str | None]) -> tuple[float, ...]:
+    if joints.shell:
+        return _shell_weights(joints)
     tiles = Counter(kinds.values())
     ground = {piece.variant.name for piece in joints.on_ground if not _is_air(piece)}
     plots = max(1, sum(kinds[name] is None for name in ground))
@@ -45,6 +49,24 @@ def default_weights(joints: Joints, kinds: dict[str, str | None]) -> tuple[float
         if _is_air(piece):
             return max(1.0, AIR_SHARE * (len(rivals) - 1))
         return 1.0 if kind is None else ROAD_SHARES[kind] * plots / tiles[kind]
+
+    return tuple(piece.weight * factor(piece) for piece in joints.pieces)
+
+
+def _shell_weights(joints: Joints) -> tuple[float, ...]:
+    """A kit of shells has few tiles for open ground and air, and many for inside and overhead."""
+    plots = [
+        p for p in joints.pieces if set(p.sides[:UP]) == {joints.ground} and p.sides[UP] == AIR
+    ]
+    plainest = min(plots, key=lambda piece: len(piece.tile.unit.triangles), default=None)
+
+    def factor(piece: Piece) -> float:
+        if _is_air(piece):
+            return SHELL_AIR
+        if piece in plots:
+            return SHELL_GROUND if plainest and piece.tile is plainest.tile else 0.3
+        ends = sum(side in joints.closed for side in piece.sides[:UP])
+        return (SHELL_END**ends if ends < 3 else 0.2) * (0.1 if piece.sides[DOWN] == AIR else 1)
 
     return tuple(piece.weight * factor(piece) for piece in joints.pieces)
 

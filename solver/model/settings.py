@@ -249,7 +249,8 @@ class Settings:
     block: Triple = option(
         (0, 0, 0),
         "Block Size",
-        "The cells that POMS or MMS solves at a time. 0 chooses it, and grows it where the search stalls",
+        "The cells that POMS or MMS solves at a time. 0 chooses it, and grows it where the "
+        "search stalls",
         most=limits.SIDE,
     )
     scheduler: str = option(

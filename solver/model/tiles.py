@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from .errors import InputError, suggestion
 from .moves import Move
 
-AIR_NAME = "air"
+AIR_NAME, SOLID_NAME = "air", "solid"  # the tiles without meshes that a kit may be given
 Vector = tuple[float, float, float]
 
 

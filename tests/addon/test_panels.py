@@ -8,7 +8,9 @@ from program import FIXTURES, report
 from scenes import add_kit, add_mesh, census, same_surface, scene_triangles
 from solids import box, road_kit
 from tilewright import api
+from tilewright.addon.worker.job import Job
 from tilewright.addon.worker.worker import Worker
+from tilewright.solver.formats.poms_rules import read_rule_file
 from tilewright.solver.generate import generate
 
 
@@ -129,24 +131,24 @@ def test_a_blend_of_version_1_opens_whole(addon, tmp_path):
 
 
 def wait_for(worker):
-    while not (level := worker.poll()):
+    while not (result := worker.poll()):
         time.sleep(0.02)
-    return level
+    return result.levels[0]
 
 
 def test_the_child_process_solves_reports_errors_and_recovers():
     worker, settings = Worker(), api.Settings(size=(8, 8, 1), seed=3)
     try:
-        worker.start(road_kit(), settings)
+        worker.start(Job(road_kit(), settings))
         assert (wait_for(worker).cells == generate(road_kit(), settings).cells).all()
-        worker.start(road_kit(), api.Settings(pins=(api.Pin((0, 0, 0), "nothing"),)))
+        worker.start(Job(road_kit(), api.Settings(pins=(api.Pin((0, 0, 0), "nothing"),))))
         with pytest.raises(api.TilewrightError, match="no tile 'nothing'"):
             wait_for(worker)
-        worker.start(road_kit(), api.Settings(size=(4000, 4000, 1)))
+        worker.start(Job(road_kit(), api.Settings(size=(4000, 4000, 1))))
         worker.process.kill()
         with pytest.raises(api.TilewrightError, match="was stopped"):
             wait_for(worker)
-        worker.start(FIXTURES / "pipes.json", settings)
+        worker.start(Job(read_rule_file(FIXTURES / "pipes.json"), settings))
         assert wait_for(worker).size == (8, 8, 1)
     finally:
         worker.stop()

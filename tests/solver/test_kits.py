@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from solids import ROADS, WHOLE, box, moved, road, road_kit, tile
+from tilewright.solver.analysis import analyze
 from tilewright.solver.generate import generate
 from tilewright.solver.learn.kit import Kit
 from tilewright.solver.learn.kit_rules import learn_kit
@@ -199,3 +200,39 @@ def test_mistakes_are_named():
         generate(road_kit(), Settings(size=(4, 4, 1), pins=(Pin((4, 0, 0), "bend"),)))
     with pytest.raises(ImpossibleError, match="1,1,0=crossing and the pin 2,1,0=plot"):
         generate(road_kit(), Settings(pins=(Pin((1, 1, 0), "crossing"), Pin((2, 1, 0), "plot"))))
+
+
+@pytest.mark.parametrize("edges", ["auto", "free", "wrap"])
+def test_a_tile_larger_than_a_cell_is_placed_whole(edges):
+    plan = (-1.5, 1.5), (-1, 1)
+    hall = tile(
+        "hall", box(*plan, (0, 0.15)), box((-1.2, 0.4), (-0.7, 0.7), (0.15, 0.8)), weight=20
+    )
+    level = generate(road_kit(hall), Settings(size=(20, 20, 1), edges=edges))
+    covered = np.zeros((20, 20), int)
+    for y, x in np.argwhere(names(level)[0] == "hall"):
+        if not (variant := level.tiles[level.cells[0, y, x]]).part:
+            for part in np.ndindex(3, 2):
+                step = complex(-part[0] if variant.mirror else part[0], part[1]) * 1j**variant.turn
+                at = y + round(step.imag), x + round(step.real)
+                assert edges == "wrap" or 0 <= min(at) <= max(at) < 20
+                covered[at[0] % 20, at[1] % 20] += 1
+    assert covered.any()
+    assert (covered == (names(level)[0] == "hall")).all()
+
+
+def test_a_tile_two_cells_high_keeps_the_cell_above_it():
+    shaft = ((-0.3, 0.3), (-0.3, 0.3))
+    kit = Kit("tall", (*storeys().tiles, tile("double", box(*shaft, (0, 2)), weight=5)))
+    level = generate(kit, Settings(size=(14, 14, 6)))
+    parts = np.array([v.part if v.name == "double" else -1 for v in level.tiles])[level.cells]
+    assert (parts == 0).any()
+    assert ((parts[:-1] == 0) == (parts[1:] == 1)).all()
+    assert np.isin(names(level)[1:][parts[:-1] == 1], ["roof", "storey", "double"]).all()
+
+
+def test_analysis_names_dead_tiles_and_lonely_sides():
+    odd = road("odd", "", sockets=("", "", "gate<", "", "", ""), mirror=False)
+    analysis, _ = analyze(road_kit(odd), Settings())
+    assert analysis.dead_tiles == ["odd"]
+    assert analysis.unmatched_sides == [{"tile": "odd", "side": "+Y"}]

@@ -10,10 +10,10 @@ from tilewright.solver.model.grid import Box
 from tilewright.solver.model.problem import Level
 from tilewright.solver.model.settings import Settings
 from tilewright.solver.model.verify import find_faults
-from tilewright.solver.search import engine_native, search, watch
+from tilewright.solver.search import engine_native, mms, search, watch
 from tilewright.solver.search.solve import solve
 
-SOLVERS = st.sampled_from(["poms", "bms", "wfc"])
+SOLVERS = st.sampled_from(["poms", "bms", "wfc", "mms"])
 SCHEDULERS = st.sampled_from(["auto", "uniform", "diagonal", "centre"])
 CHECKERS = [(0, 1)]
 
@@ -126,3 +126,11 @@ def test_without_the_library_python_solves_and_native_is_refused(monkeypatch):
     assert outcome(problem) == expected
     with pytest.raises(InputError, match="not installed"):
         outcome(problem, engine="native")
+
+
+def test_mms_starts_from_a_plain_level_and_changes_it_all(monkeypatch):
+    monkeypatch.setattr(mms, "punch_out", None)
+    cells = np.array(outcome(problem_of((40, 40, 1), [(0, 0), (0, 1), (1, 2)], 3), solver="mms"))
+    assert all(
+        len(np.unique(part)) == 3 for half in np.split(cells, 2, 1) for part in np.split(half, 2, 2)
+    )

@@ -71,6 +71,7 @@ class TILEWRIGHT_PT_pins(Sidebar, Panel):
             return
         entry, kit = settings.constraints[settings.active_constraint], shown_kit(context)
         layout.prop(entry, "kind")
+        kit = settings.learning if settings.source == "examples" else kit
         if kit:
             layout.prop_search(
                 entry, "tile", kit, "tiles", icon="MESH_CUBE", results_are_suggestions=True

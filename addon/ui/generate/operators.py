@@ -9,7 +9,7 @@ from bpy.types import Context, Event, Operator
 from mathutils import Euler
 
 from ....solver.model.errors import TilewrightError
-from ....solver.model.problem import Level
+from ...scene.level_objects import level_bounds
 from ..common import Outcome, allowed, in_object_mode, reporting
 from ..properties import scene_settings
 from ..tileset.operators import add_town
@@ -23,37 +23,33 @@ def needs_town(context: Context) -> bool:
     return settings.source == "collection" and not settings.collection
 
 
-class TILEWRIGHT_OT_generate(Operator):
-    """Generate a level in place of the last one. With no kit chosen, load the bundled town"""
+class Solving:
+    """An operator that does its job in the child process, or for a script while it waits."""
 
-    bl_idname = "tilewright.generate"
-    bl_label = "Generate"
-    bl_options = {"UNDO"}
+    def prepare(self, context: Any) -> Run:
+        raise NotImplementedError
+
+    def shown(self, context: Any) -> None:
+        """After the result of a click is in the scene."""
 
     @classmethod
-    def poll(cls, context: Context) -> bool:
-        return allowed(cls, not WORKER.busy, "A level is being solved") and in_object_mode(
+    def poll(cls: Any, context: Context) -> bool:
+        return allowed(cls, not WORKER.busy, "The solver is at work") and in_object_mode(
             cls, context
         )
 
     @reporting
     def execute(self, context: Any) -> Outcome:
-        """For scripts: waits for the level."""
-        if needs_town(context):
-            add_town(context.scene)
-        run = Run(context.scene)
-        run.finish(run.solve_here())
+        run = self.prepare(context)
+        run.finish(run.job.run())
         return {"FINISHED"}
 
     def invoke(self, context: Any, event: Event) -> Outcome:
         if bpy.app.background:
             return self.execute(context)
         try:
-            if needs_town(context):
-                add_town(context.scene)
-                bpy.ops.ed.undo_push(message="Load Town")
-            self.run, self.level = Run(context.scene), None
-            self.run.start()
+            self.run, self.result = self.prepare(context), None
+            WORKER.start(self.run.job)
         except TilewrightError as error:
             return self._end(context, str(error), "ERROR")
         STATUS.lines = []
@@ -62,25 +58,23 @@ class TILEWRIGHT_OT_generate(Operator):
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Any, event: Event) -> Outcome:
-        if (event.type == "ESC" and event.value == "PRESS") or not (WORKER.busy or self.level):
+        if (event.type == "ESC" and event.value == "PRESS") or not (WORKER.busy or self.result):
             WORKER.stop()
             return self._end(context, "Cancelled.", "CANCEL")
         if event.type != "TIMER":
             return {"PASS_THROUGH"}
         _redraw(context)
         try:
-            self.level = self.level or WORKER.poll()
-            if not self.level:
+            self.result = self.result or WORKER.poll()
+            if not self.result:
                 return {"PASS_THROUGH"}
             if context.mode != "OBJECT":
-                STATUS.lines = [("Solved. Switch to Object Mode to see the level.", "INFO")]
+                STATUS.lines = [("Solved. Switch to Object Mode to see it.", "INFO")]
                 return {"PASS_THROUGH"}
-            first = not scene_settings(context.scene).level
-            self.run.finish(self.level)
+            self.run.finish(self.result)
         except TilewrightError as error:
             return self._end(context, str(error), "ERROR")
-        if first:
-            _frame(context, self.level)
+        self.shown(context)
         remove_timers()
         return {"FINISHED"}
 
@@ -88,12 +82,32 @@ class TILEWRIGHT_OT_generate(Operator):
         WORKER.stop()
         remove_timers()
 
-    def _end(self, context: Context, message: str, icon: str) -> Outcome:
+    def _end(self: Any, context: Context, message: str, icon: str) -> Outcome:
         STATUS.lines = [(message, icon)]
         self.report({"WARNING" if icon == "ERROR" else "INFO"}, message)
         remove_timers()
         _redraw(context)
         return {"CANCELLED"}
+
+
+class TILEWRIGHT_OT_generate(Solving, Operator):
+    """Generate a level in place of the last one. With no kit chosen, load the bundled town"""
+
+    bl_idname = "tilewright.generate"
+    bl_label = "Generate"
+    bl_options = {"UNDO"}
+
+    def prepare(self, context: Any) -> Run:
+        if needs_town(context):
+            add_town(context.scene)
+            if not bpy.app.background:
+                bpy.ops.ed.undo_push(message="Load Town")
+        self.first = not scene_settings(context.scene).level
+        return Run(context.scene)
+
+    def shown(self, context: Any) -> None:
+        if self.first:
+            frame(context, [scene_settings(context.scene).level])
 
 
 class TILEWRIGHT_OT_cancel(Operator):
@@ -129,16 +143,16 @@ def _redraw(context: Context) -> None:
                 region.tag_redraw()
 
 
-def _frame(context: Context, level: Level) -> None:
-    """Look at a scene's first level, without a dashed line from each tile to its parent."""
-    cell = level.recipe["cell"]["size"] if "cell" in level.recipe else (1, -1, 1)
-    extent = np.multiply(level.size, cell) * (1, 1, 0.2)
+def frame(context: Context, roots: list[Any]) -> None:
+    """Look at new levels, without a dashed line from each tile to its parent."""
+    corners = np.concatenate([level_bounds(root) + root.location[:] for root in roots if root])
+    low, extent = corners.min(axis=0), np.ptp(corners, axis=0)
     for area in _viewports(context):
         space = area.spaces.active
         space.overlay.show_relationship_lines = False
         view = space.region_3d
         if view.view_perspective != "CAMERA":
-            view.view_location = (extent / 2).tolist()
+            view.view_location = (low + extent * (0.5, 0.5, 0.1)).tolist()
             view.view_rotation = Euler((math.radians(55), 0, math.radians(35))).to_quaternion()
-            view.view_distance = 1.6 * float(np.linalg.norm(extent))
+            view.view_distance = 1.5 * float(np.linalg.norm(extent))
             space.clip_end = max(space.clip_end, 4 * view.view_distance)

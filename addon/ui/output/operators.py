@@ -10,9 +10,19 @@ from bpy.types import Context, Event, Operator
 from ....solver.formats.files import check_writable
 from ....solver.model.errors import InputError
 from ....solver.model.verify import verify
-from ...outputs import DATA_FORMATS, format_of, write_data
+from ...outputs import (
+    DATA_FORMATS,
+    LEVEL_FORMATS,
+    MESH_FORMATS,
+    RULE_FORMATS,
+    format_of,
+    write_art,
+    write_data,
+    write_rules,
+)
 from ...scene.export import export_scene_level
 from ...scene.level_objects import stored_level
+from ...sources import open_source
 from ..common import Outcome, allowed, in_object_mode, reporting
 from ..properties import scene_settings
 
@@ -21,41 +31,84 @@ def export(path: Path, settings: Any) -> None:
     check_writable(path)
     if format_of(path) == ".blend":
         raise InputError("The level is in this .blend already. Use File > Save As.")
-    if format_of(path) in DATA_FORMATS:
-        level = stored_level(settings.level)
-        verify(level)
-        write_data(path, level)
-    else:
+    if format_of(path) in MESH_FORMATS:
         export_scene_level(path, settings.level, settings.gpu_instancing)
+        return
+    level = stored_level(settings.level)
+    verify(level)
+    if format_of(path) in DATA_FORMATS:
+        write_data(path, level)
+        return
+    with open_source(settings.request()) as source:
+        write_art(path, level, source.art())
 
 
-class TILEWRIGHT_OT_export(Operator):
-    """Write the level as .glb or .gltf, or its cells as .json or .patch.json"""
+class _Saving:
+    """An operator that asks for a file. A name with no suffix gets `suffix`."""
+
+    name_stem = suffix = ""
+
+    def invoke(self: Any, context: Any, event: Event) -> Outcome:
+        usual = Path(bpy.data.filepath or self.name_stem).with_suffix(self.suffix)
+        self.filepath = self.filepath or str(usual)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def check(self: Any, context: Context) -> bool:
+        bare = bool(Path(self.filepath).name) and not Path(self.filepath).suffix
+        self.filepath += self.suffix * bare
+        return bare
+
+
+def _file_properties(suffixes: tuple[str, ...]) -> dict[str, Any]:
+    return {
+        "filepath": StringProperty(name="File Path", subtype="FILE_PATH", options={"HIDDEN"}),
+        "filter_glob": StringProperty(
+            default=";".join(f"*{suffix}" for suffix in suffixes), options={"HIDDEN"}
+        ),
+        "check_existing": bpy.props.BoolProperty(default=True, options={"HIDDEN"}),
+    }
+
+
+class TILEWRIGHT_OT_save_rules(_Saving, Operator):
+    """Write the learned rules as .json, or as .poms.json for the POMS reference"""
+
+    bl_idname = "tilewright.save_rules"
+    bl_label = "Save Rules"
+    name_stem, suffix = "rules", ".json"
+    __annotations__ = _file_properties(RULE_FORMATS)
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return allowed(cls, scene_settings(context.scene).learning.found, "Add an example first")
+
+    @reporting
+    def execute(self: Any, context: Any) -> Outcome:
+        path, learning = (
+            Path(bpy.path.abspath(self.filepath)),
+            scene_settings(context.scene).learning,
+        )
+        check_writable(path)
+        if not (learned := learning.refresh()):
+            raise InputError(learning.notes)
+        write_rules(path, learned)
+        self.report({"INFO"}, f"Wrote {path}")
+        return {"FINISHED"}
+
+
+class TILEWRIGHT_OT_export(_Saving, Operator):
+    """Write the level as .glb or .gltf, or as .png, .tmx, .tmj, .vox, .lvl or .json"""
 
     bl_idname = "tilewright.export"
     bl_label = "Export glTF"
-    __annotations__ = {
-        "filepath": StringProperty(name="File Path", subtype="FILE_PATH", options={"HIDDEN"}),
-        "filter_glob": StringProperty(default="*.glb;*.gltf;*.json", options={"HIDDEN"}),
-        "check_existing": bpy.props.BoolProperty(default=True, options={"HIDDEN"}),
-    }
+    name_stem, suffix = "level", ".glb"
+    __annotations__ = _file_properties(LEVEL_FORMATS)
 
     @classmethod
     def poll(cls, context: Any) -> bool:
         level = scene_settings(context.scene).level
         present = level and context.scene in level.users_scene
         return allowed(cls, present, "Generate a level first") and in_object_mode(cls, context)
-
-    def invoke(self: Any, context: Any, event: Event) -> Outcome:
-        self.filepath = self.filepath or str(Path(bpy.data.filepath or "level").with_suffix(".glb"))
-        context.window_manager.fileselect_add(self)
-        return {"RUNNING_MODAL"}
-
-    def check(self: Any, context: Context) -> bool:
-        """A name with no suffix becomes a .glb."""
-        bare = bool(Path(self.filepath).name) and not Path(self.filepath).suffix
-        self.filepath += ".glb" * bare
-        return bare
 
     @reporting
     def execute(self: Any, context: Any) -> Outcome:

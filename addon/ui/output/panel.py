@@ -13,3 +13,5 @@ class TILEWRIGHT_PT_output(Sidebar, Panel):
         for key in ("level", "form", "gpu_instancing"):
             layout.prop(settings, key)
         layout.operator("tilewright.export", icon="EXPORT")
+        if settings.source == "examples":
+            layout.operator("tilewright.save_rules", icon="FILE_TICK")

@@ -12,12 +12,13 @@ class TILEWRIGHT_PT_solver(Sidebar, Panel):
     def draw(self, context: Context) -> None:
         layout, settings = self.begin(context)
         layout.prop(settings, "solver")
-        if settings.solver == "poms":
+        if settings.solver in ("poms", "mms"):
             layout.column(heading="Block Size").prop(settings, "automatic_block")
             if not settings.automatic_block:
                 layout.prop(settings, "block", text=" ")
+        if settings.solver == "poms":
             layout.prop(settings, "scheduler")
-        if settings.solver != "wfc":
+        if settings.solver in ("poms", "bms"):
             layout.prop(settings, "soften")
         layout.prop(settings, "engine")
         layout.prop(settings, "timeout")

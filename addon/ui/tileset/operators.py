@@ -17,7 +17,7 @@ from ..properties import scene_settings
 def add_kit(scene: Scene, path: Path) -> None:
     """Import a folder of meshes, or one file of tiles, and make it the scene's kit."""
     with no_orphans():
-        collection, _, _ = load_collection(path, None)
+        collection, _ = load_collection(path, None)
         scene.collection.children.link(collection)
     settings = scene_settings(scene)
     settings.source, settings.collection = "collection", collection
@@ -75,7 +75,7 @@ class TILEWRIGHT_OT_import_kit(Operator):
 
 
 class TILEWRIGHT_OT_refresh(Operator):
-    """List the kit's tiles again, and guess its cell again"""
+    """Read the kit or the examples again, after you have changed them"""
 
     bl_idname = "tilewright.refresh"
     bl_label = "Refresh"
@@ -83,10 +83,9 @@ class TILEWRIGHT_OT_refresh(Operator):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return allowed(cls, shown_kit(context), "Choose a kit first") and in_object_mode(
-            cls, context
-        )
+        chosen = shown_kit(context) or scene_settings(context.scene).source == "examples"
+        return allowed(cls, chosen, "Choose a kit first") and in_object_mode(cls, context)
 
     def execute(self, context: Context) -> Outcome:
-        shown_kit(context).refresh()
+        (shown_kit(context) or scene_settings(context.scene).learning).refresh()
         return {"FINISHED"}

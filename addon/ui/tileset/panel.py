@@ -25,6 +25,9 @@ class TILEWRIGHT_PT_tileset(Sidebar, Panel):
     def draw(self, context: Context) -> None:
         layout, settings = self.begin(context)
         layout.prop(settings, "source")
+        if settings.source == "examples":
+            layout.operator_menu_enum("tilewright.load_example", "example", icon="HOME")
+            return
         if settings.source == "rule_file":
             layout.prop(settings, "rule_file")
             return

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.tiles import Vector
+from ..components import components
 from ..kit import Floats
 from ..moments import areas_of
 from .hashing import Keys, mixed
-from .lattice import commonest
+from .lattice import ASKEW, commonest
 
 Indexes = NDArray[np.intp]
 
@@ -19,7 +20,10 @@ ON_PLANE = 2e-4  # of a cell
 FINEST = 128  # cells along the longer side, at most, where the size is guessed
 REPEATING = 0.15  # the share of the vertices that must recur one cell on
 NEARLY_BEST = 0.8
+STILL_FEW = 1.2
 CANDIDATES = 40
+MOST_PARTS = 50_000
+HOST_MARGIN = 0.12
 SAMPLE = 30_000
 
 
@@ -76,7 +80,32 @@ def guess_period(mesh: Floats) -> Vector | None:
     width = shortest((0, 1), extent[:2].max() / FINEST)
     if not width:
         return None
+    width = _widened(width, points, facing, near)
     return width, width, shortest((2,), width / 2) or max(width, float(f"{1.01 * extent[2]:.3g}"))
+
+
+def _widened(step: float, points: Floats, facing: Keys, near: float) -> float:
+    """A finely divided surface repeats within a cell too. Its corners repeat only cell by cell.
+
+    So take the largest multiple of the step at which like corners still keep to their few places.
+    """
+    _, firsts, places, counts = np.unique(
+        _keys(points, near), return_index=True, return_inverse=True, return_counts=True
+    )
+    kinds = np.zeros(len(counts), np.uint64)
+    np.add.at(kinds, places, mixed(facing))
+    points, kinds = points[firsts][counts >= 3], kinds[counts >= 3]
+    if not len(points):
+        return step
+
+    def distinct(side: float) -> int:
+        within = points - np.floor(points / side + 0.00317) * side * (1, 1, 0)
+        return len(np.unique(_keys(within, 4 * near) + kinds))
+
+    most = int(np.ptp(points[:, :2], axis=0).max() / step / 2.5)
+    fewest = distinct(step)
+    good = [n for n in range(1, min(most, 32) + 1) if distinct(n * step) <= STILL_FEW * fewest]
+    return float(f"{max(good, default=1) * step:.5g}") if fewest < len(points) / 1.5 else step
 
 
 def guess_cut(mesh: Floats, size: Vector, usual: Floats | None = None) -> Floats:
@@ -88,7 +117,7 @@ def guess_cut(mesh: Floats, size: Vector, usual: Floats | None = None) -> Floats
     for axis in range(3):
         if highs[:, axis].max() - lows[:, axis].min() <= 1:
             continue
-        phases = np.concatenate([lows[:, axis], highs[:, axis]]) % 1
+        phases: Floats = np.concatenate([lows[:, axis], highs[:, axis]]) % 1
         _, groups = np.unique(
             np.round(phases / ON_PLANE) % round(1 / ON_PLANE), return_inverse=True
         )
@@ -160,12 +189,44 @@ def loose_parts(mesh: Floats) -> Indexes:
     corners = np.unique(_keys(points, 1e-6 * np.ptp(points, axis=0).max()), return_inverse=True)[
         1
     ].reshape(-1, 3)
-    roots = np.arange(corners.max() + 1)
-    while (np.ptp(roots[corners], axis=1) > 0).any():
-        np.minimum.at(roots, roots[corners], roots[corners].min(axis=1, keepdims=True))
-        while (roots[roots] != roots).any():
-            roots = roots[roots]
-    return np.unique(roots[corners[:, 0]], return_inverse=True)[1]
+    return np.unique(components(corners, corners.max() + 1)[corners[:, 0]], return_inverse=True)[1]
+
+
+def joined_pieces(mesh: Floats) -> list[Indexes]:
+    """The triangles of each object that the mesh was joined from, as far as that can be told.
+
+    A loose part belongs to a larger one that has it within its bounds, and whose faces are nearest
+    in the mesh's order.
+    """
+    parts = groups_of(loose_parts(mesh))
+    if len(parts) > MOST_PARTS:
+        return parts
+    lows, highs = (
+        np.array([end(mesh[part, :, :3], axis=(0, 1)) for part in parts])
+        for end in (np.min, np.max)
+    )
+    sizes, firsts = (highs - lows).max(axis=1), np.array([part[0] for part in parts])
+    hosts = np.arange(len(parts))
+    roots = hosts[:0]
+    for part in np.argsort(-sizes, kind="stable"):
+        room = HOST_MARGIN * sizes[roots, None]
+        around = roots[
+            ((lows[roots] - room <= lows[part]) & (highs[part] <= highs[roots] + room)).all(axis=1)
+        ]
+        if len(around):
+            hosts[part] = around[abs(firsts[around] - firsts[part]).argmin()]
+        else:
+            roots = np.append(roots, part)
+    return [np.concatenate([parts[part] for part in group]) for group in groups_of(hosts)]
+
+
+def askew_angle(mesh: Floats) -> float:
+    """How far the upright faces that are nearly square to the axes are turned from them."""
+    normals = np.cross(mesh[:, 1, :3] - mesh[:, 0, :3], mesh[:, 2, :3] - mesh[:, 0, :3])
+    off = (np.arctan2(normals[:, 1], normals[:, 0]) + np.pi / 4) % (np.pi / 2) - np.pi / 4
+    weights: Floats = np.where(abs(off) <= ASKEW, np.hypot(normals[:, 0], normals[:, 1]), 0.0)
+    heaviest = np.argsort(-weights, kind="stable")[:200]
+    return commonest(off[heaviest], weights[heaviest], 1e-4) if weights.any() else 0.0
 
 
 def groups_of(labels: Indexes) -> list[Indexes]:

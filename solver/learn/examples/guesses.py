@@ -130,6 +130,9 @@ def _boundary(cells: Numbers, axes: Sequence[int], kind: str, air: int) -> str:
         rim = np.concatenate([_face(floor, direction).ravel() for direction in range(4)])
         if (rim == air).any() or np.isin(rim, floor[:, 1:-1, 1:-1]).mean() < 0.5:
             return "empty"
+    rim = np.concatenate([_face(cells, d) for d in range(4) if d // 2 in axes], axis=1)
+    if kind != "pixels" and len(axes) == 2 and (rim == rim[:, :1]).all():
+        return "hard"  # everything in it ends before its edge
     return "wrap" if min(_seamless(cells, a, [cells]) for a in axes) >= SEAMLESS else "hard"
 
 

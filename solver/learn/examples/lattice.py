@@ -51,7 +51,7 @@ def guess_cell(name: str, pieces: Sequence[Piece], given: Vector) -> Vector:
         _, kinds, counts = np.unique(
             np.log(longest + 1e-9).round(1), return_inverse=True, return_counts=True
         )
-        weights = longest * (counts[kinds] >= min(3, counts.max()))
+        weights = longest**2 * (counts[kinds] >= min(3, counts.max()))
         width = math.exp(commonest(np.log(longest + 1e-9), weights, 0.02))
         width = _pitch(bounds[abs(longest / width - 1) <= 0.03].mean(axis=1), width)
     if width < 1e-6:

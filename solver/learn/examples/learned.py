@@ -71,18 +71,16 @@ class Learned:
         )
 
 
-def found_text(found: Mapping[str, Any]) -> str:
-    """The counts and the guesses, for the user."""
+def found_lines(found: Mapping[str, Any]) -> list[str]:
+    """The counts, and then the guesses, for the user."""
 
-    def sides(values: Any) -> str:
-        return "x".join(f"{value:g}" for value in values[: 2 if values[2] == 1 else 3])
+    def sides(values: Any, between: str = "x") -> str:
+        return between.join(f"{value:g}" for value in values[: 2 if values[2] in (0, 1) else 3])
 
-    text = f"{found.get('tiles')} tiles and {found.get('patterns')} patterns"
+    lines = [f"{found.get('tiles')} tiles, {found.get('patterns')} patterns"]
     with contextlib.suppress(KeyError, TypeError, ValueError, IndexError):
-        offset = ",".join(f"{value:g}" for value in found.get("offset", ()))
-        text += (
-            f": tile size {sides(found['tile_size'])}{f', offset {offset}' * any(found.get('offset', ()))}, "
-            f"window {sides(found['window'])}, boundary {found['boundary']}, symmetry "
-            f"{found['symmetry']}{', side view' * (found['view'] == 'side')}"
-        )
-    return text
+        lines += [f"Tile size {sides(found['tile_size'])}"]
+        lines += [f"Offset {sides(found['offset'], ',')}"] if any(found.get("offset", ())) else []
+        lines += [f"Window {sides(found['window'])}", f"Boundary {found['boundary']}"]
+        lines += [f"Symmetry {found['symmetry']}", *["Side view"] * (found["view"] == "side")]
+    return lines

@@ -18,7 +18,10 @@ LARGEST_OFFER = 8
 
 @dataclass(frozen=True, eq=False)
 class Judge:
-    """`seen` has the pairs of the positive examples by axis. `renumber` gives patterns' variants."""
+    """`seen` has the pairs of the positive examples by axis.
+
+    `renumber` gives patterns' variants.
+    """
 
     positives: Sequence[Exemplar]
     alphabet: Alphabet
@@ -41,7 +44,8 @@ class Judge:
         return Removal(negative.name, pairs), note
 
     def _reason(self, negative: Exemplar) -> str:
-        size, shape = self.reading.frame.size, negative.cells.shape[::-1]
+        layers, rows, columns = negative.cells.shape
+        size, shape = self.reading.frame.size, (columns, rows, layers)
         if (negative.cells == UNKNOWN).any():
             return "the examples no longer have its tiles. Select it again in a new level."
         if self._is_new(negative, size) or any(
@@ -66,7 +70,7 @@ class Judge:
                     "the positive examples show every pair of neighbours in it. A window of "
                     f"{offer} would tell them apart."
                 )
-        if self._is_new(negative, (shape[0], shape[1], shape[2])):
+        if self._is_new(negative, shape):
             return f"no window up to {LARGEST_OFFER} tells it from the positive examples."
         return "a positive example shows all of it. Take it out of that example."
 

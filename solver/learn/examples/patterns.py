@@ -21,7 +21,7 @@ from .negatives import Judge
 from .windows import OUTSIDE, PAIR, Pairs, Patterns, TooManyPatterns, neighbours_in, padded
 
 FRAGMENT_SHARE = 0.5  # of the weight of the whole exemplars, so that "more like this" shows
-UNSEEN_WEIGHT = 0.5  # for the air round an exemplar, where a window inside it weighs 1
+UNSEEN_WEIGHT = 0.1  # for the air round an exemplar, where a window inside it weighs 1
 SIDE_OF_KIND = {"pixels": 48, "meshes": 16}
 
 

@@ -20,8 +20,8 @@ SAME_UV = 2e-3
 class Piece:
     """`triangles` is [triangle, corner, axis] in the scene. `uv` is the mean over the surface.
 
-    A piece that was an object has an `origin`, and an `angle` about Z. A `loose` one was part of a
-    mesh, and may be a little askew without its angle being known. One that was cut along the
+    A piece that was an object has an `origin`, and an `angle` about Z. For a `loose` one, which was
+    joined into a mesh, those are estimates. One that was cut along the
     grid has a point `inside` its cell.
     """
 
@@ -29,7 +29,7 @@ class Piece:
     triangles: Floats
     materials: NDArray[np.int32]
     uv: tuple[float, float] = (0.0, 0.0)
-    origin: tuple[float, float, float] | None = None
+    origin: tuple[float, ...] | None = None
     angle: float = 0.0
     loose: bool = False
     inside: tuple[float, float, float] | None = None

@@ -4,6 +4,8 @@ Cutting along the true grid gives far fewer distinct tiles than cutting half a t
 the true size does not pass that test, so the guess is the largest size that does.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -93,7 +95,7 @@ def _runs(words: Words, axis: int, length: int, most_lines: int) -> Keys:
     rising, falling = (
         np.full(lines.shape[1], f, np.uint64).cumprod() for f in (base, pow(base, -1, 1 << 64))
     )
-    sums = np.pad((mixed(lines.astype(np.uint64)) * rising).cumsum(axis=1), ((0, 0), (1, 0)))
+    sums: Any = np.pad((mixed(lines.astype(np.uint64)) * rising).cumsum(axis=1), ((0, 0), (1, 0)))
     return (sums[:, length:] - sums[:, :-length]) * falling[: sums.shape[1] - length]
 
 

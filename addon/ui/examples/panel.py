@@ -1,0 +1,116 @@
+"""The Examples panel and its sub-panels."""
+
+from typing import Any
+
+from bpy.types import Context, Panel, UILayout, UIList
+
+from .. import previews
+from ..common import Rows, Sidebar, paragraph
+from ..properties import scene_settings
+from .properties import KINDS
+
+_ICONS: dict[str, Any] = {kind: icon for kind, _, _, icon, _ in KINDS}
+
+
+class TILEWRIGHT_UL_examples(Rows, UIList):
+    def draw_row(self, layout: UILayout, item: Any) -> None:
+        layout.use_property_split = False
+        row = layout.row(align=True)
+        name = row.row(align=True)
+        name.active = item.enabled
+        name.label(text="", icon="CANCEL" if item.negative else "CHECKMARK")
+        name.label(text=item.label(), icon=_ICONS[item.kind], translate=False)
+        row.prop(item, "enabled", text="")
+
+
+class TILEWRIGHT_UL_example_tiles(Rows, UIList):
+    def draw_row(self, layout: UILayout, item: Any) -> None:
+        layout.use_property_split = False
+        split = layout.split(factor=0.6, align=True)
+        split.active = item.present
+        split.label(text=item.name, icon_value=previews.icon(item.name), translate=False)
+        split.label(text=item.object.name if item.object else "", translate=False)
+
+
+class _ExamplesPanel(Sidebar):
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return scene_settings(context.scene).source == "examples"
+
+
+class TILEWRIGHT_PT_examples(_ExamplesPanel, Panel):
+    bl_label = "Examples"
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.begin(context)
+        learning = settings.learning
+        row = layout.row()
+        row.template_list(
+            "TILEWRIGHT_UL_examples", "", learning, "examples", learning, "active_example", rows=3
+        )
+        buttons = row.column(align=True)
+        buttons.operator_menu_enum("tilewright.add_example", "kind", text="", icon="ADD")
+        buttons.operator("tilewright.remove_example", text="", icon="REMOVE")
+        buttons.operator("tilewright.refresh", text="", icon="FILE_REFRESH")
+        if 0 <= learning.active_example < len(learning.examples):
+            entry = learning.examples[learning.active_example]
+            if entry.kind == "image":
+                layout.template_ID(entry, "image", open="image.open")
+            else:
+                layout.prop(entry, "name" if entry.kind == "part" else entry.kind)
+            layout.prop(entry, "negative")
+        if learning.found:
+            paragraph(layout, context, learning.found.partition("\n")[0], "INFO")
+        for note in learning.notes.splitlines():
+            paragraph(layout, context, note, "ERROR")
+
+
+class TILEWRIGHT_PT_portfolio(_ExamplesPanel, Panel):
+    bl_label = "Portfolio"
+    bl_parent_id = "TILEWRIGHT_PT_examples"
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.begin(context)
+        column = layout.column(align=True)
+        column.prop(settings.learning, "portfolio_count")
+        column.prop(settings.learning, "portfolio_size")
+        layout.operator("tilewright.portfolio", icon="IMGDISPLAY")
+        row = layout.row(align=True)
+        row.operator("tilewright.never_this", icon="CANCEL")
+        row.operator("tilewright.more_like_this", icon="HEART")
+
+
+class TILEWRIGHT_PT_reading(_ExamplesPanel, Panel):
+    bl_label = "Reading"
+    bl_parent_id = "TILEWRIGHT_PT_examples"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.begin(context)
+        learning = settings.learning
+        if learning.found:
+            column = layout.box().column(align=True)
+            for line in learning.found.splitlines()[1:]:
+                column.label(text=line, translate=False)
+        for key in ("tile_size", "offset", "window"):
+            layout.row().prop(learning, key)
+        for key in ("boundary", "symmetry", "view", "neighbours", "anchor"):
+            layout.prop(learning, key)
+
+
+class TILEWRIGHT_PT_example_tiles(_ExamplesPanel, Panel):
+    bl_label = "Tiles"
+    bl_parent_id = "TILEWRIGHT_PT_examples"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.begin(context)
+        learning = settings.learning
+        layout.template_list(
+            "TILEWRIGHT_UL_example_tiles", "", learning, "tiles", learning, "active_tile", rows=5
+        )
+        if 0 <= learning.active_tile < len(learning.tiles):
+            tile = learning.tiles[learning.active_tile]
+            if not learning.has_meshes:
+                layout.prop(tile, "object")
+            layout.prop(tile, "weight")

@@ -1,0 +1,182 @@
+"""The examples as the panel lists them, and what was learned from them."""
+
+from typing import Any
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import Collection, Context, Image, Object, PropertyGroup
+
+from ....solver.formats.fragments import fragment_from_text
+from ....solver.learn.examples.learned import Learned, found_lines
+from ....solver.learned_levels import warnings_of
+from ....solver.model.art import from_above
+from ....solver.model.errors import InputError
+from ....solver.model.settings import LearnSettings
+from ....solver.model.tiles import AIR_NAME
+from ...source import Request
+from ...sources import open_source
+from .. import previews
+from ..options import RELATIVE_PATH, properties_of, values_of
+
+KINDS = (
+    ("collection", "Collection", "A scene of placed pieces", "OUTLINER_COLLECTION", 0),
+    ("object", "Mesh", "One merged mesh, or an object with its children", "MESH_DATA", 1),
+    ("image", "Image", "An image that is open in Blender", "IMAGE_DATA", 2),
+    ("file", "File", "An image, a Tiled map, a .vox, a .lvl, a label grid or a mesh", "FILE", 3),
+    ("part", "Part of a Level", "Cells that were selected in a level", "SELECT_SET", 4),
+)
+MOST_THUMBNAILS = 1024
+
+
+def _learn_again(changed: Any, context: Context) -> None:
+    learning = changed.id_data.tilewright.learning
+    if not learning.editing:
+        learning.refresh()
+
+
+class TilewrightExample(PropertyGroup):
+    __annotations__ = {
+        "enabled": BoolProperty(
+            name="Use", description="Learn from this example", default=True, update=_learn_again
+        ),
+        "negative": BoolProperty(
+            name="Negative", description="It shows what must never appear", update=_learn_again
+        ),
+        "kind": EnumProperty(
+            name="Kind", description="Where the example is", items=KINDS, update=_learn_again
+        ),
+        "collection": PointerProperty(
+            name="Collection", description=KINDS[0][2], type=Collection, update=_learn_again
+        ),
+        "object": PointerProperty(
+            name="Object", description=KINDS[1][2], type=Object, update=_learn_again
+        ),
+        "image": PointerProperty(
+            name="Image", description=KINDS[2][2], type=Image, update=_learn_again
+        ),
+        "file": StringProperty(
+            name="File",
+            description=KINDS[3][2],
+            subtype="FILE_PATH",
+            options=RELATIVE_PATH,
+            update=_learn_again,
+        ),
+        "part": StringProperty(),
+    }
+
+    def label(self: Any) -> str:
+        if self.kind in ("file", "part"):
+            return (self.name if self.kind == "part" else bpy.path.basename(self.file)) or "No file"
+        return getattr(getattr(self, self.kind), "name", f"No {self.kind}")
+
+    def example(self: Any) -> Any:
+        value = getattr(self, self.kind)
+        if value and self.kind == "part":
+            return fragment_from_text(value, f"'{self.name}'")
+        return value and bpy.path.abspath(value) if self.kind == "file" else value
+
+
+class TilewrightExampleTile(PropertyGroup):
+    __annotations__ = {
+        "object": PointerProperty(
+            name="Object", description="What stands for this tile in a level", type=Object
+        ),
+        "weight": FloatProperty(
+            name="Weight",
+            description="Multiplies how often the examples have it",
+            default=1,
+            min=0,
+            soft_max=100,
+            max=1e6,
+        ),
+        "present": BoolProperty(default=True),
+    }
+
+
+class TilewrightPortfolioLevel(PropertyGroup):
+    __annotations__ = {"level": PointerProperty(type=Object)}
+
+
+class TilewrightLearning(PropertyGroup):
+    __annotations__ = {
+        "examples": CollectionProperty(type=TilewrightExample),
+        "active_example": IntProperty(name="Example", description="The one that is shown"),
+        **properties_of(LearnSettings, every={"update": _learn_again}),
+        "tiles": CollectionProperty(type=TilewrightExampleTile),
+        "active_tile": IntProperty(name="Tile", description="The one that is shown"),
+        "portfolio": CollectionProperty(type=TilewrightPortfolioLevel),
+        "portfolio_count": IntProperty(
+            name="Levels", description="How many levels the portfolio has", default=4, min=1, max=36
+        ),
+        "portfolio_size": IntProperty(
+            name="Size", description="The width and depth of each", default=16, min=2, max=128
+        ),
+        "found": StringProperty(),
+        "notes": StringProperty(),
+        "has_meshes": BoolProperty(),
+        "editing": BoolProperty(),  # while several things change, so that the rules are learned once
+    }
+
+    def request(self: Any) -> Request:
+        listed = [(entry.negative, entry.example()) for entry in self.examples if entry.enabled]
+        positives, negatives = (
+            tuple(item for bad, item in listed if item and bad == wanted)
+            for wanted in (False, True)
+        )
+        if not positives:
+            raise InputError("There is no positive example. Add one, or switch one on.")
+        objects = {tile.name: tile.object for tile in self.tiles if tile.object and tile.present}
+        learn = LearnSettings(**values_of(self, LearnSettings))
+        return Request(
+            positives, negatives, learn=learn, read_as="example", objects=objects or None
+        )
+
+    def weights(self: Any) -> dict[str, dict[str, float]]:
+        return {
+            tile.name: {"weight": tile.weight}
+            for tile in self.tiles
+            if tile.present and tile.weight != 1
+        }
+
+    def refresh(self: Any) -> Learned | None:
+        """Learn, and keep the guesses or the fault for the panel to show."""
+        try:
+            with open_source(self.request()) as source:
+                learned = source.rules
+            if not isinstance(learned, Learned):
+                raise InputError("That file has its rules already. Choose Rule File as the source.")
+        except InputError as error:
+            self.found, self.notes = "", str(error)
+            return None
+        self.show(learned)
+        return learned
+
+    def show(self: Any, learned: Learned) -> None:
+        """A tile that has gone keeps its object and its weight, in case it comes back."""
+        self.found, self.notes = (
+            "\n".join(found_lines(learned.found)),
+            "\n".join(warnings_of(learned)),
+        )
+        self.has_meshes = learned.art.kind == "meshes"
+        names = dict.fromkeys(
+            v.name for v in learned.variants if v.name != AIR_NAME or self.has_meshes
+        )
+        for number in reversed(range(len(self.tiles))):
+            tile = self.tiles[number]
+            tile.present = tile.name in names
+            if not (tile.present or tile.object or tile.weight != 1):
+                self.tiles.remove(number)
+        for name in [name for name in names if name not in self.tiles]:
+            self.tiles.add().name = name
+        for name in [] if self.has_meshes else list(names)[:MOST_THUMBNAILS]:
+            previews.show(
+                name, from_above(learned.art.texels(name))[:: 1 if learned.art.flat else -1]
+            )

@@ -1,0 +1,33 @@
+"""Pictures that the panels show. They are not saved, and are made again with the rules."""
+
+from typing import Any
+
+import bpy.utils.previews
+import numpy as np
+
+from ...solver.model.art import Texels
+
+SIDE = 32
+_collections: list[Any] = []
+
+
+def show(key: str, pixels: Texels) -> None:
+    """From RGBA by [y, x], with the top row first."""
+    if not _collections:
+        _collections.append(bpy.utils.previews.new())
+    preview = _collections[0].get(key) or _collections[0].new(key)
+    for kind, side in (("icon", SIDE), ("image", max(SIDE, *pixels.shape[:2]))):
+        rows, columns = (np.arange(side) * length // side for length in pixels.shape[:2])
+        setattr(preview, f"{kind}_size", (side, side))
+        getattr(preview, f"{kind}_pixels").foreach_set(
+            np.ascontiguousarray(pixels[rows[::-1]][:, columns]).view(np.int32).ravel()
+        )
+
+
+def icon(key: str) -> int:
+    return _collections[0][key].icon_id if _collections and key in _collections[0] else 0
+
+
+def clear() -> None:
+    while _collections:
+        bpy.utils.previews.remove(_collections.pop())

@@ -1,0 +1,1 @@
+"""Makes the bundled examples: `python -m scripts.examples`."""

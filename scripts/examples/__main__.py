@@ -1,0 +1,30 @@
+"""Writes a scene, a merged mesh, and an image with its objects into tilesets/."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from . import cloister, garden, islands
+
+TILESETS = Path(__file__).parents[2] / "tilesets"
+
+
+def export(name: str, objects: Iterable[Any]) -> None:
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    scene: Any = bpy.context.scene
+    for item in objects:
+        scene.collection.objects.link(item)
+    bpy.ops.export_scene.gltf(
+        filepath=str(TILESETS / name),
+        export_extras=True,
+        export_normals=False,
+        export_copyright="CC0-1.0",
+    )
+
+
+export("cloister.glb", cloister.objects())
+export("islands.glb", islands.objects())
+export("garden.objects.glb", garden.objects())
+garden.picture().save(TILESETS / "garden.png")

@@ -1,0 +1,17 @@
+"""The connected parts of a graph."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def components(links: NDArray[np.intp], count: int) -> NDArray[np.intp]:
+    """For each of `count` items, the lowest that it is joined to.
+
+    A row of `links` joins its items.
+    """
+    roots = np.arange(count)
+    while (roots[links] != roots[links[:, :1]]).any():
+        np.minimum.at(roots, roots[links], roots[links].min(axis=1, keepdims=True))
+        while (roots[roots] != roots).any():
+            roots = roots[roots]
+    return roots
