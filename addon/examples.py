@@ -14,7 +14,7 @@ from ..solver.learn.examples.patterns import learn_examples
 from ..solver.learn.examples.sheets import Sheet, SheetCutter
 from ..solver.model.errors import InputError
 from ..solver.model.problem import Level
-from .paths import kind_of
+from .paths import bundled_sets, kind_of
 from .source import Request, Source, read_image
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def example_source(
     )
     if meshes:
         return Source(learned, meshes.drawing, lambda: learned.art)
-    return textured_source(learned, request.objects or _companion(positives[0][0]))
+    return textured_source(learned, request.objects or companion_of(positives[0][0]))
 
 
 def textured_source(learned: Learned, objects: Any) -> Source:
@@ -89,9 +89,10 @@ def textured_source(learned: Learned, objects: Any) -> Source:
     return Source(learned, draw, lambda: learned.art)
 
 
-def _companion(item: Any) -> Path | None:
+def companion_of(item: Any) -> Path | None:
     """The objects of `garden.png` are in `garden.objects.glb`."""
-    path = item.with_suffix(".objects.glb") if isinstance(item, Path) else None
+    item = bundled_sets().get(item, Path(item)) if isinstance(item, str) else item
+    path = item.with_suffix(".objects.glb") if isinstance(item, Path) and item.name else None
     return path if path and path.is_file() else None
 
 

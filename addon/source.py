@@ -26,7 +26,8 @@ READINGS = ("auto", "kit", "example")
 @dataclass(frozen=True)
 class Request:
     """Sources and negatives are names, paths, Blender's collections, objects and images, or parts
-    of levels. `objects` is a kit whose tiles stand in for those of the examples, or objects by tile.
+    of levels. `objects` is a kit whose tiles stand in for those of the examples, or objects
+    by tile.
     """
 
     sources: tuple[Any, ...]

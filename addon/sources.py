@@ -137,11 +137,12 @@ def _rule_source(rules: RuleFile) -> Source:
 
 def _learned_source(learned: Learned, request: Request) -> Source:
     """Rules that were learned before. Meshes come from the examples again."""
-    from .examples import textured_source
+    from .examples import companion_of, textured_source
 
     origin = Request.from_origin(learned.origin)
     if learned.art.kind != "meshes":
-        return textured_source(learned, request.objects or origin.objects)
+        usual = origin.objects or next(map(companion_of, origin.sources), None)
+        return textured_source(learned, request.objects or usual)
     return Source(learned, lambda level: load_source(origin).draw(level), lambda: learned.art)
 
 

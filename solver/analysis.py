@@ -14,7 +14,7 @@ from .model.errors import listing
 from .model.grid import DIRECTIONS, Triple, size_text
 from .model.problem import Problem
 from .model.settings import Settings
-from .model.tiles import Variant
+from .model.tiles import AIR_NAME, Variant
 from .search.search import Search
 from .search.solve import possible_variants
 from .search.taccl import Reach, taccl
@@ -49,7 +49,7 @@ class Analysis:
             f"{self.taccl} ({size_text(self.taccl_by_axis)})" if self.taccl_by_axis else self.taccl
         )
         if self.taccl_tried and self.taccl_tried < 1:
-            reach = f"at least {reach}, from {self.taccl_tried:.0%} of the tiles. A time limit tries all"
+            reach = f"at least {reach}, from {self.taccl_tried:.0%} of the tiles"
         lines = [
             f"{self.tiles:,} tiles, in {self.variants:,} variants or patterns.",
             f"Dead tiles: {listing([repr(name) for name in self.dead_tiles], 12) or 'none'}.",
@@ -89,7 +89,7 @@ def analyze(
     analysis = Analysis(
         len(names),
         len(own.variants),
-        [name for name in names if name not in alive],
+        [name for name in names if name not in alive and name != AIR_NAME],
         _unmatched(probe, not isinstance(source, Kit) and own.grid.size[2] == 1),
         max(lengths) if lengths else reach and "unbounded",
         lengths,

@@ -50,7 +50,7 @@ def warnings_of(learned: Learned) -> tuple[str, ...]:
     if not any(removal.pairs for removal in learned.removals) or _attempt(learned, settings, watch):
         return learned.notes
     blamed = _blamed(learned, settings, watch)
-    note = f"The negative example {blamed} makes a level of {size_text(learned.size)} impossible. {REMEDY}"
+    note = f"The negative example {blamed} leaves no {size_text(learned.size)} level. {REMEDY}"
     return learned.notes + (note,) * bool(blamed)
 
 

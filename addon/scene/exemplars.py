@@ -225,5 +225,7 @@ def _piece(name: str, soup: Floats, slots: np.ndarray) -> Piece:
     areas = areas_of(soup[..., PLACE])
     if not areas.sum() > 0:
         raise InputError(f"'{name}' has no surface. Give it a size, or take it out of the example.")
-    u, v = areas @ soup[..., UVS[0]].mean(axis=1) / areas.sum()
+    middles = soup[..., UVS[0]].mean(axis=1)
+    shares = (areas * (slots == slot) for slot in np.unique(slots[areas > 0]))
+    u, v = np.sum([share @ middles / share.sum() for share in shares], axis=0)
     return Piece(name, soup[..., PLACE], slots, (u, v))

@@ -43,7 +43,7 @@ def learned_bytes(learned: Learned) -> Iterator[bytes]:
             "texel_size": art.shape[::-1],
         }
     )
-    yield f'"texels":{json.dumps(base64.b64encode(zlib.compress(b"".join(drawn))).decode())}\n}}\n'.encode()
+    yield b'"texels":"' + base64.b64encode(zlib.compress(b"".join(drawn))) + b'"\n}\n'
 
 
 def _tile_data(tile: Tile) -> dict[str, Any]:

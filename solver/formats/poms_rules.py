@@ -58,7 +58,7 @@ class RuleFile:
     looks: dict[str, Any]
 
     def beside(self, name: object) -> Path | None:
-        """Paths are relative to where the author ran the program, so try each tail beside the file."""
+        """Paths are relative to where the author ran it, so try each tail beside the file."""
         if not isinstance(name, str) or "\0" in name or len(name) > 250:
             return None
         parts = PureWindowsPath(name).parts

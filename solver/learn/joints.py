@@ -101,6 +101,7 @@ class Joints:
         best = max(votes, key=plainness, default=None)
         # A roof also hides its cell. Ground is what some tile has on all four sides, or never ends.
         whole = any(set(piece.sides[:UP]) == {best} for piece in self.pieces)
+        whole = whole and best is not None and best.outline.area < 0.95  # and no block that ends
         return best if whole or best not in self.ledges else None
 
     def _raisable(self) -> set[Piece]:

@@ -71,7 +71,7 @@ class UnitTile:
         return float(abs(self.normals[in_wall, direction // 2]).sum() / 2 / cells)
 
     def hits(self, axis: int) -> tuple[NDArray[np.intp], Floats, Floats]:
-        """Where RAYS by RAYS lines along an axis meet faces: the line, the place, and the normal."""
+        """Where RAYS by RAYS lines along an axis meet faces: the line, place and normal."""
         along = (np.arange(RAYS) + SAMPLE) / RAYS
         facing = abs(self.normals[:, axis]) > 1e-9
         triangles = self.triangles[facing]

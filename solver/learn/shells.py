@@ -29,7 +29,7 @@ def is_shell_kit(units: Sequence[UnitTile]) -> bool:
 
 
 def _seen(unit: UnitTile, direction: int) -> np.ndarray:
-    """By [up, right] for some lines into a side: 1 if a back is first in sight, and -1 for a front."""
+    """By [up, right] for lines into a side: 1 where a back is first in sight, -1 for a front."""
     lines, places, normals = unit.hits(direction // 2)
     depths, backs = (places, normals > 0) if direction % 2 else (1 - places, normals < 0)
     ahead = np.flatnonzero(depths > np.where(backs, -NEAR_WALL, -SNAP))

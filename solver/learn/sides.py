@@ -91,7 +91,9 @@ def read_tiles(kit: Kit, fit: CellFit, match: str, shapes: Shapes) -> list[ReadT
         ]
         for tile, place in cells
     ]
-    shapes.rough = shell = is_shell_kit(units)
+    shapes.rough = shell = is_shell_kit(
+        [unit for unit, hidden in zip(units, inner, strict=True) if not any(hidden)]
+    )
     pictures = (
         draw_shell(unit) if shell else [draw(unit.cut(d)) for d in range(6)] for unit in units
     )

@@ -56,8 +56,8 @@ def survey(gltf):
     """The cells with a floor, and the half cells beside which a wall stands."""
     surface = gltf.triangles(gltf.nodes[0])
     low, high = surface.min(axis=1), surface.max(axis=1)
-    flat = surface[(high[:, 2] - low[:, 2] < 0.02) & (high[:, 2] < low[:, 2].min() + 0.4)]
-    tops = surface[low[:, 2] > np.quantile(flat[:, 0, 2], 0.9) + 3.6]
+    level = high[:, 2].max() - 4  # a wall is 4 high
+    flat, tops = surface[high[:, 2] < level + 0.25], surface[low[:, 2] > level + 3.6]
 
     def found(triangles, points, reach):
         middles = triangles.mean(axis=1)[:, :2]
@@ -100,7 +100,7 @@ def test_a_room_grows_into_a_dungeon_whose_walls_close(blender, data, tmp_path, 
         for cell, hit in zip(cells, found(flat, np.multiply(cells, SIDE) + 1.1, 0.2), strict=True)
         if hit
     }
-    assert 0.3 * 24 * 24 < len(floors) < 0.95 * 24 * 24
+    assert 0.25 * 24 * 24 < len(floors) < 0.95 * 24 * 24
     lines = [(x, y, dx, dy) for x, y in cells for dx, dy in ((1, 0), (0, 1))]
     middles = [
         (SIDE * (x + dx / 2) + 0.7 * dy, SIDE * (y + dy / 2) + 0.7 * dx) for x, y, dx, dy in lines

@@ -139,5 +139,5 @@ def test_gpu_instancing_places_the_same_surface(blender, tmp_path):
 
 
 def test_an_empty_collection_is_named(blender):
-    with pytest.raises(api.InputError, match="'Bare' has no tiles"):
+    with pytest.raises(api.InputError, match="'Bare' is empty"):
         api.generate(add_collection("Bare"))

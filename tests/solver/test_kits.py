@@ -233,6 +233,6 @@ def test_a_tile_two_cells_high_keeps_the_cell_above_it():
 
 def test_analysis_names_dead_tiles_and_lonely_sides():
     odd = road("odd", "", sockets=("", "", "gate<", "", "", ""), mirror=False)
-    analysis, _ = analyze(road_kit(odd), Settings())
+    analysis, _ = analyze(road_kit(odd), Settings(edges="hard"))
     assert analysis.dead_tiles == ["odd"]
     assert analysis.unmatched_sides == [{"tile": "odd", "side": "+Y"}]

@@ -92,8 +92,14 @@ class TILEWRIGHT_PT_reading(_ExamplesPanel, Panel):
             column = layout.box().column(align=True)
             for line in learning.found.splitlines()[1:]:
                 column.label(text=line, translate=False)
-        for key in ("tile_size", "offset", "window"):
-            layout.row().prop(learning, key)
+        for key, heading in (
+            ("tile_size", "Tile Size"),
+            ("offset", "Offset"),
+            ("window", "Window"),
+        ):
+            layout.column(heading=heading).prop(learning, f"guess_{key}")
+            if not getattr(learning, f"guess_{key}"):
+                layout.prop(learning, key, text=" ")
         for key in ("boundary", "symmetry", "view", "neighbours", "anchor"):
             layout.prop(learning, key)
 

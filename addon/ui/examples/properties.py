@@ -105,11 +105,29 @@ class TilewrightPortfolioLevel(PropertyGroup):
     __annotations__ = {"level": PointerProperty(type=Object)}
 
 
+def _guess_switch(key: str, automatic: float) -> Any:
+    """Unticking it starts from the guess."""
+
+    def switch(learning: Any, guess: bool) -> None:
+        guessed = learning.get("guesses", {}).get(key, (1, 1, 1))
+        setattr(learning, key, [type(automatic)(automatic if guess else side) for side in guessed])
+
+    return BoolProperty(
+        name="Guess",
+        description="Find it from the examples. Untick this to correct it",
+        get=lambda learning: all(side == automatic for side in getattr(learning, key)),
+        set=switch,
+    )
+
+
 class TilewrightLearning(PropertyGroup):
     __annotations__ = {
         "examples": CollectionProperty(type=TilewrightExample),
         "active_example": IntProperty(name="Example", description="The one that is shown"),
         **properties_of(LearnSettings, every={"update": _learn_again}),
+        "guess_tile_size": _guess_switch("tile_size", 0.0),
+        "guess_offset": _guess_switch("offset", -1.0),
+        "guess_window": _guess_switch("window", 0),
         "tiles": CollectionProperty(type=TilewrightExampleTile),
         "active_tile": IntProperty(name="Tile", description="The one that is shown"),
         "portfolio": CollectionProperty(type=TilewrightPortfolioLevel),
@@ -122,7 +140,7 @@ class TilewrightLearning(PropertyGroup):
         "found": StringProperty(),
         "notes": StringProperty(),
         "has_meshes": BoolProperty(),
-        "editing": BoolProperty(),  # while several things change, so that the rules are learned once
+        "editing": BoolProperty(),  # while several things change, to learn only once
     }
 
     def request(self: Any) -> Request:
@@ -165,6 +183,11 @@ class TilewrightLearning(PropertyGroup):
             "\n".join(found_lines(learned.found)),
             "\n".join(warnings_of(learned)),
         )
+        self["guesses"] = {
+            k: list(learned.found[k])
+            for k in ("tile_size", "offset", "window")
+            if k in learned.found
+        }
         self.has_meshes = learned.art.kind == "meshes"
         names = dict.fromkeys(
             v.name for v in learned.variants if v.name != AIR_NAME or self.has_meshes

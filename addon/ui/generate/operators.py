@@ -150,6 +150,10 @@ def frame(context: Context, roots: list[Any]) -> None:
     for area in _viewports(context):
         space = area.spaces.active
         space.overlay.show_relationship_lines = False
+        if space.shading.color_type == "MATERIAL" and bpy.data.images:
+            space.shading.color_type = (
+                "TEXTURE"  # which shows a material's colour where it has none
+            )
         view = space.region_3d
         if view.view_perspective != "CAMERA":
             view.view_location = (low + extent * (0.5, 0.5, 0.1)).tolist()

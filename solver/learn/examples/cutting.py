@@ -1,7 +1,7 @@
 """Cuts a merged mesh into cells, or takes it apart into its loose pieces.
 
-A mesh is [triangle, corner, value] here. The first three values are the place, and the rest (normals,
-UVs, colours) are carried along.
+A mesh is [triangle, corner, value] here. The first three values are the place, and the rest
+(normals, UVs, colours) are carried along.
 """
 
 import numpy as np

@@ -62,7 +62,7 @@ def guess_cell(name: str, pieces: Sequence[Piece], given: Vector) -> Vector:
 
 
 def _pitch(centres: Floats, width: float) -> float:
-    """Pieces may overlap or leave gaps, so their spacing counts where it differs from their size."""
+    """Pieces may overlap or leave gaps, so their spacing counts where it is not their size."""
     centres = centres[:MOST_VOTERS]
     apart = np.sort(abs(centres[:, None, :2] - centres[:, :2]), axis=2)
     steps = apart[..., 1][
@@ -82,9 +82,12 @@ def _storey(bounds: Floats, width: float) -> float:
     beside = (
         abs(large[:, None, :, :2].mean(axis=2) - large[:, :, :2].mean(axis=1)) <= 1.1 * width
     ).all(axis=2)
-    steps = steps[beside.ravel() & (steps >= 0.25 * width)]
-    if len(steps) >= 2:
-        return commonest(steps, 1 / steps, 0.01 * width)
+    stacked = beside.ravel() & (steps >= 0.25 * width)
+    sizes = np.sort(large[:, 1] - large[:, 0])
+    alike = (abs(sizes[:, None] - sizes) <= 0.02 * width).all(axis=2).ravel()
+    for found in (steps[stacked & alike], steps[stacked]):
+        if len(found) >= 2:
+            return commonest(found, 1 / found, 0.01 * width)
     return max(width, float(np.quantile(bounds[:, 1, 2], 0.75) - floor))
 
 

@@ -9,7 +9,7 @@ from ...model.grid import Triple, size_text
 from ...model.moves import STILL
 from ...model.settings import LearnSettings
 from .exemplar import UNKNOWN, Alphabet, Exemplar, Numbers
-from .guesses import Reading
+from .guesses import BOTTOM_ROW, Reading
 from .learned import Removal
 from .windows import PAIR, Pairs, Patterns, neighbours_in, window_keys
 
@@ -82,6 +82,7 @@ class Judge:
             for move in self.reading.moves:
                 cells = self.alphabet.cells(exemplar, move)
                 if self.reading.boundary == "wrap" and not exemplar.fragment:
-                    cells = np.pad(cells, ((0, 0), (0, size[1]), (0, size[0])), "wrap")
+                    rows = 0 if self.reading.ground == BOTTOM_ROW else size[1]
+                    cells = np.pad(cells, ((0, 0), (0, rows), (0, size[0])), "wrap")
                 shown = shown[~np.isin(shown, window_keys(cells, size))]
         return bool(shown.size)

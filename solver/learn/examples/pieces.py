@@ -1,4 +1,4 @@
-"""The placed pieces of a scene, and which of them are the same thing in the same place of a cell."""
+"""The placed pieces of a scene, and which are the same thing in the same place of a cell."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +18,7 @@ SAME_UV = 2e-3
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """`triangles` is [triangle, corner, axis] in the scene. `uv` is the mean over the surface.
+    """`triangles` is [triangle, corner, axis] in the scene. `uv` sums each material's mean.
 
     A piece that was an object has an `origin`, and an `angle` about Z. For a `loose` one, which was
     joined into a mesh, those are estimates. One that was cut along the
