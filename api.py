@@ -125,7 +125,9 @@ def save(
     if format_of(target) in DATA_FORMATS:
         write_data(target, level)
         return
-    with open_source(_requests.get(level) or Request.from_origin(level.recipe)) as source:
+    with open_source(
+        _requests.get(level) or Request.from_origin(level.recipe, "The level")
+    ) as source:
         write_level(target, level, source, OutputSettings(gpu_instancing=gpu_instancing))
 
 

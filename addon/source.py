@@ -60,7 +60,7 @@ class Request:
         return {key: value for key, value in found.items() if value}
 
     @classmethod
-    def from_origin(cls, origin: Mapping[str, Any]) -> "Request":
+    def from_origin(cls, origin: Mapping[str, Any], name: str) -> "Request":
         """What had no address is left out."""
         try:
             sources = origin.get("source") or []
@@ -74,10 +74,8 @@ class Request:
                 origin.get("subset") and str(origin["subset"]),
                 KitSettings(origin.get("cell_size", 0)).cell_size,
             )
-        except (TypeError, ValueError):
-            raise InputError(
-                "The record of this file's source is damaged. Make the file again."
-            ) from None
+        except (TypeError, ValueError, InputError):
+            raise InputError(f"{name} has a damaged record of its source. Make it again.") from None
 
 
 def _address(item: Any) -> str:

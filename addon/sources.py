@@ -139,7 +139,7 @@ def _learned_source(learned: Learned, request: Request) -> Source:
     """Rules that were learned before. Meshes come from the examples again."""
     from .examples import companion_of, textured_source
 
-    origin = Request.from_origin(learned.origin)
+    origin = Request.from_origin(learned.origin, learned.name)
     if learned.art.kind != "meshes":
         usual = origin.objects or next(map(companion_of, origin.sources), None)
         return textured_source(learned, request.objects or usual)

@@ -23,16 +23,16 @@ def read_lvl(path: Path) -> Exemplar:
     text = unicodedata.normalize("NFC", read_text(path, limits.EXEMPLAR_CELLS * 8))
     lines = enumerate(re.split(r"\r\n|\r|\n", text.rstrip("\r\n\x1a")), 1)
     rows = {number: line for number, line in lines if not line.startswith("META")}
-    while rows and not rows[min(rows)]:
-        del rows[min(rows)]
-    if not "".join(rows.values()).strip():
+    written = [number for number, row in rows.items() if row.strip()]
+    if not written:
         raise InputError(f"{path} has no rows. Write one character for each cell.")
+    rows = {number: row for number, row in rows.items() if written[0] <= number <= written[-1]}
     if len({len(row.rstrip()) for row in rows.values()}) == 1:
         rows = {number: row.rstrip() for number, row in rows.items()}
     width = max(map(len, rows.values()))
     check_cells(str(path), (width, len(rows)))
     # Editors take spaces off the ends of lines, and a space is a tile.
-    if not any(" " in row for row in rows.values()):
+    if not any(" " in rows[number] for number in written):
         for number, row in rows.items():
             if len(row) != width:
                 raise InputError(

@@ -8,7 +8,7 @@ import numpy as np
 from ..learn.examples.exemplar import Exemplar, check_cells, labelled
 from ..model import limits
 from ..model.errors import InputError
-from .files import read_text
+from .files import encoding_of, read_bytes
 
 _EXTENTS = re.compile(
     r"^[ \t]*(\d{1,9})[ \t]+(\d{1,9})[ \t]+(\d{1,9})[ \t]*$", re.MULTILINE | re.ASCII
@@ -17,7 +17,8 @@ _EXTENTS = re.compile(
 
 def read_labels(path: Path) -> Exemplar:
     """Layers come from the bottom up, with a line for each x. Label 0 is air."""
-    text = read_text(path, limits.EXEMPLAR_CELLS * 16).replace("\r", "\n")
+    data = read_bytes(path, limits.EXEMPLAR_CELLS * 16)  # only its digits count, in any code page
+    text = data.decode(encoding_of(data), "replace").replace("\r", "\n")
     extents = _EXTENTS.search(text)
     if not extents or not all(size := [int(side) for side in extents.groups()]):
         raise InputError(

@@ -253,7 +253,7 @@ class _Reader:
             where = f"constraint {number}"
             if not isinstance(entry, dict) or not isinstance(entry.get("range"), dict):
                 raise self._fault(where, entry, 'an object with a "type" and a "range"')
-            word = str(entry.get("type"))
+            word = str(entry.get("type")).strip()
             if word.startswith("start") or word in ("A", "D", "F"):
                 continue  # the reference may undo these while it solves, so they bind no level
             kind = _KINDS.get(word.lower().removeprefix("quilt"))
