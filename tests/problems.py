@@ -2,6 +2,7 @@
 
 import numpy as np
 from hypothesis import strategies as st
+
 from tilewright.solver.model.constraints import Constraint
 from tilewright.solver.model.grid import Box, Grid
 from tilewright.solver.model.problem import Problem

@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+
 from tilewright.solver.learn.kit import Kit, KitTile
 from tilewright.solver.model.settings import TileSettings
 

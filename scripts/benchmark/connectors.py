@@ -47,6 +47,7 @@ def read_prototypes(path: Path) -> dict[str, list[Face]]:
 def derived_rules(path: Path) -> Any:
     """From the meshes as Unity has them, which is without their objects' turns."""
     import bpy
+
     from tilewright.addon.source import Request
     from tilewright.addon.sources import load_source
     from tilewright.solver.learn.kit_rules import learn_kit

@@ -1,7 +1,6 @@
 """Our own rule file: learned rules, with the texels of their tiles."""
 
 import base64
-import json
 import math
 import zlib
 from collections.abc import Iterator

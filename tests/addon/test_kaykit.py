@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from glb import Gltf, heights, validator_errors
 from scenes import add_collection
+
 from tilewright import api
 
 SIDE = 4

@@ -7,6 +7,7 @@ from glb import Gltf
 from program import FIXTURES, report
 from scenes import add_kit, add_mesh, census, same_surface, scene_triangles
 from solids import box, road_kit
+
 from tilewright import api
 from tilewright.addon.worker.job import Job
 from tilewright.addon.worker.worker import Worker

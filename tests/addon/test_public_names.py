@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 
 from program import FIXTURES
+
 from tilewright import api
 from tilewright.addon.cli.main import make_parser
 from tilewright.addon.ui.properties import CLASSES

@@ -8,6 +8,7 @@ from glb import Gltf, heights, validator_errors
 from program import report
 from scenes import add_collection, add_kit, add_mesh, census, same_surface, scene_triangles
 from solids import ROADS, box, moved, road, road_kit
+
 from tilewright import api
 
 SMALL = api.Settings(size=(10, 10, 1), seed=1)

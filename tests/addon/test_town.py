@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from glb import Gltf, validator_errors
 from program import ROOT, report
+
 from tilewright.addon.source import Request
 from tilewright.addon.sources import open_source
 from tilewright.solver.generate import generate

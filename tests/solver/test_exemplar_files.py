@@ -109,7 +109,7 @@ def test_the_tiled_map(data, tmp_path):
 
 @pytest.mark.parametrize(("name", "side"), [("Circuit", 14), ("Knots", 10), ("Summer", 48)])
 def test_gumins_tile_sets_put_only_listed_neighbours_side_by_side(data, tmp_path, name, side):
-    """Judged by the pictures: a listed pair, turned and mirrored as a whole, is all that may appear."""
+    """By the pictures: only a listed pair, turned and mirrored as a whole, may appear."""
     path = data / f"wfc/tilesets/{name}.xml"
     root = ElementTree.parse(path).getroot()
     level = api.generate(path, api.Settings(size=(14, 14)))
@@ -186,8 +186,10 @@ def tiled_map(folder, encoding, suffix=".tmx", infinite=False):
             cells = "".join(f'<tile gid="{gid}"/>' for gid in cells)
         cells = f'<chunk x="-16" y="0" {listed(size)}>{cells}</chunk>' if infinite else cells
         text = (
-            f'<?xml version="1.0" encoding="UTF-8"?>\n<map {listed(head)}>\n<tileset firstgid="1" {listed(tileset)}>'
-            f'<image source="art\\SHEET.png"/></tileset>\n<layer {listed(size)}><data {listed(layer)}>{cells}</data></layer>\n</map>'
+            f'<?xml version="1.0" encoding="UTF-8"?>\n<map {listed(head)}>\n'
+            f'<tileset firstgid="1" {listed(tileset)}>'
+            f'<image source="art\\SHEET.png"/></tileset>\n'
+            f"<layer {listed(size)}><data {listed(layer)}>{cells}</data></layer>\n</map>"
         )
     (folder / f"map{suffix}").write_text(text)
     return folder / f"map{suffix}"
@@ -256,7 +258,8 @@ def samples(folder):
     (folder / "a.lvl").write_text("aab\nabb\nbba\n")
     (folder / "a.txt").write_text("A model\n\nx, y, and z extents\n2 2 2\n\n1 1\n1 1\n\n0 2\n0 0\n")
     (folder / "a.xml").write_text(
-        '<set><tiles><tile name="t" symmetry="L" weight="2"/></tiles><neighbors><neighbor left="t 1" right="t"/></neighbors></set>'
+        '<set><tiles><tile name="t" symmetry="L" weight="2"/></tiles>'
+        '<neighbors><neighbor left="t 1" right="t"/></neighbors></set>'
     )
     Image.fromarray(SPRITES[:, :4]).save(folder / "t.png")
     api.save(api.generate(folder / "a.lvl", api.Settings(size=(4, 4))), folder / "a.vox")

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from solids import ROADS, WHOLE, box, moved, road, road_kit, tile
+
 from tilewright.solver.analysis import analyze
 from tilewright.solver.generate import generate
 from tilewright.solver.learn.kit import Kit

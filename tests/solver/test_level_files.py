@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from program import FIXTURES
+
 from tilewright import api
 from tilewright.solver.formats.files import write_atomically
 

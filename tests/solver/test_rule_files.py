@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import patch_faults
 from program import FIXTURES
+
 from tilewright import api
 from tilewright.solver.formats.poms_rules import read_rule_file
 

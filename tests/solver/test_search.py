@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import has_level, obeys
 from problems import problem_of, problems
+
 from tilewright.solver.model.constraints import Constraint
 from tilewright.solver.model.errors import ImpossibleError, InputError, OutOfTimeError
 from tilewright.solver.model.grid import Box
