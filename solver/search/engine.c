@@ -15,9 +15,13 @@
 #define INTERFACE 2 /* raised with engine_native.py's when an exported function changes */
 #define CACHE_BYTES (16 << 20)
 #define CACHE_SLOTS (1 << 14)
+#define DENSE_WORDS 8 /* sets up to this size keep a whole row of supports for each variant */
+#define FEW 48        /* a domain of up to so many variants is then quicker to unite than to look up */
+#define SPARSE_WORDS 12 /* larger sets list their nonzero words, if a side has no more than this */
 #define DECIDED UINT64_MAX
 
 typedef uint64_t Word;
+typedef Word Words4 __attribute__((vector_size(32), aligned(8), may_alias));
 enum { RUNNING, SOLVED, IMPOSSIBLE, FAILED, NO_MEMORY };
 
 /* The sets of all side classes, with their zero words left out: set i is first[i]..first[i+1]. */
@@ -61,6 +65,10 @@ typedef struct Engine {
     int (*propagate)(struct Engine *);
     size_t words, slots, capacity;
     Word *cache;   /* per slot: a domain, then its support in each direction */
+    Word *rows;    /* for small sets: per variant, its supports, padded to `row` words */
+    size_t row;
+    int32_t *run_first, *run_place; /* for large sets: the same without their zero words */
+    Word *run_bits;
     Word *scratch, *choice; /* one domain each */
     Word *domain, *prefatory, *before;
     uint64_t *tree; /* a tournament tree of keys: the root is the next cell */
@@ -97,8 +105,27 @@ INLINE void take_away(const SparseSets *sets, int32_t set, Word *domain) {
 
 /* Propagation */
 
-INLINE const Word *supports(Engine *e, const Word *domain, size_t words) {
+INLINE const Word *united_rows(Engine *e, const Word *domain, size_t words) {
+    const Word *rows[FEW];
+    int count = 0;
+    for (size_t w = 0; w < words; w++)
+        for (Word bits = domain[w]; bits; bits &= bits - 1)
+            rows[count++] = e->rows + (64 * w + __builtin_ctzll(bits)) * e->row;
+    if (count == 1) return rows[0];
+    Word *united = e->rows + e->tables.variants * e->row;
+    for (size_t w = 0; w < e->row; w += 4 * words) {
+        Words4 sum[DENSE_WORDS] = {0};
+        for (int i = 0; i < count; i++)
+            for (size_t v = 0; v < words; v++) sum[v] |= ((const Words4 *)(rows[i] + w))[v];
+        for (size_t v = 0; v < words; v++) ((Words4 *)(united + w))[v] = sum[v];
+    }
+    return united;
+}
+
+/* What a domain allows next to it, in each direction. */
+INLINE const Word *supports(Engine *e, const Word *domain, int32_t count, size_t words) {
     const Tables *t = &e->tables;
+    if (words <= DENSE_WORDS && count <= FEW) return united_rows(e, domain, words);
     uint64_t hash = 0;
     for (size_t w = 0; w < words; w++)
         hash += (domain[w] ^ domain[w] >> 29) * (0x9E3779B97F4A7C15u * (2 * w + 1));
@@ -109,6 +136,16 @@ INLINE const Word *supports(Engine *e, const Word *domain, size_t words) {
     if (!differs) return slot + words;
 
     memcpy(slot, domain, words * sizeof(Word));
+    if (e->run_first) {
+        Word *support = memset(slot + words, 0, t->directions * words * sizeof(Word));
+        for (size_t w = 0; w < words; w++)
+            for (Word bits = domain[w]; bits; bits &= bits - 1) {
+                const int32_t *first = e->run_first + 64 * w + __builtin_ctzll(bits);
+                for (int32_t i = first[0], end = first[1]; i < end; i++)
+                    support[e->run_place[i]] |= e->run_bits[i];
+            }
+        return support;
+    }
     for (int d = 0; d < t->directions; d++) {
         Word *support = slot + (d + 1) * words, *left = e->scratch;
         const int32_t *side_class = t->side_class + (size_t)d * t->variants;
@@ -153,7 +190,7 @@ INLINE int propagate_words(Engine *e, size_t words) {
     const int directions = e->tables.directions;
     while (e->waiting) {
         int32_t cell = dequeue(e);
-        const Word *support = supports(e, e->domain + cell * words, words);
+        const Word *support = supports(e, e->domain + cell * words, e->cell[cell].count, words);
         for (int d = 0; d < directions; d++, support += words) {
             int32_t other = e->block.neighbours[(size_t)cell * directions + d];
             if (other < 0 || e->block.pinned[other]) continue;
@@ -184,7 +221,13 @@ INLINE int propagate_any(Engine *e) {
     case 2: return propagate_words(e, 2);
     case 3: return propagate_words(e, 3);
     case 4: return propagate_words(e, 4);
-    default: return propagate_words(e, e->words);
+    case 5: return propagate_words(e, 5);
+    case 6: return propagate_words(e, 6);
+    case 7: return propagate_words(e, 7);
+    case 8: return propagate_words(e, 8);
+    default:
+        if (e->words <= DENSE_WORDS) __builtin_unreachable();
+        return propagate_words(e, e->words);
     }
 }
 
@@ -409,6 +452,39 @@ static int load(Engine *e, const Block *block) {
     return 1;
 }
 
+/* Lays each variant's supports out in one piece: whole, or if they are sparse enough, as runs. */
+static int gather_supports(Engine *e) {
+    const Tables *t = &e->tables;
+    const SparseSets *sets = &t->support;
+    const size_t sides = (size_t)t->directions * t->variants;
+    size_t total = 0;
+    for (size_t i = 0; i < sides; i++)
+        total += sets->first[t->side_class[i] + 1] - sets->first[t->side_class[i]];
+    if (e->words <= DENSE_WORDS) {
+        e->row = (t->directions > 4 ? 8 : 4) * e->words;
+        if (!(e->rows = calloc((t->variants + 1) * e->row, sizeof(Word)))) return 0;
+    } else if (total <= SPARSE_WORDS * sides) {
+        e->run_first = malloc((t->variants + 1 + total) * sizeof(int32_t));
+        e->run_bits = malloc((total + 1) * sizeof(Word));
+        if (!e->run_first || !e->run_bits) return 0;
+        e->run_place = e->run_first + t->variants + 1;
+    } else return 1;
+    int32_t runs = 0;
+    for (int32_t variant = 0; variant < t->variants; variant++) {
+        if (e->run_first) e->run_first[variant] = runs;
+        for (int d = 0; d < t->directions; d++) {
+            int32_t c = t->side_class[(size_t)d * t->variants + variant];
+            for (int32_t i = sets->first[c]; i < sets->first[c + 1]; i++) {
+                int32_t place = d * (int32_t)e->words + sets->place[i];
+                if (e->rows) e->rows[variant * e->row + place] = sets->bits[i];
+                else e->run_place[runs] = place, e->run_bits[runs++] = sets->bits[i];
+            }
+        }
+    }
+    if (e->run_first) e->run_first[t->variants] = runs;
+    return 1;
+}
+
 /* The interface */
 
 EXPORT int32_t engine_interface(void) { return INTERFACE; }
@@ -416,6 +492,9 @@ EXPORT int32_t engine_interface(void) { return INTERFACE; }
 EXPORT void engine_free(Engine *e) {
     free(e->domain);
     free(e->cache);
+    free(e->rows);
+    free(e->run_first);
+    free(e->run_bits);
     free(e->scratch);
     free(e);
 }
@@ -436,7 +515,7 @@ EXPORT Engine *engine_new(const Tables *tables, int32_t portable) {
 #else
     (void)portable;
 #endif
-    if (!e->cache || !e->scratch) {
+    if (!e->cache || !e->scratch || !gather_supports(e)) {
         engine_free(e);
         return NULL;
     }

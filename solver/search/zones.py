@@ -96,13 +96,15 @@ class Zones:
 
     def _intern(self, rows: Words) -> NDArray[np.int32]:
         """The zone of each row."""
+        fresh = np.append(True, (rows[1:] != rows[:-1]).any(axis=1))  # most repeat the one before
+        rows = rows[fresh]
         keys = np.ascontiguousarray(rows).view(f"V{8 * self.tables.words}").ravel().tolist()
         known = len(self._numbers)
         zones = np.array([self._numbers.setdefault(k, len(self._numbers)) for k in keys], np.int32)
         if len(self._numbers) > len(self._domains):
             self._domains = np.resize(self._domains, (2 * len(self._numbers), self.tables.words))
         self._domains[zones[zones >= known]] = rows[zones >= known]
-        return zones
+        return zones[fresh.cumsum() - 1]
 
 
 def _paint(problem: Problem) -> tuple[NDArray[np.int32], list[Setup]]:
