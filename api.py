@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from .addon.cli.common import local_pool
 from .addon.cli.main import main
 from .addon.outputs import (
     DATA_FORMATS,
@@ -28,11 +29,15 @@ from .solver.model.errors import (
     OutOfTimeError,
     TilewrightError,
 )
+from .solver.model.grid import Box
+from .solver.model.growing import Base
 from .solver.model.problem import Level
 from .solver.model.settings import KitSettings, LearnSettings, OutputSettings, Pin, Region, Settings
 from .solver.model.verify import verify
 
 __all__ = [
+    "Base",
+    "Box",
     "BrokenLevelError",
     "ImpossibleError",
     "InputError",
@@ -67,6 +72,7 @@ def generate(
     objects: Any = None,
     read: str = "auto",
     subset: str | None = None,
+    jobs: int = 1,
 ) -> Level:
     """A verified level from a kit, from rules, or from one example or a list of them."""
     settings = settings or Settings()
@@ -82,8 +88,8 @@ def generate(
     )
     if isinstance(source, Learned) and source.art.kind == "meshes" and source in _requests:
         request = _requests[source]
-    with open_source(request) as opened:
-        level = opened.generate(settings)
+    with local_pool(jobs) as pool, open_source(request) as opened:
+        level = opened.generate(settings, pool=pool)
     _requests[level] = request
     return level
 
@@ -112,7 +118,11 @@ def analyze(
 
 
 def save(
-    level: Level | Learned, path: str | os.PathLike[str], *, gpu_instancing: bool = False
+    level: Level | Learned,
+    path: str | os.PathLike[str],
+    *,
+    gpu_instancing: bool = False,
+    chunk: int = 0,
 ) -> None:
     """Write a verified level, or learned rules, in the format of the suffix."""
     target = Path(path)
@@ -128,7 +138,12 @@ def save(
     with open_source(
         _requests.get(level) or Request.from_origin(level.recipe, "The level")
     ) as source:
-        write_level(target, level, source, OutputSettings(gpu_instancing=gpu_instancing))
+        write_level(
+            target,
+            level,
+            source,
+            OutputSettings(gpu_instancing=gpu_instancing, chunk=(chunk, chunk, 0)),
+        )
 
 
 def load(path: str | os.PathLike[str]) -> Level:

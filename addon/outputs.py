@@ -59,17 +59,19 @@ def write_rules(path: Path, learned: Learned) -> None:
         write_atomically(path, learned_file.learned_bytes(learned))
 
 
-def write_level(path: Path, level: Level, source: Source, settings: OutputSettings) -> None:
+def write_level(path: Path, level: Level, source: Source, settings: OutputSettings) -> list[Path]:
+    """Gives the files that hold the level."""
     suffix = format_of(path)
     if suffix in DATA_FORMATS:
         write_data(path, level)
     elif suffix in ART_FORMATS:
         write_art(path, level, source.art())
     else:
-        _write_meshes(path, level, source, settings)
+        return _write_meshes(path, level, source, settings)
+    return [path]
 
 
-def _write_meshes(path: Path, level: Level, source: Source, settings: OutputSettings) -> None:
+def _write_meshes(path: Path, level: Level, source: Source, settings: OutputSettings) -> list[Path]:
     import bpy
 
     from .scene.blend_file import write_blend
@@ -83,5 +85,5 @@ def _write_meshes(path: Path, level: Level, source: Source, settings: OutputSett
             add_level(scene, level, source.draw, settings.form, None)
             scene.view_layers[0].update()
             write_blend(path, scene)
-        else:
-            export_level(path, level, source.draw(level), settings.gpu_instancing)
+            return [path]
+        return export_level(path, level, source.draw(level), settings)

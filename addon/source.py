@@ -14,7 +14,7 @@ from ..solver.model.errors import InputError
 from ..solver.model.problem import Level
 from ..solver.model.settings import KitSettings, LearnSettings, Settings
 from ..solver.model.tiles import Vector
-from ..solver.search.watch import Progress
+from ..solver.search.watch import Pool, Progress
 from .paths import TILESETS, resolve_source
 
 if TYPE_CHECKING:
@@ -110,8 +110,18 @@ class Source:
         given = {k: v for k, v in vars(settings.kit).items() if v != getattr(KitSettings(), k)}
         return replace(settings, kit=replace(self.kit_settings, **given))
 
-    def generate(self, settings: Settings, progress: Progress | None = None) -> Level:
-        level = generate(self.rules, self.completed(settings), progress)
+    def generate(
+        self,
+        settings: Settings,
+        progress: Progress | None = None,
+        pool: Pool | None = None,
+        checkpoint: Path | None = None,
+    ) -> Level:
+        return self.signed(
+            generate(self.rules, self.completed(settings), progress, pool, checkpoint)
+        )
+
+    def signed(self, level: Level) -> Level:
         return replace(level, recipe={**self.origin, **level.recipe})
 
 

@@ -83,7 +83,7 @@ def analyze(
     alive = {probe.variants[index].name for index in possible_variants(anywhere, settings)}
     names = list(dict.fromkeys(variant.name for variant in own.variants))
     large = own if any(settings.size) else problem_at(2 * FLAT_BLOCK)
-    block = Search(large, Settings(engine=settings.engine), watch).tuning.automatic_block()
+    block = Search.of(large, Settings(engine=settings.engine), watch).tuning.automatic_block()
     lengths = reach.lengths if reach and reach.bounded else None
     x, y, z = (min(max(block[a], (lengths or block)[a]), large.grid.size[a]) for a in range(3))
     analysis = Analysis(

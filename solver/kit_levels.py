@@ -7,7 +7,8 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from .learn.kit import Kit
-from .learn.kit_rules import KitRules, learn_kit
+from .learn.kit_cache import cached_rules
+from .learn.kit_rules import KitRules
 from .model.errors import ImpossibleError, listing
 from .model.grid import Triple
 from .model.problem import Level, Problem
@@ -32,7 +33,7 @@ SMALL_LEVEL = 64 * 64
 
 
 def kit_level(kit: Kit, settings: Settings, watch: Watch) -> Level:
-    learned = learn_kit(kit.changed(settings.tiles), settings.kit)
+    learned = cached_rules(kit.changed(settings.tiles), settings.kit)
     height, edges, usable = _suited(learned, settings)
     size = settings.size_or((DEFAULT_SIDE, DEFAULT_SIDE, height))
     problem = constrained(learned.problem(size, edges, settings.seed), settings)
@@ -42,7 +43,7 @@ def kit_level(kit: Kit, settings: Settings, watch: Watch) -> Level:
     if problem.rules.roads and _usable(learned, height, edges, settings, spaced=True) >= usable:
         with contextlib.suppress(ImpossibleError):
             level = _with_roads(problem, learned, settings, watch)
-    if not level and edges == "auto":
+    if not level and edges == "auto" and not watch.trial:
         with contextlib.suppress(ImpossibleError):
             level = solve(problem, settings, watch)
         problem = constrained(learned.problem(size, "free", settings.seed), settings)
@@ -58,7 +59,7 @@ def kit_level(kit: Kit, settings: Settings, watch: Watch) -> Level:
 
 def kit_problems(kit: Kit, settings: Settings) -> Callable[[Triple], Problem]:
     """The kit's own rules at any size, where 0 takes what suits the kit."""
-    learned = learn_kit(kit.changed(settings.tiles), settings.kit)
+    learned = cached_rules(kit.changed(settings.tiles), settings.kit)
     height, edges, _ = _suited(learned, settings)
     usual = (DEFAULT_SIDE, DEFAULT_SIDE, height)
     return lambda size: learned.problem(Settings(size=size).size_or(usual), edges)
@@ -72,7 +73,7 @@ def _with_roads(problem: Problem, learned: KitRules, settings: Settings, watch: 
     spaced = replace(problem, rules=replace(problem.rules, allowed=learned.spaced))
     random = Random(problem.seed)
     level = solve(replace(spaced, seed=random.next()), settings, watch)
-    if wanted and ground <= SMALL_LEVEL:
+    if wanted and ground <= SMALL_LEVEL and problem.kept is None:
         largest, total = _network(level)
         for _ in range(DRAWS - 1):
             if largest >= max(ENOUGH_ROAD * ground, ENOUGH_JOINED * total):

@@ -16,7 +16,7 @@ REMEDY = "Switch that off, make it smaller, or add a positive example that shows
 
 def learned_level(learned: Learned, settings: Settings, watch: Watch) -> Level:
     sides = [learned.edges[axis] for axis in (0, 1) if axis != learned.ground]
-    fallback = settings.edges == "auto" and "hard" in sides
+    fallback = settings.edges == "auto" and not watch.trial and "hard" in sides
     level = _attempt(learned, settings, watch) if fallback else None
     notes = learned.notes
     if fallback and not level:
@@ -61,13 +61,13 @@ def _problem(learned: Learned, settings: Settings, ignored: tuple[Removal, ...] 
 def _attempt(
     learned: Learned, settings: Settings, watch: Watch, ignored: tuple[Removal, ...] = ()
 ) -> Level | None:
-    watch.trial = True
+    before, watch.trial = watch.trial, True
     try:
         return solve(_problem(learned, settings, ignored), settings, watch)
     except (ImpossibleError, OutOfTimeError):
         return None
     finally:
-        watch.trial = False
+        watch.trial = before
 
 
 def _blamed(learned: Learned, settings: Settings, watch: Watch) -> str:

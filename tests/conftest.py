@@ -13,6 +13,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+os.environ["TILEWRIGHT_CACHE"] = ""
 
 
 @pytest.fixture(scope="session")

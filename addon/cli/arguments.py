@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import Any, NoReturn
 
 from ...solver.model.errors import InputError
-from ...solver.model.grid import check_size
+from ...solver.model.grid import Box, Triple, check_size
 from ...solver.model.options import Option, options_of
 from ...solver.model.settings import Pin, Region
 
@@ -32,7 +32,12 @@ def add_options(parser: argparse.ArgumentParser, title: str, settings: type, *on
         elif option.choices:
             details.update(choices=list(option.choices), type=str.lower)
         elif isinstance(option.default, tuple):
-            shape = {"--size": "WxD[xH]", "--block": "WxD[xH]", "--offset": "X,Y[,Z]"}
+            shape = {
+                "--size": "WxD[xH]",
+                "--block": "WxD[xH]",
+                "--offset": "X,Y[,Z]",
+                "--chunk": "W[xD]",
+            }
             details.update(type=_size_reader(flag, option), metavar=shape.get(flag, "W[xD[xH]]"))
             details["help"] = re.sub(r"\. (0|-1) ", ". The default ", option.help)
         else:
@@ -89,15 +94,31 @@ def read_pin(text: str) -> Pin:
     return Pin((x, y, z), found[4])
 
 
+def read_cell(text: str) -> Triple:
+    found = re.fullmatch(rf"{_NUMBER},{_NUMBER}(?:,{_NUMBER})?", text)
+    if not found:
+        raise InputError(f"{text} is not a cell. Write it like 4,4.")
+    x, y, z = (int(number or 0) for number in found.groups())
+    return x, y, z
+
+
+def read_box(text: str) -> Box:
+    """An end that is left out is 0, which stands for the level's far edge."""
+    ranges = [re.fullmatch(f"(?:{_NUMBER})?:(?:{_NUMBER})?", part) for part in text.split(",")]
+    ends = [(int(r[1] or 0), int(r[2] or 0)) for r in ranges if r and r[2] != "0"]
+    if len(ends) != len(ranges) or len(ends) not in (2, 3):
+        raise InputError(f"{text} is not a region. Write it like 0:8,0:8.")
+    (x0, x1), (y0, y1), (z0, z1) = [*ends, (0, 0)][:3]
+    return Box((x0, y0, z0), (x1, y1, z1))
+
+
 def region_reader(ban: bool) -> Callable[[str], Region]:
     def read(text: str) -> Region:
         where, _, names = text.partition("=")
-        ranges = [re.fullmatch(f"(?:{_NUMBER})?:(?:{_NUMBER})?", part) for part in where.split(",")]
-        ends = [(int(r[1] or 0), int(r[2] or 0)) for r in ranges if r and r[2] != "0"]
-        if not names or len(ends) != len(ranges) or len(ends) not in (2, 3):
-            raise InputError(f"{text} is not a region. Write it like 0:8,0:8=grass,tree.")
-        (x0, x1), (y0, y1), (z0, z1) = [*ends, (0, 0)][:3]
-        return Region((x0, y0, z0), (x1, y1, z1), tuple(names.split(",")), ban)
+        if not names:
+            raise InputError(f"{text} names no tiles. Write it like 0:8,0:8=grass,tree.")
+        box = read_box(where)
+        return Region(box.low, box.high, tuple(names.split(",")), ban)
 
     return read
 

@@ -1,17 +1,20 @@
 """What the verbs that take a source share."""
 
 import argparse
+import contextlib
 import sys
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Generator, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from ...solver.learn.examples.learned import found_lines
 from ...solver.model.errors import InputError
 from ...solver.model.settings import KitSettings, LearnSettings
+from ...solver.search.watch import Pool
 from ..outputs import check_output
 from ..source import READINGS, Request
+from ..worker.processes import MOST_JOBS, ProcessPool, usable_cores
 from .arguments import add_options, given_options
 
 
@@ -51,6 +54,24 @@ def add_source(parser: argparse.ArgumentParser, examples: bool = False) -> None:
     add("--subset", metavar="NAME", help="A subset of an XML tile set")
     add_options(parser, "examples", LearnSettings)
     add_options(parser, "kit", KitSettings, *(["cell_size"] * examples))
+
+
+def add_jobs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--jobs",
+        type=int,
+        metavar="N",
+        help="The most cores to use. The default is all. The levels are the same",
+    )
+
+
+@contextlib.contextmanager
+def local_pool(jobs: int | None) -> Generator[Pool | None]:
+    if jobs is not None and not 1 <= jobs <= MOST_JOBS:
+        raise InputError(f"--jobs must be from 1 to {MOST_JOBS}.")
+    size = jobs or usable_cores()
+    with contextlib.closing(ProcessPool(size)) as pool:
+        yield pool if size > 1 else None
 
 
 def request_of(arguments: argparse.Namespace) -> Request:

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from ...solver.learn.examples.learned import Learned
-from ...solver.learned_levels import warnings_of
 from ...solver.model.errors import InputError
 from ..outputs import RULE_FORMATS, write_rules
 from ..sources import open_source
@@ -29,6 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
+    from ...solver.learned_levels import warnings_of
+
     request = request_of(arguments)
     check_outputs(arguments, RULE_FORMATS)
     started = time.perf_counter()

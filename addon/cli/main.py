@@ -2,21 +2,22 @@
 
 import json
 import sys
-import tomllib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from ...solver.model.errors import ImpossibleError, InputError, TilewrightError
 from ..quiet import quiet_output
-from . import analyze, generate, learn, verify
+from . import analyze, batch, generate, learn, verify
 from .arguments import Parser
 
-VERBS = {"generate": generate, "learn": learn, "analyze": analyze, "verify": verify}
+VERBS = {"generate": generate, "learn": learn, "analyze": analyze, "verify": verify, "batch": batch}
 CANCELLED = 130
 
 
 def version() -> str:
+    import tomllib
+
     manifest = Path(__file__).parents[2] / "blender_manifest.toml"
     return tomllib.loads(manifest.read_text(encoding="utf-8"))["version"]
 
@@ -38,7 +39,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = [str(word) for word in (sys.argv[1:] if argv is None else argv)]
     result: dict[str, Any]
     try:
-        status, result = 0, {"status": "done", **_run(words)}
+        result = {"status": "done", **_run(words)}
+        status = result.pop("exit", 0)
     except SystemExit as stop:  # --help and --version
         return int(stop.code or 0)
     except KeyboardInterrupt:
@@ -55,7 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> dict[str, Any]:
-    arguments = make_parser().parse_args(words)
+    arguments = make_parser().parse_args(_with_job_file(words))
     try:
         with quiet_output():
             return VERBS[arguments.verb].run(arguments)
@@ -63,3 +65,26 @@ def _run(words: list[str]) -> dict[str, Any]:
         raise InputError("Out of memory. Choose a smaller size, block or source.") from None
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}. Check the path.") from None
+
+
+def _with_job_file(words: list[str]) -> list[str]:
+    """As the source of `generate`, a job file stands for its first job. Other flags win."""
+    if len(words) < 2 or words[0] != "generate" or not words[1].lower().endswith(".toml"):
+        return words
+    from ...solver.formats.job_file import read_job_file
+    from ..paths import bundled_sets
+
+    entries = read_job_file(Path(words[1]), tuple(bundled_sets())).entries
+    if not entries or not entries[0].seeds:
+        raise InputError(f"{words[1]} has no levels. Add a job with a seed.")
+    first = entries[0]
+    named = any(word.startswith(("-o", "--output")) for word in words[2:])
+    outputs = [] if named else [f"--output={path}" for path in first.outputs]
+    return [
+        words[0],
+        *first.sources,
+        *first.words,
+        f"--seed={first.seeds[0]}",
+        *outputs,
+        *words[2:],
+    ]

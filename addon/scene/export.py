@@ -2,7 +2,7 @@
 
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +10,12 @@ import bpy
 import numpy as np
 from bpy.types import Collection, Object
 
+from ...solver.formats.chunks import Chunk, Place, chunk_boxes, write_index
 from ...solver.formats.files import write_atomically
 from ...solver.formats.gltf import TILE_NUMBER, Document, Placements
 from ...solver.model.errors import InputError
 from ...solver.model.problem import Level
+from ...solver.model.settings import OutputSettings
 from ...solver.model.transforms import Matrices
 from ..quiet import quiet
 from .instancer import is_instancer, read_instancer
@@ -24,15 +26,22 @@ from .tiles import custom_properties
 
 # A placed tile: its prototype's number, its matrix and its extras.
 Placed = tuple[int, Matrices, dict[str, Any]]
+Piece = tuple[Place, Collection, list[Placed]]  # a chunk, with its prototypes
 
 
-def export_level(path: Path, level: Level, drawing: Drawing, instancing: bool) -> None:
-    with scratch_data():
-        library, instances = make_prototypes(level, drawing, "Level")
-        _write(path, "Level", np.eye(4), library, _placed(instances, np.eye(4)), instancing)
+def export_level(
+    path: Path, level: Level, drawing: Drawing, settings: OutputSettings
+) -> list[Path]:
+    def pieces() -> Iterator[Piece]:
+        for place, box in chunk_boxes(level.size, settings.chunk):
+            with scratch_data():
+                library, instances = make_prototypes(level, drawing, "Level", box)
+                yield place, library, list(_placed(instances, np.eye(4)))
+
+    return _write_pieces(path, "Level", np.eye(4), pieces(), settings)
 
 
-def export_scene_level(path: Path, root: Object, instancing: bool) -> None:
+def export_scene_level(path: Path, root: Object, settings: OutputSettings) -> list[Path]:
     """The level as it stands, with the tiles that the artist has moved, copied or deleted."""
     library = root.get(LIBRARY_KEY)
     if not isinstance(library, Collection):
@@ -47,7 +56,41 @@ def export_scene_level(path: Path, root: Object, instancing: bool) -> None:
         elif TILE_NUMBER in item:
             placed.append((item[TILE_NUMBER], matrix, custom_properties(item)))
     placed.sort(key=lambda entry: list(entry[2].get("cell", ()))[::-1])
-    _write(path, root.name, np.array(root.matrix_world), library, placed, instancing)
+    chunks: defaultdict[Place, list[Placed]] = defaultdict(list)
+    width, depth = settings.chunk[0], settings.chunk[1] or settings.chunk[0]
+    for entry in placed:
+        x, y, _ = entry[2].get("cell", (0, 0, 0))
+        chunks[(x // width, y // depth) if width else (0, 0)].append(entry)
+    pieces = (
+        (place, library, chunks[place])
+        for place in sorted(chunks or [(0, 0)], key=lambda p: p[::-1])
+    )
+    return _write_pieces(path, root.name, np.array(root.matrix_world), pieces, settings)
+
+
+def _write_pieces(
+    path: Path, name: str, matrix: Matrices, pieces: Iterable[Piece], settings: OutputSettings
+) -> list[Path]:
+    """One file, or one for each chunk that has tiles, and their index."""
+    chunks = []
+    for place, library, placed in pieces:
+        if not settings.chunk[0]:
+            _write(path, name, matrix, library, placed, settings.gpu_instancing)
+        elif placed:
+            chunks.append(
+                chunk := Chunk.of(path, place, matrix @ np.array([entry[1] for entry in placed]))
+            )
+            _write(
+                chunk.path,
+                f"{name} {place[0]},{place[1]}",
+                matrix,
+                library,
+                placed,
+                settings.gpu_instancing,
+            )
+    if not settings.chunk[0]:
+        return [path]
+    return [write_index(path, settings.chunk, chunks), *(chunk.path for chunk in chunks)]
 
 
 def _placed(instances: Instances, matrix: Matrices) -> Iterable[Placed]:

@@ -19,7 +19,7 @@ from ...solver.formats.gltf import PART_NAME, TILE_NUMBER
 from ...solver.learn.cell import CellFit
 from ...solver.model import limits
 from ...solver.model.errors import InputError
-from ...solver.model.grid import Triple
+from ...solver.model.grid import Box, Triple
 from ...solver.model.problem import Level
 from ...solver.model.transforms import Matrices
 from .parts import Look, Part, read_array
@@ -68,17 +68,21 @@ class Instances:
 _QUARTER_TURNS = np.array([np.linalg.matrix_power([[0, -1], [1, 0]], turn) for turn in range(4)])
 
 
-def make_prototypes(level: Level, drawing: Drawing, name: str) -> tuple[Collection, Instances]:
+def make_prototypes(
+    level: Level, drawing: Drawing, name: str, box: Box | None = None
+) -> tuple[Collection, Instances]:
     """A collection of prototypes, which is in no scene, and their instances."""
     drawn = [i in drawing.looks and bool(drawing.looks[i].parts) for i in range(len(level.tiles))]
-    filled = np.array([*drawn, False])[level.cells]
+    box = box or level.problem.grid.box
+    part = level.cells[box.slices]
+    filled = np.array([*drawn, False])[part]
     if np.count_nonzero(filled) > limits.PLACED_TILES:
         raise InputError(
             f"The level places over {limits.PLACED_TILES:,} tiles, which is the limit for meshes. "
-            "Choose a smaller size, or write it as .json."
+            "Choose a smaller size, export it in chunks, or write it as .json."
         )
-    variants = level.cells[filled]
-    cells = np.argwhere(filled)[:, ::-1].astype(np.int32)
+    variants = part[filled]
+    cells = (np.argwhere(filled)[:, ::-1] + box.low).astype(np.int32)
     library = bpy.data.collections.new(f"{name} Tiles")
     maker = _Maker()
     numbers: dict[tuple[Look, bool], int] = {}

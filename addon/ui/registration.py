@@ -1,11 +1,15 @@
 """The one list of what the add-on registers."""
 
 import atexit
+import contextlib
+from pathlib import Path
 from typing import Any
 
 import bpy
 
+from ...solver.learn import kit_cache
 from ..cli.main import main
+from ..worker.processes import PACKAGE
 from . import previews
 from .analysis import operators as analysis_operators
 from .analysis import panel as analysis
@@ -86,6 +90,8 @@ _HANDLERS: tuple[tuple[Any, Any], ...] = (
 
 
 def register() -> None:
+    with contextlib.suppress(ValueError):  # installed with pip, and not as an extension
+        kit_cache.usual_folder = Path(bpy.utils.extension_path_user(PACKAGE, path="cache"))
     register_properties()
     for item in CLASSES:
         bpy.utils.register_class(item)

@@ -1,33 +1,50 @@
-"""The child process: runs the job in each folder named on its standard input."""
+"""A child process: calls each function that arrives on its standard input, and sends the result.
+
+Its argument is the package's name, because Blender may have installed it under any.
+"""
 
 import importlib
 import importlib.util
-import json
 import os
+import pickle
 import queue
+import signal
+import struct
 import sys
 import threading
+import types
 from pathlib import Path
 
 
-def serve() -> None:
-    # The package is loaded by its place, because Blender may have installed it under any name.
-    spec = importlib.util.spec_from_file_location(
-        "tilewright", Path(__file__).parents[2] / "__init__.py"
-    )
+def load_package(name: str) -> None:
+    for depth in range(1, name.count(".") + 1):
+        parent = ".".join(name.split(".")[:depth])
+        sys.modules[parent] = types.ModuleType(parent)
+    spec = importlib.util.spec_from_file_location(name, Path(__file__).parents[2] / "__init__.py")
     assert spec
-    sys.modules["tilewright"] = importlib.util.module_from_spec(spec)
-    job = importlib.import_module("tilewright.addon.worker.job")
-    folders: queue.Queue[str] = queue.Queue()
+    sys.modules[name] = importlib.util.module_from_spec(spec)
+    importlib.import_module(f"{name}.solver.search.regions")
+
+
+def serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
+    calls: queue.Queue[bytes] = queue.Queue()
 
     def listen() -> None:
-        for line in sys.stdin:
-            folders.put(json.loads(line))
-        os._exit(0)  # Blender has gone, even if it crashed
+        while len(head := sys.stdin.buffer.read(8)) == 8:
+            calls.put(sys.stdin.buffer.read(*struct.unpack("<Q", head)))
+        os._exit(0)  # the parent has gone, even if it crashed
 
     threading.Thread(target=listen, daemon=True).start()
+    load_package(sys.argv[1])
     while True:
-        job.run_job(Path(folders.get()))
+        function, arguments = pickle.loads(calls.get())
+        try:
+            answer = (True, function(*arguments))
+        except Exception as error:
+            answer = (False, error)
+        pickle.dump(answer, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
 
 
 if __name__ == "__main__":

@@ -19,7 +19,8 @@ from ...solver.model.art import Texels
 from ...solver.model.errors import TilewrightError
 from ...solver.model.problem import Level
 from ...solver.model.settings import Settings, TileSettings
-from ...solver.search.watch import Progress
+from ...solver.search.watch import Pool, Progress
+from .processes import ProcessPool, usable_cores
 
 JOB, RULES, MESHES, PICTURE = "job.json", "rules.json", "kit.npz", "picture.npy"
 PROGRESS, RESULT = "progress", "result.json"
@@ -39,7 +40,7 @@ class Job:
     settings: Settings
     count: int = 1
 
-    def run(self, progress: Progress = lambda done: None) -> Result:
+    def run(self, progress: Progress = lambda done: None, pool: Pool | None = None) -> Result:
         if not self.count:
             return Result(analysis=analyze(self.rules, self.settings, progress))
         levels: list[Level] = []
@@ -47,7 +48,10 @@ class Job:
             settings = replace(self.settings, seed=seed)
             levels.append(
                 generate(
-                    self.rules, settings, lambda done: progress((len(levels) + done) / self.count)
+                    self.rules,
+                    settings,
+                    lambda done: progress((len(levels) + done) / self.count),
+                    pool,
                 )
             )
         return Result(tuple(levels))
@@ -84,10 +88,10 @@ def run_job(folder: Path) -> None:
             shown = int(100 * done)
             (folder / PROGRESS).write_text(str(shown))
 
+    pool = ProcessPool(usable_cores())
     try:
-        result = Job(_rules(folder, data), Settings.from_data(data["settings"]), data["count"]).run(
-            progress
-        )
+        job = Job(_rules(folder, data), Settings.from_data(data["settings"]), data["count"])
+        result = job.run(progress, pool if pool.size > 1 else None)
         report: dict[str, Any] = {
             "levels": [[level.notes, level.solve_seconds] for level in result.levels]
         }
@@ -100,6 +104,9 @@ def run_job(folder: Path) -> None:
         report = {"error": str(error)}
     except MemoryError:
         report = {"error": "Out of memory. Choose a smaller size or block."}
+    except Exception as error:  # nobody reads this process's answer, and the panel must not wait
+        report = {"error": f"The solver failed with {error!r}. Please report this."}
+    pool.close()
     write_atomically(folder / RESULT, [json.dumps(report).encode()])
 
 

@@ -1,21 +1,17 @@
 """Blender's side of the child process, which stays warm between jobs."""
 
-import contextlib
-import json
-import os
 import shutil
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 from ...solver.model.errors import TilewrightError
-from .job import Job, Result, read_progress, read_result, write_job
+from .job import Job, Result, read_progress, read_result, run_job, write_job
+from .processes import STOPPED, Child
 
 
 class Worker:
     def __init__(self) -> None:
-        self.process: subprocess.Popen[bytes] | None = None
+        self.child: Child | None = None
         self.folder: Path | None = None
         self.progress = 0.0
 
@@ -24,14 +20,13 @@ class Worker:
         return self.folder is not None
 
     def start(self, job: Job) -> None:
-        if self.busy or (self.process and self.process.poll() is not None):
+        if self.busy or (self.child and self.child.ended):
             self.stop()
         try:
-            self.process = self.process or _spawn()
+            self.child = self.child or Child(answers=False)
             self.folder, self.progress = Path(tempfile.mkdtemp(prefix="tilewright-")), 0.0
             write_job(self.folder, job)
-            assert self.process.stdin
-            self.process.stdin.write(json.dumps(str(self.folder)).encode() + b"\n")
+            self.child.send(run_job, self.folder)
         except OSError as error:
             self.stop()
             raise TilewrightError(
@@ -40,16 +35,13 @@ class Worker:
 
     def poll(self) -> Result | None:
         """The result once it is done. Raises what the job raised."""
-        assert self.folder and self.process
-        ended = self.process.poll() is not None
+        assert self.folder and self.child
+        ended = self.child.ended
         self.progress = read_progress(self.folder) or self.progress
         try:
             result = read_result(self.folder)
             if not result and ended:
-                raise TilewrightError(
-                    "The solver's process was stopped, perhaps for want of memory. "
-                    "Generate again, or choose a smaller size."
-                )
+                raise TilewrightError(STOPPED)
         except TilewrightError:
             self._forget_job()
             raise
@@ -59,26 +51,12 @@ class Worker:
 
     def stop(self) -> None:
         """End the process, and with it any job."""
-        if self.process:
-            self.process.kill()
-            with contextlib.suppress(OSError):
-                self.process.communicate()
-            self.process = None
+        if self.child:
+            self.child.close()
+            self.child = None
         self._forget_job()
 
     def _forget_job(self) -> None:
         if self.folder:
             shutil.rmtree(self.folder, ignore_errors=True)
             self.folder = None
-
-
-def _spawn() -> subprocess.Popen[bytes]:
-    paths = os.pathsep.join(filter(None, sys.path))
-    return subprocess.Popen(
-        [sys.executable, "-P", str(Path(__file__).with_name("child.py"))],
-        bufsize=0,
-        stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        env={**os.environ, "PYTHONPATH": paths, "OPENBLAS_NUM_THREADS": "1"},
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    )

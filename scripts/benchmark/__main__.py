@@ -5,10 +5,17 @@ import os
 import tempfile
 from pathlib import Path
 
-from . import connectors, kits, learning, rule_files
+from . import connectors, kits, learning, rule_files, samples, scale
 from .timing import Bench
 
-PARTS = {"rule-files": rule_files, "kits": kits, "learning": learning, "connectors": connectors}
+PARTS = {
+    "rule-files": rule_files,
+    "samples": samples,
+    "scale": scale,
+    "kits": kits,
+    "learning": learning,
+    "connectors": connectors,
+}
 
 
 def main() -> None:
@@ -16,6 +23,7 @@ def main() -> None:
     add = parser.add_argument
     add("--part", action="append", choices=list(PARTS), help="measure only these")
     add("--poms", type=Path, help="the executable of the POMS reference")
+    add("--fast-wfc", type=Path, help="the executable of fast-wfc's example, wfc_demo")
     add("--seeds", type=int, default=20, help="how many seeds each case runs")
     add("--patience", type=float, default=600, help="seconds after which a peer is stopped")
     arguments = parser.parse_args()
@@ -23,8 +31,10 @@ def main() -> None:
     if not data.is_dir():
         parser.exit(0, f"Skipped: {data} is absent. Set TILEWRIGHT_DATA to the reference data.\n")
     with tempfile.TemporaryDirectory() as work:
-        poms = arguments.poms and arguments.poms.absolute()
-        bench = Bench(data, Path(work), range(1, arguments.seeds + 1), arguments.patience, poms)
+        poms, wfc = (path and path.absolute() for path in (arguments.poms, arguments.fast_wfc))
+        bench = Bench(
+            data, Path(work), range(1, arguments.seeds + 1), arguments.patience, poms, wfc
+        )
         for name in arguments.part or PARTS:
             PARTS[name].measure(bench)
 

@@ -1,5 +1,6 @@
 """From a kit on disk to a glTF, beside the least that Blender needs to read that kit."""
 
+import json
 import sys
 from statistics import median
 
@@ -13,7 +14,45 @@ os._exit(0)
 """
 
 
+TOWN = """
+import json, os, time, bpy, tilewright
+from tilewright import api
+from tilewright.addon.scene.export import export_level
+from tilewright.addon.scene.level_objects import add_level
+from tilewright.addon.quiet import quiet
+from tilewright.addon.source import Request
+from tilewright.addon.sources import load_source
+
+def seconds(work):
+    started = time.perf_counter()
+    work()
+    bpy.context.view_layer.update()
+    return time.perf_counter() - started
+
+with quiet():
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    source, scene = load_source(Request(("town",))), bpy.context.scene
+    level = source.generate(api.Settings(size=(128, 128, 8), seed=1))
+    path = api.Path("town.glb")
+    glb = seconds(lambda: export_level(path, level, source.draw(level), api.OutputSettings()))
+    shown = seconds(lambda: add_level(scene, level, source.draw, "auto", None))
+    add_level(scene, level, source.draw, "objects", bpy.data.objects["Level"])
+    theirs = seconds(lambda: bpy.ops.export_scene.gltf(filepath="blender.glb"))
+print(json.dumps([len(scene.objects), shown, glb, theirs]), flush=True)
+os._exit(0)
+"""
+
+
 def measure(bench: Bench) -> None:
+    _kenney(bench)
+    run = timed([sys.executable, "-c", TOWN], bench.work)
+    objects, scene, glb, theirs = json.loads(run.output)
+    heads = ("Objects", "To a scene, s", "To a .glb, s", "Blender's exporter, s", "Gains")
+    row = (f"{objects:,}", scene, glb, theirs, f"{theirs / scene:.0f}x, {theirs / glb:.0f}x")
+    table("A solved town of 128x128x8", heads, [row])
+
+
+def _kenney(bench: Bench) -> None:
     kit = bench.data / "kits" / "kenney-city"
     ours, least = [], []
     for seed in bench.seeds[:7]:

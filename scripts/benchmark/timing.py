@@ -22,6 +22,7 @@ class Bench:
     seeds: range
     patience: float
     poms: Path | None
+    fast_wfc: Path | None
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,11 @@ def timed(command: Sequence[object], folder: Path, patience: float = 3600) -> Ru
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
         process = subprocess.Popen(
-            list(map(str, command)), cwd=folder, stdout=output, stderr=subprocess.DEVNULL
+            list(map(str, command)),
+            cwd=folder,
+            env={**os.environ, "TILEWRIGHT_CACHE": ""},
+            stdout=output,
+            stderr=subprocess.DEVNULL,
         )
         alarm = threading.Timer(patience, process.kill)
         alarm.start()

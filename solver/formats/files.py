@@ -5,10 +5,10 @@ import contextlib
 import json
 import os
 import re
-import secrets
-from collections.abc import Iterable, Iterator, Mapping
+import sys
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -161,13 +161,28 @@ def check_writable(path: Path) -> None:
         )
 
 
+@contextlib.contextmanager
+def _unnamed_until_closed(path: Path) -> Generator[BinaryIO]:
+    """Where the system can, so that even a killed process leaves no half of a file."""
+    with contextlib.ExitStack() as stack:
+        descriptor = numbers = None
+        if sys.platform == "linux":
+            with contextlib.suppress(OSError):
+                stack.callback(os.close, numbers := os.open("/proc/self/fd", os.O_RDONLY))
+                descriptor = os.open(path.parent, os.O_TMPFILE | os.O_WRONLY, 0o666)
+        with path.open("xb") if descriptor is None else open(descriptor, "wb") as file:
+            yield file
+            if descriptor is not None:
+                os.link(str(descriptor), path, src_dir_fd=numbers)
+
+
 def write_atomically(path: Path, parts: Iterable[bytes]) -> None:
     """Write beside the target and rename, so that an existing file is replaced only when done."""
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".tilewright-{secrets.token_hex(6)}.tmp")
+    draft = target.with_name(f".tilewright-{os.urandom(6).hex()}.tmp")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as file:
+        with _unnamed_until_closed(draft) as file:
             file.writelines(parts)
             file.flush()
             os.fsync(file.fileno())

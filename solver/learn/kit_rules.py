@@ -69,19 +69,7 @@ class KitRules:
         return Problem(grid, self.variants, rules, tuple(layers), seed)
 
 
-_latest: dict[tuple[bytes, KitSettings], KitRules] = {}
-
-
 def learn_kit(kit: Kit, settings: KitSettings) -> KitRules:
-    """The latest answer is kept until the kit or its settings change."""
-    key = (kit.fingerprint(), settings)
-    if key not in _latest:
-        _latest.clear()
-        _latest[key] = _learn(kit, settings)
-    return _latest[key]
-
-
-def _learn(kit: Kit, settings: KitSettings) -> KitRules:
     fit = fit_cell(kit, settings)
     if not any(tile.settings.enabled and tile.settings.weight for tile in kit.tiles):
         raise InputError(f"Every tile of {kit.name} is off or has weight 0. Switch some on.")

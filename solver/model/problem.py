@@ -18,11 +18,14 @@ VOID = -1
 
 @dataclass(frozen=True)
 class Problem:
+    """`kept` has the cells of an earlier level that must stay, and is void elsewhere."""
+
     grid: Grid
     variants: tuple[Variant, ...]
     rules: Rules
     constraints: tuple[Constraint, ...] = ()
     seed: int = 0
+    kept: Cells | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from typing import Any
 from . import limits
 from .errors import InputError
 from .grid import Triple, check_size
+from .growing import Base
 from .options import check_options, option
 from .tiles import Vector
 
@@ -185,6 +186,13 @@ class OutputSettings:
         "Export with EXT_mesh_gpu_instancing, which three.js reads and Godot and Unreal do not",
     )
 
+    chunk: Triple = option(
+        (0, 0, 0),
+        "Chunk Size",
+        "Export glTF as a file for each so many cells, for engines that stream. 0 writes one file",
+        most=limits.SIDE,
+    )
+
     def __post_init__(self) -> None:
         check_options(self)
 
@@ -288,6 +296,7 @@ class Settings:
     kit: KitSettings = field(default_factory=KitSettings)
     tiles: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     learn: LearnSettings = field(default_factory=LearnSettings)
+    base: Base | None = None
 
     def __post_init__(self) -> None:
         check_options(self)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from .constraints import Constraint
 from .errors import InputError, listing
 from .grid import Box, cell_text, size_text
+from .growing import based
 from .problem import Problem
 from .settings import Settings, TileSettings
 from .tiles import variants_named
@@ -22,7 +23,7 @@ def reweighted(problem: Problem, settings: Settings) -> Problem:
 
 
 def constrained(problem: Problem, settings: Settings) -> Problem:
-    """The problem with the user's pins and regions."""
+    """The problem with the user's pins and regions, and the cells of a saved level."""
     added = []
     for region in settings.regions:
         x, y, z = (end or side for end, side in zip(region.high, problem.grid.size, strict=True))
@@ -41,4 +42,5 @@ def constrained(problem: Problem, settings: Settings) -> Problem:
                 f"The level is {size_text(problem.grid.size)}, and {constraint.label} is not "
                 "inside it. Cells count from 0, and a range stops before its end."
             )
-    return replace(problem, constraints=(*problem.constraints, *added))
+    problem = replace(problem, constraints=(*problem.constraints, *added))
+    return based(problem, settings.base) if settings.base else problem

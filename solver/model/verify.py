@@ -1,6 +1,6 @@
 """The verifier. It reads the problem's plain data and shares no logic with any solver."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -13,6 +13,7 @@ from .problem import VOID, Cells, Level, Problem
 
 Mask = NDArray[np.bool_]
 MOST_FAULTS = 20
+AT_ONCE = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,9 @@ def _faults(problem: Problem, cells: Cells) -> Iterator[Fault]:
             frozen[constraint.box.slices] = True
     for cell in _where((cells == VOID) & ~frozen):
         yield Fault(cell, "it is empty")
+    if problem.kept is not None:
+        for cell in _where((problem.kept != VOID) & (problem.kept != cells)):
+            yield Fault(cell, "it is not as the saved level has it")
     yield from _constraint_faults(problem, cells)
     yield from _edge_faults(problem, cells, frozen)
     for axis in range(3):
@@ -68,12 +72,21 @@ def _among(problem: Problem, variants: tuple[int, ...]) -> Mask:
     return table
 
 
+def _by_rows(check: Callable[..., Mask], *arrays: Cells) -> Mask:
+    """Some rows at a time, so that a large level needs little more memory than its cells."""
+    found = np.empty(arrays[0].shape, bool)
+    step = max(1, AT_ONCE // arrays[0][:, 0].size)
+    for y in range(0, found.shape[1], step):
+        found[:, y : y + step] = check(*(array[:, y : y + step] for array in arrays))
+    return found
+
+
 def _constraint_faults(problem: Problem, cells: Cells) -> Iterator[Fault]:
-    broken = np.full(cells.shape, -1, np.int32)
+    broken = np.full(cells.shape, -1, np.min_scalar_type(-1 - len(problem.constraints)))
     pinned = np.zeros(cells.shape, bool)
     for number, constraint in enumerate(problem.constraints):
         box = constraint.box.slices
-        listed = _among(problem, constraint.variants)[cells[box]]
+        listed = _by_rows(_among(problem, constraint.variants).take, cells[box])
         if constraint.kind in ("add", "force"):
             broken[box][listed] = -1
         if constraint.kind in ("only", "pin", "force"):
@@ -86,7 +99,7 @@ def _constraint_faults(problem: Problem, cells: Cells) -> Iterator[Fault]:
         label = problem.constraints[broken[cell[::-1]]].label
         yield Fault(cell, f"{problem.variants[cells[cell[::-1]]]} breaks {label}")
     weightless = np.array([weight == 0 for weight in problem.rules.weights] + [False])
-    for cell in _where(weightless[cells] & ~pinned):
+    for cell in _where(_by_rows(weightless.take, cells) & ~pinned):
         yield Fault(cell, f"{problem.variants[cells[cell[::-1]]]} has weight 0 and no pin")
 
 
@@ -109,7 +122,9 @@ def _pair_faults(problem: Problem, cells: Cells, frozen: Mask, axis: int) -> Ite
         if rule.axis == axis:
             allowed[list(rule.before)] |= np.packbits(_among(problem, rule.after))
     after = np.roll(cells, -1, 2 - axis)
-    fits = (allowed[cells, after >> 3] << (after & 7).astype(np.uint8)) >= 128
+    fits = _by_rows(
+        lambda a, b: (allowed[a, b >> 3] << (b & 7).astype(np.uint8)) >= 128, cells, after
+    )
     bad = ~fits & (cells != VOID) & (after != VOID) & ~(frozen & np.roll(frozen, -1, 2 - axis))
     if not problem.grid.wraps(axis):
         bad[problem.grid.face(2 * axis).slices] = False

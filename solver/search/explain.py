@@ -10,6 +10,7 @@ from .search import NoLevel, Search
 from .zones import Zones
 
 EDGE_NAMES = ("the hard edges at the sides", "the bottom and top of the level")
+KEPT = "the cells kept from the saved level"
 WEIGHTLESS = "the tiles of weight 0"
 
 
@@ -46,12 +47,13 @@ class _Blame:
         edges = problem.grid.edges
         labels += [EDGE_NAMES[axis // 2] for axis in range(3) if edges[axis] == "hard"]
         labels += [WEIGHTLESS] * (0 in problem.rules.weights)
+        labels += [KEPT] * (problem.kept is not None)
         self.causes = list(dict.fromkeys(labels))
 
     def reduce(self, suspects: list[str]) -> None:
         """Try without all the suspects at once, and then without each half of them."""
         kept = [cause for cause in self.causes if cause not in suspects]
-        zones = Zones(self._with(set(kept)), self.search.tables)
+        zones = Zones.of(self._with(set(kept)), self.search.tables)
         step = self.search.tuning.automatic_block()
         empty = zones.settle(self.search.engine, step, self.search.watch.tick)
         if empty is not None:
@@ -77,4 +79,10 @@ class _Blame:
         if WEIGHTLESS not in causes:
             rules = replace(rules, weights=(1.0,) * rules.count)
         grid = replace(problem.grid, edges=(x, y, z))
-        return replace(problem, grid=grid, rules=rules, constraints=constraints)
+        return replace(
+            problem,
+            grid=grid,
+            rules=rules,
+            constraints=constraints,
+            kept=problem.kept if KEPT in causes else None,
+        )

@@ -12,16 +12,17 @@ from .tuning import MARGIN
 from .window import Window, cells_of, window_of
 
 
-def punch_out(search: Search) -> Cells:
-    """A grid that stalls is started again, in another order and with more patience."""
-    restarts = 0
-    while not _resolve(quilt := _Quilt(search, restarts), search):
-        restarts += 1
-    return quilt.cells
+def punch_out(search: Search, cells: Cells | None = None) -> Cells:
+    """From these cells. A grid that stalls is started again, in another order, more patiently."""
+    cells, restarts = search.indeterminate() if cells is None else cells, 0
+    while not resolve(search, cells, restarts):
+        cells, restarts = search.indeterminate(), restarts + 1
+    return cells
 
 
-def _resolve(quilt: "_Quilt", search: Search) -> bool:
-    """Algorithm 1 of the paper."""
+def resolve(search: Search, cells: Cells, restarts: int) -> bool:
+    """Algorithm 1 of the paper. It changes the cells, and says whether all are decided."""
+    quilt = _Quilt(search, cells, restarts)
     while quilt.scheduler.undecided and not quilt.stalled:
         box, heat = quilt.choose_block()
         window = window_of(search.grid, box)
@@ -43,10 +44,10 @@ def _resolve(quilt: "_Quilt", search: Search) -> bool:
 class _Quilt:
     """The grid while it is being solved, and how hard each part of it has been."""
 
-    def __init__(self, search: Search, restarts: int) -> None:
+    def __init__(self, search: Search, cells: Cells, restarts: int) -> None:
         self.search = search
         self.grid = search.grid
-        self.cells = search.indeterminate()
+        self.cells = cells
         self.scheduler = Scheduler(self.grid, self.cells, search.random)
         self.order = search.tuning.scheduler(restarts)
         self.patience = search.tuning.stall(restarts)
@@ -108,11 +109,14 @@ class _Quilt:
         x1, y1, z1 = (side + reach for side in box.high)
         index = cells_of(self.grid, Box((x0, y0, z0), (x1, y1, z1)))
         undecided = self.cells[index] == UNDECIDED
-        padded = np.pad(undecided, 1)
-        beside = [np.roll(padded, move, axis) for axis in range(3) for move in (-1, 1)]
-        border = index[np.logical_or.reduce(beside)[1:-1, 1:-1, 1:-1] & ~undecided]
+        near = undecided
+        for _ in range(self.search.tuning.erosion(heat)):
+            padded = np.pad(near, 1)
+            beside = [np.roll(padded, move, axis) for axis in range(3) for move in (-1, 1)]
+            near = near | np.logical_or.reduce(beside)[1:-1, 1:-1, 1:-1]
+        border = index[near & ~undecided]
         tenths = min(5 + heat, 10)
-        self._clear(border[[self.search.random.below(10) < tenths for _ in border]])
+        self._clear(border[self.search.random.many(len(border)) % np.uint64(10) < tenths])
 
     def record(self, window: Window, state: State) -> None:
         self.round = (self.round + 1) % 65536

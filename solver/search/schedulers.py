@@ -19,9 +19,10 @@ class Scheduler:
         self.grid, self.cells, self.random = grid, cells, random
         self.patches = Grid(lattice(grid, PATCH))
         counts = (cells == UNDECIDED).reshape(grid.shape)
+        counts = counts.view(np.uint8)  # wide enough for one row of a patch
         for axis in range(3):
             starts = np.arange(0, grid.size[axis], PATCH[axis])
-            counts = np.add.reduceat(counts, starts, 2 - axis, dtype=np.int32)
+            counts = np.add.reduceat(counts, starts, 2 - axis, dtype=np.int32 if axis else np.uint8)
         self.counts = counts.ravel().astype(np.int64)
         self.undecided = int(self.counts.sum())
         self._orders: dict[str, NDArray[np.intp]] = {}

@@ -40,17 +40,33 @@ def make_engine(tables: Tables, choice: str) -> Engine:
 
 
 class Search:
-    def __init__(self, problem: Problem, settings: Settings, watch: Watch) -> None:
-        self.grid = grid = problem.grid
+    def __init__(
+        self,
+        zones: Zones,
+        settings: Settings,
+        sweep: bool,
+        seed: int,
+        watch: Watch,
+        engine: Engine | None = None,
+    ) -> None:
+        self.zones, self.grid, self.tables = zones, zones.grid, zones.tables
         self.settings = settings
-        axes = [axis for axis in range(3) if grid.size[axis] > 1 or grid.wraps(axis)]
-        self.tables = compile_tables(problem.rules, axes)
-        self.tuning = Tuning(grid, self.tables, settings, problem.rules.sweep)
-        self.engine = make_engine(self.tables, settings.engine)
-        self.random = Random(problem.seed)
+        self.tuning = Tuning(self.grid, self.tables, settings, sweep)
+        self.engine = engine or make_engine(self.tables, settings.engine)
+        self.random = Random(seed)
         self.watch = watch
-        watch.begin(grid.cell_count)
-        self.zones = Zones(problem, self.tables)
+        watch.begin(self.grid.cell_count)
+
+    @classmethod
+    def of(cls, problem: Problem, settings: Settings, watch: Watch) -> "Search":
+        grid = problem.grid
+        tables = compile_tables(
+            problem.rules, [a for a in range(3) if grid.size[a] > 1 or grid.wraps(a)]
+        )
+        Tuning(
+            grid, tables, settings, False
+        )  # refuses a block that is too large, before any memory is spent
+        return cls(Zones.of(problem, tables), settings, problem.rules.sweep, problem.seed, watch)
 
     def settle(self) -> int | None:
         return self.zones.settle(self.engine, self.tuning.automatic_block(), self.watch.tick)

@@ -9,6 +9,7 @@ from .engine import State
 from .explain import explain
 from .mms import modify_in_blocks
 from .poms import punch_out
+from .regions import Regions, is_large
 from .search import NoLevel, Search
 from .tables import from_words, variants_in
 from .watch import Watch
@@ -17,17 +18,20 @@ from .window import window_of
 
 def solve(problem: Problem, settings: Settings, watch: Watch | None = None) -> Level:
     """Raises ImpossibleError or OutOfTimeError where it finds no level."""
-    search = Search(problem, settings, watch or Watch(settings.timeout))
+    search = Search.of(problem, settings, watch or Watch(settings.timeout))
     try:
         empty = search.settle()
         if empty is not None:
             raise NoLevel(empty, searched=False)
         if settings.solver == "mms":
             cells = modify_in_blocks(problem, search)
+        elif settings.solver == "poms":
+            cells = punch_out(search, Regions(search).solve() if is_large(search) else None)
         else:
-            cells = punch_out(search) if settings.solver == "poms" else _one_block(search)
+            cells = _one_block(search)
     except NoLevel as proof:
         raise explain(problem, search, proof) from None
+    del search  # its memory serves the verifier
     level = Level(problem, cells.reshape(problem.grid.shape))
     verify(level)
     return level
@@ -35,7 +39,7 @@ def solve(problem: Problem, settings: Settings, watch: Watch | None = None) -> L
 
 def possible_variants(problem: Problem, settings: Settings) -> list[int]:
     """The variants that arc consistency leaves in some cell. The others can never appear."""
-    search = Search(problem, Settings(engine=settings.engine), Watch())
+    search = Search.of(problem, Settings(engine=settings.engine), Watch())
     if search.settle() is not None:
         return []
     used = search.zones.domains[np.unique(search.zones.of_cell)]

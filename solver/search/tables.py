@@ -1,5 +1,6 @@
 """Rules in the form that the engines read. A domain is a set of variants, as bits of an integer."""
 
+import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -57,6 +58,10 @@ class Tables:
     @property
     def count(self) -> int:
         return len(self.weights)
+
+    def fingerprint(self) -> str:
+        sets = [self.roads, *(n for side in self.sides for n in (*side.members, *side.support))]
+        return hashlib.sha256(to_words(sets, self.words).tobytes()).hexdigest()
 
     @property
     def words(self) -> int:

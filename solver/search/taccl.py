@@ -43,7 +43,9 @@ def taccl(problem_at: Callable[[int], Problem], settings: Settings, watch: Watch
     """From a problem for each side of the test block. None if no block is arc consistent."""
     reach = None
     for side in THICK_SIDES if problem_at(THICK_SIDES[0]).grid.size[2] > 12 else FLAT_SIDES:
-        reach = _in_block(Search(problem_at(side), Settings(engine=settings.engine), watch), side)
+        reach = _in_block(
+            Search.of(problem_at(side), Settings(engine=settings.engine), watch), side
+        )
         if reach and reach.bounded:
             break
     return reach

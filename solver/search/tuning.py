@@ -16,6 +16,7 @@ THICK_BLOCK = 24
 MARGIN = 12
 RADIUS = (3, 16)
 PATIENCE = 20
+EROSION = 4
 ORDERS = ("diagonal", "backwards", "inwards")
 
 
@@ -62,6 +63,10 @@ class Tuning:
     def stall(self, restarts: int) -> int:
         """The failures in a row without progress after which the grid is started again."""
         return (8 + self.grid.cell_count // 4096) * (1 + restarts)
+
+    def erosion(self, heat: int) -> int:
+        """How many cells deep a failure erodes."""
+        return min(1 + EROSION * heat, 2 * MARGIN)
 
     def horizon(self, heat: int) -> int:
         count = self.tables.count

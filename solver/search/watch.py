@@ -2,8 +2,13 @@
 
 import time
 from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
 
 from ..model.errors import OutOfTimeError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
 
 # Called often with the share of the cells that is decided. It may raise to cancel the run.
 Progress = Callable[[float], None]
@@ -14,10 +19,33 @@ STEPS_PER_CELL = 400
 TRIAL_SHARE = 10
 
 
+class Pool(Protocol):
+    """Workers in other processes, or on other machines."""
+
+    size: int
+
+    def warm_up(self) -> None: ...
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> "Future[Any]": ...
+
+    def close(self) -> None: ...
+
+
+class OutOfStepsError(OutOfTimeError):
+    """Unlike the clock's, this ending is the same on every machine."""
+
+
 class Watch:
     """Effort is counted in steps, so a run repeats on any machine. The clock only cancels."""
 
-    def __init__(self, timeout: float = 0, progress: Progress | None = None) -> None:
+    def __init__(
+        self,
+        timeout: float = 0,
+        progress: Progress | None = None,
+        pool: Pool | None = None,
+        checkpoint: Path | None = None,
+    ) -> None:
+        self.pool, self.checkpoint = pool, checkpoint
         self.budget = BASE_STEPS
         self.timeout = timeout
         self.progress = progress
@@ -35,14 +63,15 @@ class Watch:
         if self.progress:
             self.progress(self.done)
         if self.timeout and time.monotonic() - self.started > self.timeout:
-            raise self._out_of_time(f"{self.timeout:g} s", "a longer time limit")
-        if self.trial and self.steps > self.budget // TRIAL_SHARE:
-            raise self._out_of_time(f"{self.steps:,} steps", "other examples")
-        if not self.timeout and self.steps > self.budget:
-            raise self._out_of_time(f"{self.budget:,} steps", "a time limit, to search longer")
+            raise OutOfTimeError(self._message(f"{self.timeout:g} s", "a longer time limit"))
+        budget = self.budget // TRIAL_SHARE if self.trial else self.budget
+        if self.steps > budget and (self.trial or not self.timeout):
+            raise OutOfStepsError(
+                self._message(f"{budget:,} steps", "a time limit, to search longer")
+            )
 
-    def _out_of_time(self, spent: str, remedy: str) -> OutOfTimeError:
-        return OutOfTimeError(
+    def _message(self, spent: str, remedy: str) -> str:
+        return (
             f"Out of time: no level after {spent}, with {self.done:.0%} of the cells decided. "
             f"There may still be one. Try another seed, a smaller size, free edges, or {remedy}."
         )

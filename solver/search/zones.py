@@ -3,11 +3,12 @@
 import itertools
 from collections import deque
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.grid import Box, Triple
+from ..model.grid import Box, Grid, Triple
 from ..model.problem import Problem
 from .engine import Block, Engine
 from .tables import Tables, Words, domain_of, to_words
@@ -15,22 +16,39 @@ from .window import Window, lattice, lattice_box, window_of
 
 # A cell's allowed variants, whether they may have weight 0, and whether it is frozen.
 Setup = tuple[int, bool, bool]
-MEMO_ENTRIES = 1024
+Mask = NDArray[np.bool_]
+MEMO_BYTES = 32 << 20
+SLAB = 1 << 20
 
 
 class Zones:
     """The setup restrictions of the paper, for the whole grid at four bytes a cell."""
 
-    def __init__(self, problem: Problem, tables: Tables) -> None:
-        self.grid = problem.grid
-        self.tables = tables
+    def __init__(
+        self,
+        grid: Grid,
+        tables: Tables,
+        of_cell: NDArray[np.int32],
+        domains: Words,
+        frozen: Mask,
+        given: Mask | None = None,
+    ) -> None:
+        """`domains` are distinct. Cells that are `given` are frozen at what the grid holds."""
+        self.grid, self.tables = grid, tables
+        self.of_cell, self.frozen, self.given = of_cell, frozen, given
         self._numbers: dict[bytes, int] = {}
         self._domains: Words = np.zeros((16, tables.words), np.uint64)
+        self._intern(domains)
+
+    @classmethod
+    def of(cls, problem: Problem, tables: Tables) -> "Zones":
         painted, setups = _paint(problem)
         weighty = domain_of(i for i, weight in enumerate(problem.rules.weights) if weight > 0)
         domains = [domain if pinned else domain & weighty for domain, pinned, _ in setups]
-        self.of_cell = self._intern(to_words(domains, tables.words))[painted]
-        self.frozen = np.array([frozen for _, _, frozen in setups])[painted]
+        numbers = {domain: number for number, domain in enumerate(dict.fromkeys(domains))}
+        frozen = _looked_up(np.array([frozen for _, _, frozen in setups]), painted)
+        _looked_up(np.array([numbers[domain] for domain in domains], np.int32), painted, painted)
+        return cls(problem.grid, tables, painted, to_words(list(numbers), tables.words), frozen)
 
     @property
     def domains(self) -> Words:
@@ -42,7 +60,8 @@ class Zones:
         start, frozen = self.of_cell[index], self.frozen[index]
         if decided is not None:
             held = decided[index]
-            start = np.where(rim & (held >= 0), ~held, start)
+            fixed = rim if self.given is None else rim | self.given[index]
+            start = np.where(fixed & (held >= 0), ~held, start)
         return Block(window.neighbours(self.tables.directions), start, rim | frozen, self.domains)
 
     def settle(self, engine: Engine, step: Triple, tick: Callable[[], None]) -> int | None:
@@ -50,7 +69,7 @@ class Zones:
 
         Most boxes of a large grid look alike, so each distinct one is worked out once.
         """
-        empty = ~self.domains.any(axis=1)[self.of_cell]
+        empty = _looked_up(~self.domains.any(axis=1), self.of_cell)
         if empty.any():
             return int(empty.argmax())
         counts = lattice(self.grid, step)
@@ -68,7 +87,7 @@ class Zones:
                 narrowed = engine.narrow(block)
                 if narrowed is None:
                     return int(window.index.flat[engine.trouble])
-                if len(memo) >= MEMO_ENTRIES:
+                if len(memo) * 9 * len(block.start) >= MEMO_BYTES:
                     memo.clear()
                 memo[key] = self._intern(narrowed)
             inside = ~window.rim.ravel()
@@ -107,6 +126,14 @@ class Zones:
         return zones[fresh.cumsum() - 1]
 
 
+def _looked_up(table: NDArray[Any], index: NDArray[np.int32], out: Any = None) -> NDArray[Any]:
+    """`table[index]`, a slab at a time, because numpy would spend 8 bytes a cell on the index."""
+    out = np.empty(index.shape, table.dtype) if out is None else out
+    for start in range(0, len(index), SLAB):
+        out[start : start + SLAB] = table[index[start : start + SLAB]]
+    return out
+
+
 def _paint(problem: Problem) -> tuple[NDArray[np.int32], list[Setup]]:
     """Apply the constraints in order, and then the hard edges."""
     grid = problem.grid
@@ -114,23 +141,38 @@ def _paint(problem: Problem) -> tuple[NDArray[np.int32], list[Setup]]:
     setups = list(numbers)
     painted = np.zeros(grid.shape, np.int32)
 
+    def number_of(setup: Setup) -> int:
+        if setup not in numbers:
+            numbers[setup] = len(setups)
+            setups.append(setup)
+        return numbers[setup]
+
     def apply(kind: str, box: Box, variants: tuple[int, ...]) -> None:
-        part, listed = painted[box.slices], domain_of(variants)
-        present = np.zeros(len(setups), bool)
-        present[part] = True
-        becomes = np.zeros(len(setups), np.int32)
-        for number in np.flatnonzero(present):
-            setup = _changed(setups[number], kind, listed)
-            becomes[number] = numbers.setdefault(setup, len(setups))
-            if len(numbers) > len(setups):
-                setups.append(setup)
-        part[...] = becomes[part]
+        listed = domain_of(variants)
+        whole = painted[box.slices]
+        for part in np.array_split(whole, min(whole.shape[1], whole.size // SLAB + 1), axis=1):
+            present = np.zeros(len(setups), bool)
+            present[part] = True
+            becomes = np.zeros(len(setups), np.int32)
+            for number in np.flatnonzero(present):
+                becomes[number] = number_of(_changed(setups[number], kind, listed))
+            part[...] = becomes[part]
 
     for constraint in problem.constraints:
         apply(constraint.kind, constraint.box, constraint.variants)
     for direction, variants in enumerate(problem.rules.at_edge):
         if grid.edges[direction // 2] == "hard":
             apply("edge", grid.face(direction), variants)
+    for row in range(grid.size[1]) if problem.kept is not None else ():
+        assert problem.kept is not None
+        part, kept = painted[:, row], problem.kept[:, row]
+        pairs, inverse = np.unique(
+            part[kept >= 0].astype(np.int64) << 16 | kept[kept >= 0], return_inverse=True
+        )
+        changed = (
+            _changed(setups[pair >> 16], "only", 1 << (pair & 0xFFFF)) for pair in pairs.tolist()
+        )
+        part[kept >= 0] = np.array(list(map(number_of, changed)), np.int32)[inverse]
     return painted.ravel(), setups
 
 

@@ -146,7 +146,7 @@ def test_the_child_process_solves_reports_errors_and_recovers():
         with pytest.raises(api.TilewrightError, match="no tile 'nothing'"):
             wait_for(worker)
         worker.start(Job(road_kit(), api.Settings(size=(4000, 4000, 1))))
-        worker.process.kill()
+        worker.child.kill()
         with pytest.raises(api.TilewrightError, match="was stopped"):
             wait_for(worker)
         worker.start(Job(read_rule_file(FIXTURES / "pipes.json"), settings))

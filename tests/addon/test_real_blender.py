@@ -2,12 +2,15 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 
 import pytest
 from glb import Gltf
-from program import ROOT
+from program import FIXTURES, ROOT
+
+from tilewright import api
 
 BLENDER = os.environ.get("TILEWRIGHT_BLENDER")
 pytestmark = pytest.mark.skipif(
@@ -60,3 +63,17 @@ def test_generating_cancelling_undoing_and_exporting_in_a_window(launch, tmp_pat
     )
     assert (tmp_path / "outcome.txt").read_text() == "passed"
     assert len(Gltf(tmp_path / "level.glb").tiles) > 256
+
+
+def test_a_batch_from_a_collection_in_a_blend(launch, tmp_path):
+    shutil.copy(FIXTURES / "scene-v1.blend", tmp_path / "kit.blend")
+    job = 'source = "kit.blend"\ncollection = "Roads"\nsize = "12x12"\nseeds = "1-4"\noutput = "{seed}.glb"\n'
+    (tmp_path / "job.toml").write_text(job)
+    launch("--background", "--command", "tilewright", "batch", tmp_path / "job.toml", "--jobs", "2")
+    assert [len(Gltf(tmp_path / f"{seed}.glb").tiles) for seed in range(1, 5)] == [144] * 4
+
+
+def test_an_image_without_pillow(launch, tmp_path):
+    launch("--command", "tilewright", "generate", "garden", "-o", tmp_path / "garden.png")
+    api.save(api.generate("garden"), tmp_path / "expected.png")
+    assert (tmp_path / "garden.png").read_bytes() == (tmp_path / "expected.png").read_bytes()

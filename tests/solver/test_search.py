@@ -48,7 +48,7 @@ def test_the_verdict_agrees_with_trying_everything(problem, solver):
 
 @settings(max_examples=150)
 @given(
-    problems(sides=(14, 14, 3), tiles=(5, 20, 64, 65, 150, 300)),
+    problems(sides=(14, 14, 3), tiles=(5, 20, 64, 65, 150, 300, 450, 600, 900)),
     SOLVERS,
     SCHEDULERS,
     st.sampled_from([(0, 0, 0), (1, 1, 1), (4, 3, 2), (7, 7, 7)]),
@@ -62,7 +62,7 @@ def test_both_engines_take_the_same_steps(problem, solver, scheduler, block, sof
 
 
 @settings(max_examples=40)
-@given(problems(sides=(14, 14, 3), tiles=(20, 150, 300)))
+@given(problems(sides=(14, 14, 3), tiles=(20, 150, 300, 600)))
 def test_vector_instructions_change_nothing(problem):
     found = outcome(problem)
     with pytest.MonkeyPatch.context() as patch:

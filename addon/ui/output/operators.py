@@ -9,6 +9,7 @@ from bpy.types import Context, Event, Operator
 
 from ....solver.formats.files import check_writable
 from ....solver.model.errors import InputError
+from ....solver.model.settings import OutputSettings
 from ....solver.model.verify import verify
 from ...outputs import (
     DATA_FORMATS,
@@ -24,6 +25,7 @@ from ...scene.export import export_scene_level
 from ...scene.level_objects import stored_level
 from ...sources import open_source
 from ..common import Outcome, allowed, in_object_mode, reporting
+from ..options import values_of
 from ..properties import scene_settings
 
 
@@ -32,7 +34,9 @@ def export(path: Path, settings: Any) -> None:
     if format_of(path) == ".blend":
         raise InputError("The level is in this .blend already. Use File > Save As.")
     if format_of(path) in MESH_FORMATS:
-        export_scene_level(path, settings.level, settings.gpu_instancing)
+        export_scene_level(
+            path, settings.level, OutputSettings(**values_of(settings, OutputSettings))
+        )
         return
     level = stored_level(settings.level)
     verify(level)

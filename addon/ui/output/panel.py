@@ -12,6 +12,7 @@ class TILEWRIGHT_PT_output(Sidebar, Panel):
         layout, settings = self.begin(context)
         for key in ("level", "form", "gpu_instancing"):
             layout.prop(settings, key)
+        layout.prop(settings, "chunk", index=0, text="Chunk Size")
         layout.operator("tilewright.export", icon="EXPORT")
         if settings.source == "examples":
             layout.operator("tilewright.save_rules", icon="FILE_TICK")

@@ -7,11 +7,11 @@ A mesh is [triangle, corner, value] here. The first three values are the place, 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...model.hashing import Keys, mixed
 from ...model.tiles import Vector
 from ..components import components
 from ..kit import Floats
 from ..moments import areas_of
-from .hashing import Keys, mixed
 from .lattice import ASKEW, commonest
 
 Indexes = NDArray[np.intp]

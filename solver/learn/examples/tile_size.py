@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.grid import Triple
-from .hashing import Keys, mixed, multipliers
+from ...model.hashing import Keys, mixed, multipliers
 
 Words = NDArray[np.uint32]  # one colour each, by [z, y, x]
 

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ...model import limits
 from ...model.grid import Triple
+from ...model.hashing import Keys, mixed
 from .exemplar import UNKNOWN, Numbers
-from .hashing import Keys, mixed
 
 OUTSIDE = -2  # what a window sees past a hard edge
 Pairs = NDArray[np.int64]  # a pattern times PAIR, plus the one after it

@@ -1,0 +1,152 @@
+"""What the flags of `generate` ask for, which is also one job of a batch."""
+
+import argparse
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ...solver.formats.level_file import read_level
+from ...solver.model.errors import InputError, listing
+from ...solver.model.grid import size_text
+from ...solver.model.growing import Base
+from ...solver.model.problem import Level
+from ...solver.model.settings import KitSettings, OutputSettings, Settings
+from ..outputs import LEVEL_FORMATS, format_of, write_level
+from ..source import Request, Source
+from .arguments import (
+    add_options,
+    given_options,
+    read_box,
+    read_cell,
+    read_pin,
+    read_weight,
+    region_reader,
+)
+from .common import add_source, request_of
+
+
+def add_order(parser: argparse.ArgumentParser) -> None:
+    add_source(parser)
+    many: dict[str, Any] = {"action": "append", "default": []}
+    formats = " ".join(LEVEL_FORMATS)
+    parser.add_argument(
+        "-o",
+        "--output",
+        **many,
+        type=Path,
+        metavar="FILE",
+        help=f"A file to write: {formats}. Can be repeated",
+    )
+    add_options(parser, "level and solver", Settings)
+    add = parser.add_argument_group("constraints, each of which can be repeated").add_argument
+    add(
+        "--pin",
+        **many,
+        type=read_pin,
+        metavar="X,Y,Z=TILE",
+        help="Put a tile, in any variant, in a cell",
+    )
+    regions = {**many, "dest": "regions", "metavar": "X0:X1,Y0:Y1[,Z0:Z1]=TILE,..."}
+    add("--only", **regions, type=region_reader(False), help="Allow only these tiles in a region")
+    add("--ban", **regions, type=region_reader(True), help="Keep these tiles out of a region")
+    add("--weight", **many, type=read_weight, metavar="TILE=N", help="Set a tile's weight")
+    add = parser.add_argument_group("a saved level to start from").add_argument
+    add(
+        "--from",
+        dest="base",
+        type=Path,
+        metavar="LEVEL",
+        help="Keep its cells, and grow it to --size",
+    )
+    add(
+        "--at",
+        type=read_cell,
+        metavar="X,Y[,Z]",
+        help="Where its first cell goes. The default centres it",
+    )
+    add(
+        "--region",
+        **many,
+        type=read_box,
+        metavar="X0:X1,Y0:Y1[,Z0:Z1]",
+        help="Solve these cells anew",
+    )
+    add_options(parser, "output", OutputSettings)
+
+
+@dataclass(frozen=True)
+class Order:
+    request: Request
+    settings: Settings
+    output: OutputSettings
+
+    @classmethod
+    def of(cls, arguments: argparse.Namespace) -> "Order":
+        request = request_of(arguments)
+        if not arguments.base and (arguments.at or arguments.region):
+            raise InputError("--at and --region are for a saved level. Add --from LEVEL.")
+        base = arguments.base and Base(
+            read_level(arguments.base), arguments.at, tuple(arguments.region)
+        )
+        settings = Settings(
+            **given_options(arguments, Settings),
+            pins=tuple(arguments.pin),
+            regions=tuple(arguments.regions),
+            kit=KitSettings(**given_options(arguments, KitSettings)),
+            tiles={name: {"weight": weight} for name, weight in arguments.weight},
+            learn=request.learn,
+            base=base,
+        )
+        return cls(request, settings, OutputSettings(**given_options(arguments, OutputSettings)))
+
+    def seeded(self, seed: int) -> Settings:
+        return replace(self.settings, seed=seed)
+
+    def named(self, path: Path, seed: int, several: bool, name: str = "") -> Path:
+        """With its placeholders filled. Where there are several seeds, each name has its seed."""
+        if several and "{seed" not in str(path):
+            cut = len(path.name) - len(format_of(path))
+            path = path.with_name(f"{path.name[:cut]}-{{seed}}{path.name[cut:]}")
+        source = Path(str(self.request.sources[0]).partition(".blend:")[0]).stem
+        size = "x".join(str(side) for side in self.settings.size if side) or "auto"
+        values = {"name": name or source, "source": source, "size": size}
+        text = re.sub(
+            r"\{seed(?::0?([0-9]))?d?\}",
+            lambda found: str(seed).zfill(int(found[1] or 0)),
+            str(path),
+        )
+        return Path(
+            re.sub(
+                r"\{(name|source|size)\}",
+                lambda found: re.sub(r"[/\\]", "-", values[found[1]]),
+                text,
+            )
+        )
+
+    def write(self, level: Level, source: Source, paths: list[Path]) -> dict[str, Any]:
+        """Write the level, and give its report."""
+        written = [file for path in paths for file in write_level(path, level, source, self.output)]
+        counts = level.tile_counts()
+        report = {
+            "size": level.size,
+            "seed": level.problem.seed,
+            "solve_seconds": level.solve_seconds,
+            "tiles_used": len(counts),
+            "commonest_share": max(counts.values(), default=0) / level.cells.size,
+            "outputs": [str(path) for path in written],
+            "notes": level.notes,
+        }
+        if cell := level.recipe.get("cell"):
+            report |= {"cell_size": cell["size"], "origin": cell["origin"]}
+        return report | level.recipe.get("found", {})
+
+
+def summary(report: dict[str, Any]) -> str:
+    ending = (
+        f"Wrote {listing(report['outputs'])}." if report["outputs"] else "Add -o FILE to write it."
+    )
+    return (
+        f"Solved and verified {size_text(report['size'])} with seed {report['seed']} in "
+        f"{report['solve_seconds']:.2f} s, from {report['tiles_used']} tiles. {ending}"
+    )

@@ -1,0 +1,153 @@
+"""Job files: TOML in which each job is the flags of `generate`, and some seeds."""
+
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..model import limits
+from ..model.errors import InputError
+from .files import read_text
+
+VERSION = 1
+_PATHS = ("source", "negative", "objects", "from", "output")
+_PLURALS = {
+    "sources": "source",
+    "outputs": "output",
+    "pins": "pin",
+    "weights": "weight",
+    "seed": "seeds",
+    "sizes": "size",
+}
+_NOT_HERE = ("count", "jobs", "json", "checkpoint", "help")
+
+
+@dataclass(frozen=True)
+class JobEntry:
+    """`words` are for the command line, without the seed. `outputs` may have placeholders."""
+
+    name: str
+    words: tuple[str, ...]
+    sources: tuple[str, ...]
+    outputs: tuple[str, ...]
+    seeds: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class JobFile:
+    entries: tuple[JobEntry, ...]
+    report: Path
+
+
+def read_job_file(path: Path, bundled: tuple[str, ...]) -> JobFile:
+    """Paths are taken from the file's folder, apart from the `bundled` names."""
+    text = read_text(path, limits.JOB_FILE_BYTES).replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        data = {key.lower(): value for key, value in tomllib.loads(text).items()}
+    except (ValueError, RecursionError) as error:
+        cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
+        raise InputError(
+            f"{path} is cut off, or is not valid TOML: {cause}. Mend it. Write paths with /."
+        ) from None
+    if data.pop("version", VERSION) != VERSION:
+        raise InputError(
+            f"{path} is not of version {VERSION}. Upgrade Tilewright, or mend its version."
+        )
+    report = path.parent / str(data.pop("report", f"{path.stem}.report.json"))
+    jobs = data.pop("job", [{}])
+    jobs = jobs if isinstance(jobs, list) else [jobs]
+    if not all(isinstance(job, dict) for job in jobs):
+        raise InputError(f"{path} has a job that is no table. Begin each with [[job]].")
+    entries: list[JobEntry] = []
+    room = limits.JOB_LEVELS
+    for number, job in enumerate(jobs, 1):
+        values = _spelled(data) | _spelled(job)
+        where = f"{path}: job {values.get('name', number)}"
+        seeds = _seeds(where, values.pop("seeds", 0), room)
+        for size in _sizes(values.pop("size", None)):
+            if (room := room - len(seeds)) < 0:
+                raise _too_many(where)
+            entries.append(
+                _entry(
+                    where, path.parent, values | ({"size": size} if size else {}), seeds, bundled
+                )
+            )
+    return JobFile(tuple(entries), report)
+
+
+def _spelled(table: dict[str, Any]) -> dict[str, Any]:
+    keys = (key.lower().replace("_", "-") for key in table)
+    return {_PLURALS.get(key, key): value for key, value in zip(keys, table.values(), strict=True)}
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
+def _numbers(value: Any) -> bool:
+    return isinstance(value, list) and all(type(item) in (int, float) for item in value)
+
+
+def _sizes(value: Any) -> list[Any]:
+    """A size is "16x16" or [16, 16]. A list of such gives a level of each."""
+    return [value] if _numbers(value) else _listed(value)
+
+
+def _too_many(where: str) -> InputError:
+    return InputError(f"{where} takes the file over {limits.JOB_LEVELS:,} levels. Split it.")
+
+
+def _seeds(where: str, value: Any, room: int) -> tuple[int, ...]:
+    seeds: list[int] = []
+    for item in _listed(value):
+        found = re.fullmatch(r"\s*([0-9]{1,19})\s*(?:(?:-|\.\.)\s*([0-9]{1,19})\s*)?", str(item))
+        first, last = (int(found[1]), int(found[2] or found[1])) if found else (1, 0)
+        if first > last:
+            raise InputError(
+                f'{where} has the seeds {item!r}. Write them like 7, "1-20" or [1, 5].'
+            )
+        if len(seeds) + last - first >= room:
+            raise _too_many(where)
+        seeds += range(first, last + 1)
+    return tuple(dict.fromkeys(seeds))
+
+
+def _entry(
+    where: str,
+    folder: Path,
+    values: dict[str, Any],
+    seeds: tuple[int, ...],
+    bundled: tuple[str, ...],
+) -> JobEntry:
+    def placed(text: str) -> str:
+        return (
+            text
+            if text.lower() in bundled
+            else str(folder / Path(text.replace("\\", "/")).expanduser())
+        )
+
+    texts: dict[str, list[str]] = {}
+    for key, value in values.items():
+        if key in _NOT_HERE or not re.fullmatch("[a-z][a-z-]*", key):
+            raise InputError(
+                f"{where} has the key '{key}', which is none of a job's. Leave it out."
+            )
+        if isinstance(value, dict):
+            value = [f"{name}={item}" for name, item in value.items()]
+        elif _numbers(value):
+            value = ("," if key in ("offset", "at") else "x").join(map(str, value))
+        texts[key] = [str(item) for item in _listed(value) if item is not False]
+        if "\0" in "".join(texts[key]):
+            raise InputError(f"{where} has a null character in its {key}. Take it out.")
+    for key in ("source", "output"):
+        if not texts.get(key):
+            example = "town" if key == "source" else "out/{seed}.glb"
+            raise InputError(f'{where} has no {key}. Add a line like {key} = "{example}".')
+    name = texts.pop("name", None) or [Path(texts["source"][0].partition(".blend:")[0]).stem]
+    texts |= {key: list(map(placed, texts[key])) for key in _PATHS if key in texts}
+    sources, outputs = texts.pop("source"), texts.pop("output")
+    words = [
+        f"--{key}" + f"={text}" * (values[key] is not True) for key in texts for text in texts[key]
+    ]
+    return JobEntry(name[0], tuple(words), tuple(sources), tuple(outputs), seeds)

@@ -1,0 +1,75 @@
+"""Carries the cells of a saved level into a new problem."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .constraints import Constraint
+from .errors import InputError
+from .grid import Box, Triple, size_text
+from .problem import VOID, Level, Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Base:
+    """A level to start from. Its first cell goes `at` that cell, or else it goes in the middle.
+
+    Its cells stay, apart from those in `redo`, and `loosened` rows at each side that grows.
+    """
+
+    level: Level
+    at: Triple | None = None
+    redo: tuple[Box, ...] = ()
+    loosened: int = 0
+
+    def box(self, size: Triple) -> Box:
+        old = self.level.size
+        x, y, z = self.at or ((size[0] - old[0]) // 2, (size[1] - old[1]) // 2, 0)
+        return Box((x, y, z), (x + old[0], y + old[1], z + old[2]))
+
+
+def based(problem: Problem, base: Base) -> Problem:
+    grid, box = problem.grid, base.box(problem.grid.size)
+    if not grid.holds(box):
+        raise InputError(
+            f"The saved level is {size_text(base.level.size)}, and does not fit there in "
+            f"{size_text(grid.size)}. Choose a larger size, or another place."
+        )
+    kept = np.full(grid.shape, VOID, np.int16)
+    kept[box.slices] = _numbers(base.level, problem)[base.level.cells]
+    for axis in range(3):
+        along = np.moveaxis(kept[box.slices], 2 - axis, 0)
+        along[: base.loosened * (box.low[axis] > 0)] = VOID
+        along[max(0, len(along) - base.loosened * (box.high[axis] < grid.size[axis])) :] = VOID
+    for part in base.redo:
+        x, y, z = (end or side for end, side in zip(part.high, grid.size, strict=True))
+        if not grid.holds(part := Box(part.low, (x, y, z))):
+            raise InputError(
+                f"The region is not inside the level of {size_text(grid.size)}. A range stops "
+                "before its end."
+            )
+        kept[part.slices] = VOID
+    # A new pin wins over a saved cell, and a saved cell of weight 0 needs a pin.
+    for constraint in problem.constraints:
+        if constraint.kind == "freeze" or (constraint.kind == "pin" and not base.redo):
+            kept[constraint.box.slices] = VOID
+    rare = np.append(np.equal(problem.rules.weights, 0), False)
+    pins = tuple(
+        Constraint("pin", Box.of_cell((x, y, z)), (int(kept[z, y, x]),), "the saved level")
+        for z, y, x in (np.argwhere(rare[kept]).tolist() if rare.any() else ())
+    )
+    return replace(problem, constraints=problem.constraints + pins, kept=kept)
+
+
+def _numbers(level: Level, problem: Problem) -> np.ndarray:
+    """The new number of each of the level's variants, and last that of void."""
+    if level.tiles == problem.variants:
+        return np.append(np.arange(len(level.tiles)), VOID).astype(np.int16)
+    numbers = {variant: index for index, variant in enumerate(problem.variants)}
+    gone = level.tile_counts().keys() - {variant.name for variant in numbers}
+    if gone or len(numbers) < len(problem.variants):
+        raise InputError(
+            "The saved level was made from other tiles. Give the source and the settings "
+            "that made it."
+        )
+    return np.array([*(numbers.get(variant, VOID) for variant in level.tiles), VOID], np.int16)

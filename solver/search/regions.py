@@ -1,0 +1,178 @@
+"""Solves a large grid region by region, on any number of workers.
+
+A region waits for the earlier ones that it touches, and has its own seed. So the level is the same
+whichever worker solves which region, and however often the run is stopped and resumed.
+"""
+
+import contextlib
+import heapq
+import itertools
+import pickle
+import threading
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.grid import Box, Grid
+from ..model.problem import VOID, Cells
+from ..model.settings import Settings
+from .checkpoint import Checkpoint
+from .poms import resolve
+from .random import Random
+from .schedulers import UNDECIDED
+from .search import NoLevel, Search
+from .tables import Words
+from .watch import OutOfStepsError, Watch
+from .window import window_of
+from .zones import Zones
+
+SIDE = 156  # three blocks, less their overlap
+REACH = 32  # how far a region may change the earlier ones
+LEAST_REGIONS = 9
+
+Place = tuple[int, int]
+_worker = threading.local()
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """A region with its rim. `shared` is the pickle of what all tasks of a run have in common."""
+
+    shared: bytes
+    seed: int
+    cells: Cells
+    zones: NDArray[np.int32]
+    domains: Words
+    frozen: NDArray[np.bool_]
+    rim: NDArray[np.bool_]
+
+
+def is_large(search: Search) -> bool:
+    grid = search.grid
+    flat = not (grid.wraps(0) or grid.wraps(1)) and search.settings.scheduler in (
+        "auto",
+        "diagonal",
+    )
+    return flat and _counts(grid)[0] * _counts(grid)[1] >= LEAST_REGIONS
+
+
+def _counts(grid: Grid) -> Place:
+    return max(1, round(grid.size[0] / SIDE)), max(1, round(grid.size[1] / SIDE))
+
+
+def solve_region(task: Task, watch: Watch | None = None) -> Cells:
+    """The cells inside the rim. Where the search stalls, some stay undecided."""
+    if getattr(_worker, "shared", None) != task.shared:
+        _worker.shared, _worker.parts, _worker.engine = task.shared, pickle.loads(task.shared), None
+    tables, settings, sweep, vertical = _worker.parts
+    grid = Grid(
+        (task.cells.shape[2], task.cells.shape[1], task.cells.shape[0]), ("free", "free", vertical)
+    )
+    zones = Zones(
+        grid,
+        tables,
+        task.zones.ravel(),
+        task.domains,
+        (task.frozen | task.rim).ravel(),
+        task.rim.ravel(),
+    )
+    search = Search(zones, settings, sweep, task.seed, watch or Watch(), _worker.engine)
+    _worker.engine = search.engine
+    cells = np.where(task.rim & (task.cells == UNDECIDED), VOID, task.cells).astype(np.int16)
+    with contextlib.suppress(OutOfStepsError, NoLevel):  # the whole grid has the last word
+        resolve(search, cells.ravel(), 0)
+    return cells[~task.rim]
+
+
+class Regions:
+    def __init__(self, search: Search) -> None:
+        self.search, self.grid = search, search.grid
+        self.columns, self.rows = _counts(self.grid)
+        self.cells = search.indeterminate()
+        self.done = np.zeros((self.rows, self.columns), bool)
+        given = search.settings
+        self.settings = Settings(block=given.block, soften=given.soften, scheduler=given.scheduler)
+        settings = replace(self.settings, engine=given.engine)
+        self.shared = pickle.dumps(
+            (search.tables, settings, search.tuning.sweep, self.grid.edges[2])
+        )
+        self.seed = search.random.next()
+
+    def solve(self) -> Cells:
+        search = self.search
+        if not search.watch.checkpoint:
+            self._run(lambda: None)
+            return self.cells
+        run = repr(
+            (
+                search.tables.weights,
+                search.tables.fingerprint(),
+                self.settings,
+                self.grid,
+                self.seed,
+                SIDE,
+                REACH,
+            )
+        ).encode()
+        parts = [run, search.zones.of_cell, search.zones.domains]
+        checkpoint = Checkpoint.of(search.watch.checkpoint, parts, self.cells, self.done)
+        checkpoint.resume(search.tables.count)
+        try:
+            self._run(checkpoint.offer)
+        finally:
+            checkpoint.save()
+        return self.cells
+
+    def _run(self, after_each: Callable[[], None]) -> None:
+        watch, pool = self.search.watch, self.search.watch.pool
+        places = itertools.product(range(self.columns), range(self.rows))
+        ready = sorted((x + 2 * y, x, y) for x, y in places if self._is_ready(x, y))
+        running: dict[Future[Cells], Place] = {}
+        if pool:
+            pool.warm_up()
+        while ready or running:
+            finished = []
+            if not pool or (len(ready) == 1 and not running):
+                _, x, y = heapq.heappop(ready)
+                ticks = Watch(progress=lambda _: watch.tick())
+                finished.append((x, y, solve_region(self._task(x, y), ticks)))
+            else:
+                while ready and len(running) < 2 * pool.size:
+                    _, x, y = heapq.heappop(ready)
+                    running[pool.submit(solve_region, self._task(x, y))] = x, y
+                for future in wait(running, 0.1, FIRST_COMPLETED).done:
+                    finished.append((*running.pop(future), future.result()))
+            for x, y, cells in finished:
+                self.cells.reshape(self.grid.shape)[self._box(x, y).slices].flat = cells
+                self.done[y, x] = True
+                for nx, ny in ((x + 1, y), (x - 1, y + 1), (x, y + 1)):
+                    if self._is_ready(nx, ny):
+                        heapq.heappush(ready, (nx + 2 * ny, nx, ny))
+                after_each()
+            watch.done = float(self.done.mean())
+            watch.tick()
+
+    def _is_ready(self, x: int, y: int) -> bool:
+        if not (0 <= x < self.columns and y < self.rows) or self.done[y, x]:
+            return False
+        return bool((not x or self.done[y, x - 1]) and (not y or self.done[y - 1, x : x + 2].all()))
+
+    def _box(self, x: int, y: int) -> Box:
+        width, depth, height = self.grid.size
+        low = (max(0, x * width // self.columns - REACH), max(0, y * depth // self.rows - REACH), 0)
+        return Box(low, ((x + 1) * width // self.columns, (y + 1) * depth // self.rows, height))
+
+    def _task(self, x: int, y: int) -> Task:
+        window, zones = window_of(self.grid, self._box(x, y)), self.search.zones
+        numbers = zones.of_cell[window.index]
+        used = np.flatnonzero(np.bincount(numbers.ravel()))
+        local = np.zeros(used[-1] + 1, np.int32)
+        local[used] = np.arange(len(used))
+        seed = Random(self.seed + y * self.columns + x).next()
+        cells, frozen = self.cells[window.index], zones.frozen[window.index]
+        return Task(
+            self.shared, seed, cells, local[numbers], zones.domains[used], frozen, window.rim
+        )
