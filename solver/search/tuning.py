@@ -16,7 +16,9 @@ THICK_BLOCK = 24
 MARGIN = 12
 RADIUS = (3, 16)
 PATIENCE = 20
-EROSION = 4
+EROSION = 8
+STALL = 24
+GROWN_WORDS = 450_000  # the larger a block of many variants is, the likelier it is to fail
 ORDERS = ("diagonal", "backwards", "inwards")
 
 
@@ -45,7 +47,10 @@ class Tuning:
 
     def automatic_block(self, heat: int = 0) -> Triple:
         thick = min(self.grid.size) > 8
-        side = (THICK_BLOCK if thick else FLAT_BLOCK) * (4 + min(heat, 8)) // 4
+        least = THICK_BLOCK if thick else FLAT_BLOCK
+        side = least * (4 + min(heat, 8)) // 4
+        while side > least and math.prod(self._within((side,) * 3)) * self.tables.words > GROWN_WORDS:
+            side -= 1
         while block_bytes(self._within((side, side, side)), self.tables) > limits.BLOCK_BYTES // 4:
             side -= 1
         return self._within((side, side, side))
@@ -62,7 +67,7 @@ class Tuning:
 
     def stall(self, restarts: int) -> int:
         """The failures in a row without progress after which the grid is started again."""
-        return (8 + self.grid.cell_count // 4096) * (1 + restarts)
+        return (STALL + self.grid.cell_count // 4096) * (1 + restarts)
 
     def erosion(self, heat: int) -> int:
         """How many cells deep a failure erodes."""
