@@ -8,7 +8,7 @@ from ..model.problem import Cells
 from .engine import Block, State
 from .schedulers import UNDECIDED, Scheduler
 from .search import Search
-from .tuning import MARGIN
+from .tuning import MARGIN, REGION_PATIENCE
 from .window import Window, cells_of, window_of
 
 
@@ -38,6 +38,8 @@ def resolve(search: Search, cells: Cells, restarts: int) -> bool:
         else:
             quilt.keep(window, block)
         quilt.record(window, state)
+    if quilt.scheduler.undecided and quilt.best is not None:
+        cells[:] = quilt.best
     return not quilt.scheduler.undecided
 
 
@@ -56,6 +58,10 @@ class _Quilt:
         self.round = 0
         self.fewest = self.scheduler.undecided
         self.setbacks = 0
+        # A region cannot change its rim, so it soon leaves a hard spot to those that come later.
+        self.best = None if search.zones.given is None else cells.copy()
+        if self.best is not None:
+            self.patience = REGION_PATIENCE
 
     @property
     def stalled(self) -> bool:
@@ -125,6 +131,8 @@ class _Quilt:
             self.setbacks += 1
         if self.scheduler.undecided < self.fewest:
             self.fewest, self.setbacks = self.scheduler.undecided, 0
+            if self.best is not None:
+                self.best[:] = self.cells
         self.search.watch.done = 1 - self.scheduler.undecided / self.grid.cell_count
 
     def _clear(self, index: NDArray[np.intp]) -> None:

@@ -18,6 +18,7 @@ RADIUS = (3, 16)
 PATIENCE = 20
 EROSION = 8
 STALL = 24
+REGION_PATIENCE = 5
 GROWN_WORDS = 450_000  # the larger a block of many variants is, the likelier it is to fail
 ORDERS = ("diagonal", "backwards", "inwards")
 
@@ -49,7 +50,9 @@ class Tuning:
         thick = min(self.grid.size) > 8
         least = THICK_BLOCK if thick else FLAT_BLOCK
         side = least * (4 + min(heat, 8)) // 4
-        while side > least and math.prod(self._within((side,) * 3)) * self.tables.words > GROWN_WORDS:
+        while (
+            side > least and math.prod(self._within((side,) * 3)) * self.tables.words > GROWN_WORDS
+        ):
             side -= 1
         while block_bytes(self._within((side, side, side)), self.tables) > limits.BLOCK_BYTES // 4:
             side -= 1

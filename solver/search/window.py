@@ -3,6 +3,7 @@
 import functools
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -60,6 +61,14 @@ def window_of(grid: Grid, box: Box) -> Window:
         wraps.append(whole)
     rim = rims[2][:, None, None] | rims[1][:, None] | rims[0]
     return Window(flat_index(grid, spans), rim, tuple(wraps))
+
+
+def with_rim(grid: Grid, box: Box) -> tuple[Any, ...]:
+    """An index into an array of the grid's shape, for the box and the cells round it."""
+    ends = [(box.low[axis] - 1, box.high[axis] + 1) for axis in (2, 1, 0)]
+    if "wrap" not in grid.edges:
+        return tuple(slice(max(low, 0), high) for low, high in ends)
+    return np.ix_(*(span(grid, 2 - n, low, high) for n, (low, high) in enumerate(ends)))
 
 
 def lattice(grid: Grid, step: Triple) -> Triple:

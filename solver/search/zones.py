@@ -12,7 +12,7 @@ from ..model.grid import Box, Grid, Triple
 from ..model.problem import Problem
 from .engine import Block, Engine
 from .tables import Tables, Words, domain_of, to_words
-from .window import Window, lattice, lattice_box, window_of
+from .window import Window, lattice, lattice_box, window_of, with_rim
 
 # A cell's allowed variants, whether they may have weight 0, and whether it is frozen.
 Setup = tuple[int, bool, bool]
@@ -75,43 +75,55 @@ class Zones:
         counts = lattice(self.grid, step)
         queue: deque[Triple] = deque(itertools.product(*map(range, counts)))  # pyright: ignore
         queued = set(queue)
-        memo: dict[tuple[object, ...], NDArray[np.int32]] = {}
+        memo: dict[tuple[object, ...], tuple[NDArray[np.int32], list[int]]] = {}
+        zones, frozen = (array.reshape(self.grid.shape) for array in (self.of_cell, self.frozen))
         while queue:
             tick()
             place = queue.popleft()
             queued.remove(place)
-            window = window_of(self.grid, lattice_box(self.grid, step, place))
-            block = self.block(window)
-            key = (window.index.shape, block.start.tobytes(), block.pinned.tobytes())
+            box = lattice_box(self.grid, step, place)
+            around = with_rim(self.grid, box)
+            sides = tuple(
+                (low == 0, high == side)
+                for low, high, side in zip(box.low, box.high, self.grid.size, strict=True)
+            )
+            key = (
+                sides,
+                zones[box.slices].shape,
+                zones[around].tobytes(),
+                frozen[around].tobytes(),
+            )
             if key not in memo:
-                narrowed = engine.narrow(block)
+                window = window_of(self.grid, box)
+                narrowed = engine.narrow(self.block(window))
                 if narrowed is None:
                     return int(window.index.flat[engine.trouble])
-                if len(memo) * 9 * len(block.start) >= MEMO_BYTES:
+                if len(memo) * 9 * window.index.size >= MEMO_BYTES:
                     memo.clear()
-                memo[key] = self._intern(narrowed)
-            inside = ~window.rim.ravel()
-            self.of_cell[window.index.ravel()[inside]] = memo[key][inside]
-            changed = (memo[key] != block.start).reshape(window.index.shape)
-            for other in self._beside(place, counts, changed):
-                if other not in queued:
+                inside = self._intern(narrowed)[~window.rim.ravel()].reshape(key[1])
+                changed = inside != zones[box.slices]
+                memo[key] = (
+                    inside,
+                    [d for d in range(6) if changed.take(d % 2 - 1, 2 - d // 2).any()],
+                )
+            zones[box.slices], changed_sides = memo[key]
+            for direction in changed_sides:
+                other = self._beside(place, counts, direction)
+                if other != place and other not in queued:
                     queue.append(other)
                     queued.add(other)
         return None
 
-    def _beside(self, place: Triple, counts: Triple, changed: NDArray[np.bool_]) -> list[Triple]:
-        """The boxes whose rims may hold a changed cell."""
-        found = []
-        for axis, move in itertools.product(range(3), (-1, 1)):
-            other = list(place)
-            other[axis] += move
-            if self.grid.wraps(axis):
-                other[axis] %= counts[axis]
-            if 0 <= other[axis] < counts[axis] and other[axis] != place[axis]:
-                layers = np.moveaxis(changed, 2 - axis, 0)
-                if (layers[:2] if move < 0 else layers[-2:]).any():
-                    found.append((other[0], other[1], other[2]))
-        return found
+    def _beside(self, place: Triple, counts: Triple, direction: int) -> Triple:
+        """The next box that way, or the same one where the grid ends."""
+        axis, other = direction // 2, list(place)
+        other[axis] += -1 if direction % 2 else 1
+        other[axis] = (
+            other[axis] % counts[axis]
+            if self.grid.wraps(axis)
+            else min(max(other[axis], 0), counts[axis] - 1)
+        )
+        return other[0], other[1], other[2]
 
     def _intern(self, rows: Words) -> NDArray[np.int32]:
         """The zone of each row."""
