@@ -37,6 +37,7 @@ setup(
         Extension(
             "tilewright.solver.search.libengine",
             ["solver/search/engine.c"],
+            depends=["solver/search/engine_state.h", "solver/search/engine_propagation.h"],
             extra_compile_args=["-O3"],
             optional=True,
         )

@@ -14,7 +14,7 @@ from ...solver.model.errors import InputError
 from ...solver.model.settings import TileSettings
 from .parts import Look, read_looks
 from .soup import soup_of
-from .tiles import SceneTile, custom_properties, has_shape
+from .tiles import SceneTile, custom_properties, find_tiles, has_shape
 
 MOST_PARTS = 16  # an object with more children or instances is a group of pieces
 MOST_KINDS = 0.6  # of the pieces of a scene, where a kit has each only once
@@ -93,6 +93,26 @@ def _is_merged(soup: Floats) -> bool:
     return len(sizes) >= 12 and max(sizes) <= 0.4 * np.ptp(soup[..., :2], axis=(0, 1)).max()
 
 
+def _has_grouped_tiles(holder: Collection, widest: float) -> bool:
+    """A kit's tiles may be built of the same few parts, each tile in a small group of its own."""
+    groups = [[item for item in tile.objects if has_shape(item)] for tile in find_tiles(holder)]
+    places = [
+        np.array([item.matrix_basis.translation[:] for item in group]) for group in groups if group
+    ]
+    if len(places) < 3 or any(np.ptp(at, axis=0).max() > 1.2 * widest for at in places):
+        return False
+    kinds = {
+        tuple(
+            sorted(
+                (*np.round((row - at[0]) / widest, 2), *np.round(item.dimensions[:], 3))
+                for item, row in zip(group, at, strict=True)
+            )
+        )
+        for group, at in zip(filter(None, groups), places, strict=True)
+    }
+    return len(kinds) > MOST_KINDS * len(places)
+
+
 def is_exemplar(holder: Collection) -> bool:
     """Pieces that repeat and are built into one whole, or one mesh that repeats itself."""
     shaped: list[Any] = [item for item in holder.all_objects if has_shape(item)]
@@ -112,7 +132,10 @@ def is_exemplar(holder: Collection) -> bool:
         [(soup[..., :3].min(axis=(0, 1)), soup[..., :3].max(axis=(0, 1))) for soup in soups]
     )
     extents = np.sort(bounds[:, 1] - bounds[:, 0])
-    widest = np.quantile(extents[:, 2], 0.75)
+    lengths = np.sort(extents[:, 2])[:-1]  # the longest may be a ground plane
+    widest = float(lengths[np.searchsorted((lengths**2).cumsum(), (lengths**2).sum() / 2)])
+    if _has_grouped_tiles(holder, widest):
+        return False
     # Tiles of a kit often have one outline, and differ in their other vertices, UVs or colours.
     kinds = {
         (

@@ -13,6 +13,8 @@ WORKER_SECONDS = 60
 
 
 class ClusterPool:
+    start_seconds = 0.0
+
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client

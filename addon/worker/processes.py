@@ -16,6 +16,7 @@ from ...solver.model.errors import TilewrightError
 
 PACKAGE = __name__.removesuffix(".addon.worker.processes")
 MOST_JOBS = 256
+START_SECONDS = 0.5
 STOPPED = (
     "The solver's process was stopped, perhaps for want of memory. Generate again, or choose a "
     "smaller size."
@@ -82,13 +83,14 @@ class ProcessPool:
     """Starts its children when they are first needed. A thread waits for each, until `close`."""
 
     def __init__(self, size: int) -> None:
-        self.size = size
+        self.size, self.start_seconds = size, START_SECONDS
         self._children: list[Child] = []
         self._idle: queue.Queue[Child] = queue.Queue()
         self._threads = ThreadPoolExecutor(size)
         self._closed = False
 
     def warm_up(self) -> None:
+        self.start_seconds = 0.0
         while len(self._children) < self.size:
             self._add()
 

@@ -9,6 +9,7 @@ import heapq
 import itertools
 import pickle
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
@@ -131,11 +132,21 @@ class Regions:
         places = itertools.product(range(self.columns), range(self.rows))
         ready = sorted((x + 2 * y, x, y) for x, y in places if self._is_ready(x, y))
         running: dict[Future[Cells], Place] = {}
-        if pool:
-            pool.warm_up()
+        helped, started, first = (
+            bool(pool and not pool.start_seconds),
+            time.monotonic(),
+            self.done.sum(),
+        )
         while ready or running:
+            if pool and not helped and (made := self.done.sum() - first):
+                # Workers are started only for more work than their start takes.
+                helped = (time.monotonic() - started) / made * (
+                    ~self.done
+                ).sum() > 2 * pool.start_seconds
+                if helped:
+                    pool.warm_up()
             finished = []
-            if not pool or (len(ready) == 1 and not running):
+            if not (pool and helped) or (len(ready) == 1 and not running):
                 _, x, y = heapq.heappop(ready)
                 ticks = Watch(progress=lambda _: watch.tick())
                 finished.append((x, y, solve_region(self._task(x, y), ticks)))
@@ -146,7 +157,7 @@ class Regions:
                 for future in wait(running, 0.1, FIRST_COMPLETED).done:
                     finished.append((*running.pop(future), future.result()))
             for x, y, cells in finished:
-                self.cells.reshape(self.grid.shape)[self._box(x, y).slices].flat = cells
+                self.cells.reshape(self.grid.shape)[self._box(x, y).slices].flat[:] = cells
                 self.done[y, x] = True
                 for nx, ny in ((x + 1, y), (x - 1, y + 1), (x, y + 1)):
                     if self._is_ready(nx, ny):

@@ -51,7 +51,8 @@ class Tuning:
         least = THICK_BLOCK if thick else FLAT_BLOCK
         side = least * (4 + min(heat, 8)) // 4
         while (
-            side > least and math.prod(self._within((side,) * 3)) * self.tables.words > GROWN_WORDS
+            side > least
+            and math.prod(self._within((side, side, side))) * self.tables.words > GROWN_WORDS
         ):
             side -= 1
         while block_bytes(self._within((side, side, side)), self.tables) > limits.BLOCK_BYTES // 4:

@@ -23,6 +23,7 @@ class Pool(Protocol):
     """Workers in other processes, or on other machines."""
 
     size: int
+    start_seconds: float
 
     def warm_up(self) -> None: ...
 

@@ -67,7 +67,8 @@ def test_generating_cancelling_undoing_and_exporting_in_a_window(launch, tmp_pat
 
 def test_a_batch_from_a_collection_in_a_blend(launch, tmp_path):
     shutil.copy(FIXTURES / "scene-v1.blend", tmp_path / "kit.blend")
-    job = 'source = "kit.blend"\ncollection = "Roads"\nsize = "12x12"\nseeds = "1-4"\noutput = "{seed}.glb"\n'
+    job = 'source = "kit.blend"\ncollection = "Roads"\nsize = "12x12"\n'
+    job += 'seeds = "1-4"\noutput = "{seed}.glb"\n'
     (tmp_path / "job.toml").write_text(job)
     launch("--background", "--command", "tilewright", "batch", tmp_path / "job.toml", "--jobs", "2")
     assert [len(Gltf(tmp_path / f"{seed}.glb").tiles) for seed in range(1, 5)] == [144] * 4

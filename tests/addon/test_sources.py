@@ -142,3 +142,15 @@ def test_gpu_instancing_places_the_same_surface(blender, tmp_path):
 def test_an_empty_collection_is_named(blender):
     with pytest.raises(api.InputError, match="'Bare' is empty"):
         api.generate(add_collection("Bare"))
+
+
+def test_a_kit_of_shared_parts_laid_out_edge_to_edge_is_still_a_kit(blender):
+    kit = add_collection("Parts")
+    for number in range(9):
+        group, place = add_collection(f"tile {number}", kit), (number % 3, number // 3, 0)
+        add_mesh(group, "slab", box()[0], place)
+        for post in range(number):
+            post_at = np.add(place, (post / 12 - 0.3, 0, 0.1))
+            add_mesh(group, "post", box((-0.02, 0.02), (-0.02, 0.02), (0, 0.3))[0], post_at)
+    assert "tile 4" in api.generate(kit, SMALL).tile_counts()
+    assert "window" in api.generate(kit, SMALL, read="example").recipe["found"]

@@ -24,7 +24,7 @@ LARGE = api.Settings(size=(470, 470), seed=3)
 
 
 class Threads(ThreadPoolExecutor):
-    size = 3
+    size, start_seconds = 3, 0
 
     def warm_up(self):
         pass
@@ -59,7 +59,7 @@ def test_the_level_does_not_depend_on_jobs(data, tmp_path):
             "generate",
             path,
             "--size",
-            "640x470",
+            "1100x800",
             "--jobs",
             jobs,
             "-o",

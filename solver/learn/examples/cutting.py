@@ -117,7 +117,7 @@ def guess_cut(mesh: Floats, size: Vector, usual: Floats | None = None) -> Floats
     for axis in range(3):
         if highs[:, axis].max() - lows[:, axis].min() <= 1:
             continue
-        phases: Floats = np.concatenate([lows[:, axis], highs[:, axis]]) % 1
+        phases = (np.concatenate([lows[:, axis], highs[:, axis]]) % 1).astype(np.float64)
         _, groups = np.unique(
             np.round(phases / ON_PLANE) % round(1 / ON_PLANE), return_inverse=True
         )

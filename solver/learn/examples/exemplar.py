@@ -69,9 +69,7 @@ def fitted(fragment: Exemplar, others: Sequence[Exemplar]) -> Exemplar:
 def joined_art(exemplars: Sequence[Exemplar]) -> Art:
     first = exemplars[0]
     for other in exemplars:
-        if other.art.flat != first.art.flat or (other.art.kind == "meshes") != (
-            first.art.kind == "meshes"
-        ):
+        if other.art.kind != first.art.kind:
             raise InputError(f"{first.name} and {other.name} are of different kinds. Use one kind.")
         if other.art.tiles and first.art.tiles and other.art.shape != first.art.shape:
             raise InputError(
