@@ -11,6 +11,10 @@ from .search import Search
 from .tuning import MARGIN, REGION_PATIENCE
 from .window import Window, cells_of, window_of
 
+DULL_SHARE = 0.35  # of a block, for its commonest variant
+LEAST_JUDGED = 1024
+MOST_REFUSALS = 24
+
 
 def punch_out(search: Search, cells: Cells | None = None) -> Cells:
     """From these cells. A grid that stalls is started again, in another order, more patiently."""
@@ -28,10 +32,13 @@ def resolve(search: Search, cells: Cells, restarts: int) -> bool:
         window = window_of(search.grid, box)
         block = search.zones.block(window, quilt.cells)
         state = search.attempt(window, block, heat)
+        if state == State.SOLVED and quilt.is_dull(window, block, heat):
+            state = State.FAILED
         if state == State.IMPOSSIBLE:
             quilt.revert(window, block, heat)
             block = search.zones.block(window, quilt.cells)
-            if search.attempt(window, block, heat) == State.SOLVED:
+            solved = search.attempt(window, block, heat) == State.SOLVED
+            if solved and not quilt.is_dull(window, block, heat + 1):
                 quilt.keep(window, block)
         elif state == State.FAILED:
             quilt.erode(box, heat)
@@ -55,7 +62,8 @@ class _Quilt:
         self.patience = search.tuning.stall(restarts)
         self.heat = np.zeros(len(self.scheduler.counts), np.int32)
         self.born = np.zeros(len(self.cells), np.uint16)  # the round, which may wrap round
-        self.round = 0
+        self.round = self.refusals = 0
+        self.usual_share = 0.0
         self.fewest = self.scheduler.undecided
         self.setbacks = 0
         # A region cannot change its rim, so it soon leaves a hard spot to those that come later.
@@ -87,6 +95,20 @@ class _Quilt:
         x0, y0, z0 = (max(box.low[a], first[a] - MARGIN) for a in range(3))
         x1, y1, z1 = (min(box.high[a], last[a] + MARGIN) for a in range(3))
         return Box((x0, y0, z0), (x1, y1, z1)), heat
+
+    def is_dull(self, window: Window, block: Block, heat: int) -> bool:
+        """A hard spot is most easily solved by one tile everywhere, which would then spread.
+
+        So where there has been trouble, a block that is far plainer than the first is refused.
+        """
+        if len(block.start) < LEAST_JUDGED or (self.usual_share and not heat):
+            return False
+        variants = self.search.solved(window, block)[1]
+        share = np.bincount(variants, minlength=1).max() / max(1, len(variants))
+        self.usual_share = min(self.usual_share or 1.0, share)
+        dull = share > max(DULL_SHARE, 3 * self.usual_share) and self.refusals < MOST_REFUSALS
+        self.refusals += dull
+        return bool(dull)
 
     def keep(self, window: Window, block: Block) -> None:
         index, variants = self.search.solved(window, block)
