@@ -17,6 +17,7 @@ from tilewright.solver.formats.poms_rules import read_rule_file
 from tilewright.solver.generate import generate
 from tilewright.solver.learn import kit_cache
 from tilewright.solver.search import regions, watch
+from tilewright.solver.search.checkpoint import Checkpoint
 from tilewright.solver.search.solve import solve
 
 PIPES = FIXTURES / "pipes.json"
@@ -97,11 +98,13 @@ def test_a_checkpoint_never_replaces_another_file(tmp_path):
     assert (tmp_path / "notes").read_text() == "mine"
 
 
-def test_a_checkpoint_of_version_1_is_read(tmp_path):
-    (tmp_path / "run").write_bytes((FIXTURES / "checkpoint-v1").read_bytes())
-    shares = []
-    generate(read_rule_file(PIPES), LARGE, shares.append, checkpoint=tmp_path / "run")
-    assert min(share for share in shares if share) > 0.1
+def test_a_checkpoint_of_version_1_is_read():
+    path = FIXTURES / "checkpoint-v1"
+    run = json.loads(path.read_bytes().partition(b"\n")[0])["run"]
+    cells, done = np.zeros((470, 470), np.int16), np.zeros((3, 3), bool)
+    Checkpoint(path, run, cells.ravel(), done).resume(9)
+    assert np.argwhere(done).tolist() == [[0, 0]]
+    assert cells[:156, :156].min() > 0 > cells[157:].max()
 
 
 @pytest.mark.parametrize("at", [None, (0, 2, 0)])
