@@ -4,6 +4,7 @@ from bpy.types import Context, Panel
 
 from .. import previews
 from ..common import Sidebar, paragraph
+from ..generate.panel import run_button
 from ..generate.run import STATUS, TACCL_PICTURE
 
 
@@ -13,7 +14,7 @@ class TILEWRIGHT_PT_analysis(Sidebar, Panel):
 
     def draw(self, context: Context) -> None:
         layout, _ = self.begin(context)
-        layout.operator("tilewright.analyze", icon="VIEWZOOM")
+        run_button(layout, "tilewright.analyze", icon="VIEWZOOM")
         if not STATUS.analysis:
             return
         for line in STATUS.analysis.lines():

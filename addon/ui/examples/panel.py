@@ -6,6 +6,7 @@ from bpy.types import Context, Panel, UILayout, UIList
 
 from .. import previews
 from ..common import Rows, Sidebar, paragraph
+from ..generate.panel import run_button
 from ..properties import scene_settings
 from .properties import KINDS
 
@@ -74,7 +75,7 @@ class TILEWRIGHT_PT_portfolio(_ExamplesPanel, Panel):
         column = layout.column(align=True)
         column.prop(settings.learning, "portfolio_count")
         column.prop(settings.learning, "portfolio_size")
-        layout.operator("tilewright.portfolio", icon="IMGDISPLAY")
+        run_button(layout, "tilewright.portfolio", icon="IMGDISPLAY")
         row = layout.row(align=True)
         row.operator("tilewright.never_this", icon="CANCEL")
         row.operator("tilewright.more_like_this", icon="HEART")
