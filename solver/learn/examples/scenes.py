@@ -134,7 +134,9 @@ def _placed(
             firm.update(cell[:2] for cell in ways[0])
     for piece, step, ways in zip(pieces, steps, options, strict=True):
         cells = max(ways, key=lambda way: sum(cell[:2] in firm for cell in way))
-        cells = sorted(cells, key=lambda cell: cell[:2] not in firm)
+        # It is drawn in the first along its own axes, so that turned copies make the same tiles.
+        own = Move(False, round(piece.angle / (np.pi / 2)) % 4).matrix[:3, :3]
+        cells = sorted(cells, key=lambda cell: (cell[:2] not in firm, *(cell @ own).tolist()))
         yield piece, step, [(x, y, z) for x, y, z in cells]
 
 
