@@ -22,6 +22,7 @@ from .windows import OUTSIDE, PAIR, Pairs, Patterns, TooManyPatterns, neighbours
 
 FRAGMENT_SHARE = 0.5  # of the weight of the whole exemplars, so that "more like this" shows
 UNSEEN_WEIGHT = 0.1  # for the air round an exemplar, where a window inside it weighs 1
+BARE_WEIGHT = 0.001  # for nothing but air between buildings of one storey
 SIDE_OF_KIND = {"pixels": 48, "meshes": 16}
 
 
@@ -136,6 +137,9 @@ class _Survey:
                     1, FRAGMENT_SHARE * whole / len(reading.moves) / counts.sum()
                 )
         self.weights[~self.anchored] = UNSEEN_WEIGHT * len(reading.moves) * ("empty" in self.sides)
+
+        if "empty" in self.sides[:4] and self.main.cells.shape[0] == 1:
+            self.weights[(self.contents == self.air).all(axis=(1, 2, 3))] = BARE_WEIGHT
 
     def _counts(self, grid: Numbers) -> NDArray[np.intp]:
         return np.bincount(grid[grid >= 0], minlength=len(self.contents))
