@@ -101,7 +101,7 @@ def test_a_room_grows_into_a_dungeon_whose_walls_close(blender, data, tmp_path, 
         for cell, hit in zip(cells, found(flat, np.multiply(cells, SIDE) + 1.1, 0.2), strict=True)
         if hit
     }
-    assert 0.25 * 24 * 24 < len(floors) < 0.95 * 24 * 24
+    assert 0.3 * 24 * 24 < len(floors) < 0.95 * 24 * 24
     lines = [(x, y, dx, dy) for x, y in cells for dx, dy in ((1, 0), (0, 1))]
     middles = [
         (SIDE * (x + dx / 2) + 0.7 * dy, SIDE * (y + dy / 2) + 0.7 * dx) for x, y, dx, dy in lines
