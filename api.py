@@ -20,6 +20,7 @@ from .addon.outputs import (
 from .addon.source import Request
 from .addon.sources import open_source
 from .solver.analysis import analyze as _analyze
+from .solver.editing.editor import Editor
 from .solver.formats.level_file import read_level
 from .solver.learn.examples.learned import Learned
 from .solver.model.errors import (
@@ -31,6 +32,8 @@ from .solver.model.errors import (
 )
 from .solver.model.grid import Box
 from .solver.model.growing import Base
+from .solver.model.marks import Mark
+from .solver.model.pairs import Pair
 from .solver.model.problem import Level
 from .solver.model.settings import KitSettings, LearnSettings, OutputSettings, Pin, Region, Settings
 from .solver.model.verify import verify
@@ -45,7 +48,9 @@ __all__ = [
     "LearnSettings",
     "Learned",
     "Level",
+    "Mark",
     "OutOfTimeError",
+    "Pair",
     "Pin",
     "Region",
     "Settings",
@@ -55,6 +60,8 @@ __all__ = [
     "learn",
     "load",
     "main",
+    "mask",
+    "paint",
     "save",
     "verify",
 ]
@@ -92,6 +99,28 @@ def generate(
         level = opened.generate(settings, pool=pool)
     _requests[level] = request
     return level
+
+
+def paint(level: Level, marks: Mark | Sequence[Mark], *, seed: int = 0) -> Level:
+    """A verified copy of the level with these marks, mended round each with few changes."""
+    editor = Editor(level)
+    for mark in _listed(marks):
+        editor.paint(mark, seed)
+    painted = editor.level()
+    verify(painted)
+    if level in _requests:
+        _requests[painted] = _requests[level]
+    return painted
+
+
+def mask(level: Level, item: Any, tiles: str | Sequence[str]) -> Mark:
+    """A mark from one of Blender's meshes or curves, for a level that stands at the origin."""
+    from .addon.scene.masks import mask_mark
+    from .addon.scene.scratch import scratch_data
+
+    with scratch_data(), open_source(_request_of(level)) as source:
+        matrix = source.draw(level).cell_matrix(level.size)
+        return mask_mark(item, matrix, level.problem.grid, _listed(tiles))
 
 
 def learn(
@@ -135,9 +164,7 @@ def save(
     if format_of(target) in DATA_FORMATS:
         write_data(target, level)
         return
-    with open_source(
-        _requests.get(level) or Request.from_origin(level.recipe, "The level")
-    ) as source:
+    with open_source(_request_of(level)) as source:
         write_level(
             target,
             level,
@@ -149,6 +176,10 @@ def save(
 def load(path: str | os.PathLike[str]) -> Level:
     """Read a level's .json."""
     return read_level(Path(path))
+
+
+def _request_of(level: Level) -> Request:
+    return _requests.get(level) or Request.from_origin(level.recipe, "The level")
 
 
 def _listed(items: Any) -> tuple[Any, ...]:

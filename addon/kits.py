@@ -109,6 +109,7 @@ def _kit_source(
         kit_of(label, tiles, looks),
         lambda level: kit_drawing(looks, level),
         kit_settings=saved.settings() if saved else KitSettings(),
+        pairs=saved.active_pairs() if saved else (),
     )
 
 

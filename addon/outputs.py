@@ -10,6 +10,7 @@ from ..solver.model.art import Art
 from ..solver.model.errors import InputError, listing
 from ..solver.model.problem import Level
 from ..solver.model.settings import OutputSettings, Settings
+from ..solver.search.film import Film
 from .source import Source, require_blender
 
 DATA_FORMATS = {".patch.json": patch_bytes, ".json": level_bytes}
@@ -48,6 +49,12 @@ def write_art(path: Path, level: Level, art: Art) -> None:
         tiled_writer.write_map(path, level, art)
     else:
         write_atomically(path, (vox.vox_bytes if suffix == ".vox" else lvl.lvl_bytes)(level, art))
+
+
+def write_film(path: Path, film: Film, source: Source, level: Level) -> None:
+    from ..solver.formats.film_pictures import film_bytes
+
+    write_atomically(path, film_bytes(film, source.plan_art(level), level.tiles))
 
 
 def write_rules(path: Path, learned: Learned) -> None:

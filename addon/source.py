@@ -11,9 +11,11 @@ from ..solver.formats import images
 from ..solver.generate import Rulebook, generate
 from ..solver.model.art import Art, Texels
 from ..solver.model.errors import InputError
+from ..solver.model.pairs import Pair
 from ..solver.model.problem import Level
 from ..solver.model.settings import KitSettings, LearnSettings, Settings
 from ..solver.model.tiles import Vector
+from ..solver.search.film import Film
 from ..solver.search.watch import Pool, Progress
 from .paths import TILESETS, resolve_source
 
@@ -98,17 +100,19 @@ def _address(item: Any) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """`art` gives its tiles' texels. `kit_settings` are those that were saved with it."""
+    """`art` gives its tiles' texels. `kit_settings` and `pairs` were saved with it."""
 
     rules: Rulebook
     draw: Callable[[Level], "Drawing"]
     art: Callable[[], Art] = lambda: Art("meshes")
     origin: Mapping[str, Any] = field(default_factory=dict)
     kit_settings: KitSettings = field(default_factory=KitSettings)
+    pairs: tuple[Pair, ...] = ()
 
     def completed(self, settings: Settings) -> Settings:
         given = {k: v for k, v in vars(settings.kit).items() if v != getattr(KitSettings(), k)}
-        return replace(settings, kit=replace(self.kit_settings, **given))
+        pairs = (*self.pairs, *settings.pairs)
+        return replace(settings, kit=replace(self.kit_settings, **given), pairs=pairs)
 
     def generate(
         self,
@@ -116,10 +120,22 @@ class Source:
         progress: Progress | None = None,
         pool: Pool | None = None,
         checkpoint: Path | None = None,
+        film: Film | None = None,
     ) -> Level:
         return self.signed(
-            generate(self.rules, self.completed(settings), progress, pool, checkpoint)
+            generate(self.rules, self.completed(settings), progress, pool, checkpoint, film)
         )
+
+    def plan_art(self, level: Level) -> Art:
+        """How each tile looks from above."""
+        if self.art().kind != "meshes":
+            return self.art()
+        from .scene.redrawing import with_every_tile
+        from .scene.scratch import scratch_data
+        from .scene.thumbnails import plan_art
+
+        with scratch_data():
+            return plan_art(level, self.draw(with_every_tile(level)))
 
     def signed(self, level: Level) -> Level:
         return replace(level, recipe={**self.origin, **level.recipe})

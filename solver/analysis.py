@@ -1,11 +1,13 @@
 """What a set of rules is like: tiles that cannot appear, and how far a choice reaches."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from .doctor.examine import examine
+from .doctor.findings import Finding
 from .generate import Rulebook
 from .kit_levels import kit_problems
 from .learn.kit import Kit
@@ -39,6 +41,7 @@ class Analysis:
     taccl_tried: float | None
     block: Triple
     suggested_block: Triple
+    findings: list[dict[str, Any]] = field(default_factory=list)
 
     def data(self) -> dict[str, Any]:
         return asdict(self)
@@ -97,8 +100,13 @@ def analyze(
         reach.tried if reach and lengths else None,
         block,
         (x, y, z),
+        [asdict(finding) for finding in findings_of(source, settings)],
     )
     return analysis, _picture(reach)
+
+
+def findings_of(source: Rulebook, settings: Settings) -> list[Finding]:
+    return examine(source, settings) if isinstance(source, Kit) else []
 
 
 def _sized(source: Any, settings: Settings) -> Callable[[Triple], Problem]:

@@ -4,15 +4,18 @@ import time
 from dataclasses import asdict, replace
 from pathlib import Path
 
+import numpy as np
+
+from .editing.repair import solve_or_mend
 from .formats.poms_rules import RuleFile
 from .learn.examples.learned import Learned
 from .learn.kit import Kit
 from .model.errors import ImpossibleError, OutOfTimeError
-from .model.problem import Level
+from .model.problem import VOID, Level
 from .model.settings import Settings
-from .model.steering import constrained, reweighted
+from .model.steering import constrained, retouched
 from .search.engine_native import load_library
-from .search.solve import solve
+from .search.film import Film
 from .search.watch import Pool, Progress, Watch
 
 Rulebook = Kit | Learned | RuleFile
@@ -26,15 +29,19 @@ def generate(
     progress: Progress | None = None,
     pool: Pool | None = None,
     checkpoint: Path | None = None,
+    film: Film | None = None,
 ) -> Level:
-    """The `pool` and the `checkpoint` serve large levels, and change nothing in the result."""
+    """The `pool`, the `checkpoint` and the `film` change nothing in the result."""
     started = time.perf_counter()
-    watch = Watch(settings.timeout, progress, pool, checkpoint)
+    watch = Watch(settings.timeout, progress, pool, checkpoint, film)
     level = _grown(source, settings, watch) if settings.base else _level(source, settings, watch)
+    if film:
+        film.end(level)
     slow = settings.engine == "auto" and not load_library()
+    given = asdict(replace(settings, size=level.size, base=None, marks=()))
     return replace(
         level,
-        recipe={**level.recipe, "settings": asdict(replace(settings, size=level.size, base=None))},
+        recipe={**level.recipe, "settings": given},
         solve_seconds=time.perf_counter() - started,
         notes=level.notes + (NO_LIBRARY,) * slow,
     )
@@ -45,13 +52,21 @@ def _level(source: Rulebook, settings: Settings, watch: Watch) -> Level:
     if isinstance(source, Kit):
         from .kit_levels import kit_level
 
-        return kit_level(source, settings, watch)
+        try:
+            return kit_level(source, settings, watch)
+        except ImpossibleError as error:
+            if not (watch.trial or any(cause.cells for cause in error.causes)):
+                from .doctor.examine import examine
+
+                found = [f.text for f in examine(source, settings) if f.kind != "dead"]
+                error.args = (" ".join([str(error), *found[:2]]),)
+            raise
     if isinstance(source, Learned):
         from .learned_levels import learned_level
 
         return learned_level(source, settings, watch)
-    problem = constrained(reweighted(source.problem(settings), settings), settings)
-    return replace(solve(problem, settings, watch), y_up=source.y_up)
+    problem = constrained(retouched(source.problem(settings), settings), settings)
+    return replace(solve_or_mend(problem, settings, watch), y_up=source.y_up)
 
 
 def _grown(source: Rulebook, settings: Settings, watch: Watch) -> Level:
@@ -60,7 +75,8 @@ def _grown(source: Rulebook, settings: Settings, watch: Watch) -> Level:
     assert base
     settings = replace(settings, size=settings.size_or(base.level.size))
     if settings.size == base.level.size:
-        return _level(source, settings, watch)
+        edges = _edges_of(base.level) if settings.edges == "auto" else settings.edges
+        return _level(source, replace(settings, edges=edges), watch)
     for rows in LOOSENED:
         last = rows == LOOSENED[-1] or 4 * rows >= min(base.level.size[:2])
         watch.trial = not last
@@ -73,3 +89,28 @@ def _grown(source: Rulebook, settings: Settings, watch: Watch) -> Level:
         note = f"Nothing could follow the saved level, so up to {rows} of its outer rows changed."
         return replace(level, notes=level.notes + (note,) * bool(rows))
     raise AssertionError
+
+
+def _edges_of(level: Level) -> str:
+    """The setting that gives this level's edges."""
+    given = level.recipe.get("settings")
+    edges = given.get("edges") if isinstance(given, dict) else None
+    if edges in ("hard", "free", "wrap"):
+        return edges
+    return "free" if level.problem.grid.edges[:2] == ("free", "free") else "auto"
+
+
+def blank_level(source: Rulebook, settings: Settings) -> Level:
+    """A level of void in the size that `generate` would give, for laying things out."""
+    size, recipe = (
+        settings.size_or(settings.base.level.size) if settings.base else settings.size,
+        {},
+    )
+    if isinstance(source, Kit):
+        from .kit_levels import kit_problems, rules_of
+
+        problem = kit_problems(source, settings)(size)
+        recipe = {"cell": asdict(rules_of(source, settings).fit)}
+    else:
+        problem = source.problem(replace(settings, size=size))
+    return Level(problem, np.full(problem.grid.shape, VOID, np.int16), recipe)

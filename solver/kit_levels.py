@@ -6,10 +6,11 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
+from .editing.repair import is_mending, solve_or_mend
 from .learn.kit import Kit
 from .learn.kit_cache import cached_rules
 from .learn.kit_rules import KitRules
-from .model.errors import ImpossibleError, listing
+from .model.errors import ImpossibleError, OutOfTimeError, listing
 from .model.grid import Triple
 from .model.problem import Level, Problem
 from .model.settings import Settings
@@ -32,35 +33,49 @@ DRAWS = 8
 SMALL_LEVEL = 64 * 64
 
 
+def rules_of(kit: Kit, settings: Settings) -> KitRules:
+    return cached_rules(kit.changed(settings.tiles), settings.kit).paired(settings.pairs)
+
+
 def kit_level(kit: Kit, settings: Settings, watch: Watch) -> Level:
-    learned = cached_rules(kit.changed(settings.tiles), settings.kit)
-    height, edges, usable = _suited(learned, settings)
+    learned = rules_of(kit, settings)
+    try:
+        return _level(learned, settings, watch)
+    except (ImpossibleError, OutOfTimeError) as error:
+        if isinstance(error, OutOfTimeError) and error.partial:
+            error.partial = replace(error.partial, recipe={"cell": asdict(learned.fit)})
+        raise
+
+
+def _level(learned: KitRules, settings: Settings, watch: Watch) -> Level:
+    height, edges, usable = suited(learned, settings)
     size = settings.size_or((DEFAULT_SIDE, DEFAULT_SIDE, height))
     problem = constrained(learned.problem(size, edges, settings.seed), settings)
 
     # What the user did not ask for gives way if it makes the level impossible.
     level = None
     if problem.rules.roads and _usable(learned, height, edges, settings, spaced=True) >= usable:
+        problem = replace(problem, rules=replace(problem.rules, preferred=learned.spaced))
         with contextlib.suppress(ImpossibleError):
-            level = _with_roads(problem, learned, settings, watch)
+            level = None if is_mending(settings) else _with_roads(problem, learned, settings, watch)
     if not level and edges == "auto" and not watch.trial:
         with contextlib.suppress(ImpossibleError):
-            level = solve(problem, settings, watch)
+            level = solve_or_mend(problem, settings, watch)
         problem = constrained(learned.problem(size, "free", settings.seed), settings)
-    level = level or solve(problem, settings, watch)
+    level = level or solve_or_mend(problem, settings, watch)
 
     unused = [f"'{n}'" for n in learned.fit.shifts if n in learned.settings and n not in usable]
     note = (
         f"No place was found for {listing(unused)} in a level of {height} "
-        f"layer{'s' * (height > 1)}. Add layers or tiles that fit them, or check the cell size."
+        f"layer{'s' * (height > 1)}. The kit doctor, or `analyze`, says why."
     )
     return replace(level, recipe={"cell": asdict(learned.fit)}, notes=(note,) * bool(unused))
 
 
 def kit_problems(kit: Kit, settings: Settings) -> Callable[[Triple], Problem]:
     """The kit's own rules at any size, where 0 takes what suits the kit."""
-    learned = cached_rules(kit.changed(settings.tiles), settings.kit)
-    height, edges, _ = _suited(learned, settings)
+    learned = rules_of(kit, settings)
+    height, edges, _ = suited(learned, settings)
     usual = (DEFAULT_SIDE, DEFAULT_SIDE, height)
     return lambda size: learned.problem(Settings(size=size).size_or(usual), edges)
 
@@ -72,17 +87,30 @@ def _with_roads(problem: Problem, learned: KitRules, settings: Settings, watch: 
     wanted = max(learned.settings[problem.variants[index].name].weight for index in roads) >= 1
     spaced = replace(problem, rules=replace(problem.rules, allowed=learned.spaced))
     random = Random(problem.seed)
-    level = solve(replace(spaced, seed=random.next()), settings, watch)
-    if wanted and ground <= SMALL_LEVEL and problem.kept is None:
-        largest, total = _network(level)
-        for _ in range(DRAWS - 1):
-            if largest >= max(ENOUGH_ROAD * ground, ENOUGH_JOINED * total):
-                break
-            other = solve(replace(spaced, seed=random.next()), settings, watch)
-            if (found := _network(other))[0] > largest:
-                level, (largest, total) = other, found
+    several = wanted and ground <= SMALL_LEVEL and problem.kept is None
+    film, watch.film = watch.film, None if several else watch.film
+    try:
+        level = solve(replace(spaced, seed=random.next()), settings, watch)
+        level = _best_drawn(level, random, settings, watch) if several else level
+    finally:
+        watch.film = film
+    if film and several:  # only the draw that won is shown
+        watch.done = 0
+        solve(level.problem, settings, watch)
     level = replace(level, problem=problem)
     verify(level)
+    return level
+
+
+def _best_drawn(level: Level, random: Random, settings: Settings, watch: Watch) -> Level:
+    ground = level.size[0] * level.size[1]
+    largest, total = _network(level)
+    for _ in range(DRAWS - 1):
+        if largest >= max(ENOUGH_ROAD * ground, ENOUGH_JOINED * total):
+            break
+        other = solve(replace(level.problem, seed=random.next()), settings, watch)
+        if (found := _network(other))[0] > largest:
+            level, (largest, total) = other, found
     return level
 
 
@@ -112,7 +140,7 @@ def _usable(
     return {learned.variants[index].name for index in found} & learned.fit.shifts.keys()
 
 
-def _suited(learned: KitRules, settings: Settings) -> tuple[int, str, set[str]]:
+def suited(learned: KitRules, settings: Settings) -> tuple[int, str, set[str]]:
     """The height and the edges that let most tiles appear, where the user left them open."""
 
     def usable(height: int, edges: str) -> set[str]:

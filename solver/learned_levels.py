@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
+from .editing.repair import solve_or_mend
 from .learn.examples.learned import Learned, Removal
 from .model.errors import ImpossibleError, OutOfTimeError, listing
 from .model.grid import size_text
 from .model.problem import Level, Problem
 from .model.settings import Settings
-from .model.steering import constrained, reweighted
-from .search.solve import solve
+from .model.steering import constrained, retouched
 from .search.watch import Watch
 
 REMEDY = "Switch that off, make it smaller, or add a positive example that shows another way."
@@ -29,7 +29,7 @@ def learned_level(learned: Learned, settings: Settings, watch: Watch) -> Level:
         )
         settings = replace(settings, edges="free")
     try:
-        level = level or solve(_problem(learned, settings), settings, watch)
+        level = level or solve_or_mend(_problem(learned, settings), settings, watch)
     except (ImpossibleError, OutOfTimeError) as error:
         if blamed := _blamed(learned, settings, watch):
             proven = (
@@ -55,7 +55,7 @@ def warnings_of(learned: Learned) -> tuple[str, ...]:
 
 
 def _problem(learned: Learned, settings: Settings, ignored: tuple[Removal, ...] = ()) -> Problem:
-    return constrained(reweighted(learned.problem(settings, ignored), settings), settings)
+    return constrained(retouched(learned.problem(settings, ignored), settings), settings)
 
 
 def _attempt(
@@ -63,7 +63,7 @@ def _attempt(
 ) -> Level | None:
     before, watch.trial = watch.trial, True
     try:
-        return solve(_problem(learned, settings, ignored), settings, watch)
+        return solve_or_mend(_problem(learned, settings, ignored), settings, watch)
     except (ImpossibleError, OutOfTimeError):
         return None
     finally:

@@ -12,7 +12,8 @@ def cells_of(size):
 def _options(problem, cell):
     options, pinned = set(range(len(problem.variants))), False
     for constraint in problem.constraints:
-        if all(constraint.box.low[a] <= cell[a] < constraint.box.high[a] for a in range(3)):
+        inside = all(constraint.box.low[a] <= cell[a] < constraint.box.high[a] for a in range(3))
+        if cell in constraint.cells if constraint.cells else inside:
             listed = set(constraint.variants)
             pinned |= constraint.kind in ("pin", "force")
             options = {
@@ -21,6 +22,7 @@ def _options(problem, cell):
                 "ban": options - listed,
                 "add": options | listed,
                 "force": listed,
+                "weight": options,
             }[constraint.kind]
     for direction, step in enumerate(STEPS):
         axis = direction // 2

@@ -41,5 +41,6 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
         )
     for path in arguments.output:
         write_atomically(path, png_bytes(picture))
-    print(*analysis.lines(), sep="\n", file=sys.stderr)
+    findings = (f"- {finding['text']}" for finding in analysis.findings)
+    print(*analysis.lines(), *findings, sep="\n", file=sys.stderr)
     return {**analysis.data(), "outputs": [str(path) for path in arguments.output]}

@@ -3,12 +3,17 @@
 import argparse
 import re
 from collections.abc import Callable
+from itertools import islice, pairwise
 from typing import Any, NoReturn
 
+from ...solver.model import limits
 from ...solver.model.errors import InputError
-from ...solver.model.grid import Box, Triple, check_size
+from ...solver.model.grid import Box, Triple, check_size, line_of
+from ...solver.model.marks import Mark
 from ...solver.model.options import Option, options_of
+from ...solver.model.pairs import Pair
 from ...solver.model.settings import Pin, Region
+from ...solver.model.tiles import words_of
 
 _NUMBER = r"\s*([0-9]{1,30})\s*"
 
@@ -119,6 +124,45 @@ def region_reader(ban: bool) -> Callable[[str], Region]:
             raise InputError(f"{text} names no tiles. Write it like 0:8,0:8=grass,tree.")
         box = read_box(where)
         return Region(box.low, box.high, tuple(names.split(",")), ban)
+
+    return read
+
+
+def read_weighted_region(text: str) -> Region:
+    where, _, rest = text.partition("=")
+    names, _, weight = rest.rpartition("=")
+    if not names:
+        raise InputError(f"--weight-in {text} lacks a part. Write it like 0:8,0:8=tree=3.")
+    box, factor = read_box(where), _number_reader(f"--weight-in {where}={names} =", float)(weight)
+    return Region(box.low, box.high, tuple(names.split(",")), weight=factor)
+
+
+def read_path(text: str) -> Mark:
+    where, _, names = text.partition("=")
+    corners = [read_cell(part) for part in where.split(":")]
+    if not names or len(corners) < 2 or max(map(max, corners)) > limits.SIDE:
+        raise InputError(f"--path {text} is not a path. Write it like 0,4:8,4:8,9=road.")
+    cells = [cell for a, b in pairwise(corners) for cell in islice(line_of(a, b), 1, None)]
+    return Mark("path", (corners[0], *cells), tuple(names.split(",")))
+
+
+def pair_reader(allow: bool) -> Callable[[str], Pair]:
+    def read(text: str) -> Pair:
+        found = re.fullmatch(r"(?is)(.+?):(?:([+-][xyz]):)?(.+?)(?::([0-3])(m?))?", text)
+        if not found:
+            raise InputError(f"{text} is not a pair. Write it like wall:door or wall:+X:door:1.")
+        turn = int(found[4]) if found[4] else None
+        return Pair(found[1], found[3], found[2] or "", turn, bool(found[5]), allow)
+
+    return read
+
+
+def read_named(flag: str, example: str) -> Callable[[str], tuple[str, tuple[str, ...]]]:
+    def read(text: str) -> tuple[str, tuple[str, ...]]:
+        name, _, words = text.rpartition("=")
+        if not name or not words_of(words):
+            raise InputError(f"{flag} {text} lacks a part. Write it like {example}.")
+        return name, words_of(words)
 
     return read
 

@@ -81,6 +81,7 @@ class Batch:
                 order, items = self._planned(entry, seeds)
                 left = [item for item in items if not self.report.skip(item.key)]
                 source = stack.enter_context(open_source(order.request)) if left else None
+                order = order.masked(source) if source else order
             except (TilewrightError, OSError, MemoryError) as error:
                 for item in left:
                     self._failed(item, error)
@@ -105,6 +106,7 @@ class Batch:
         inputs = [
             *entry.sources,
             *arguments.negative,
+            *(file for file, _ in arguments.mask),
             *filter(None, [arguments.objects, arguments.base]),
         ]
         content = b"".join(_content(resolve_source(item)[0]) for item in inputs)

@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ...solver.formats.files import check_writable
+from ...solver.generate import blank_level
 from ...solver.model import limits
-from ...solver.model.errors import InputError
+from ...solver.model.errors import InputError, OutOfTimeError
 from ...solver.search.checkpoint import check_checkpoint
-from ..outputs import LEVEL_FORMATS
+from ...solver.search.film import Film
+from ..outputs import LEVEL_FORMATS, write_film, write_level
 from ..sources import open_source
 from .common import ProgressLines, add_jobs, check_outputs, local_pool, tell
 from .orders import Order, add_order, summary
@@ -33,6 +35,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="Keep a large level's progress here, and resume from it",
     )
+    add(
+        "--film",
+        type=Path,
+        metavar="FILE.png",
+        help="Write the search as an animated PNG, even if it fails",
+    )
+    add(
+        "--partial",
+        type=Path,
+        metavar="FILE",
+        help="If time runs out, write the unfinished level here. The run still fails",
+    )
     add_jobs(parser)
 
 
@@ -44,10 +58,30 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
     if checkpoint:
         check_writable(checkpoint)
         check_checkpoint(checkpoint)
+    for path, suffixes in ((arguments.film, (".png",)), (arguments.partial, LEVEL_FORMATS)):
+        check_outputs(
+            argparse.Namespace(**vars(arguments) | {"output": [path] * bool(path)}), suffixes
+        )
     reports = []
     with local_pool(arguments.jobs) as pool, open_source(order.request) as source:
+        order = order.masked(source)
         for seed in range(order.settings.seed, order.settings.seed + arguments.count):
-            level = source.generate(order.seeded(seed), ProgressLines(), pool, checkpoint)
+            settings, film = order.seeded(seed), arguments.film and Film()
+            try:
+                level = source.generate(settings, ProgressLines(), pool, checkpoint, film)
+            except OutOfTimeError as error:
+                if arguments.partial and error.partial:
+                    write_level(
+                        arguments.partial, source.signed(error.partial), source, order.output
+                    )
+                    error.args = (f"{error} The unfinished level is in {arguments.partial}.",)
+                raise
+            finally:
+                if film and film.frames:
+                    path = order.named(arguments.film, seed, arguments.count > 1)
+                    write_film(
+                        path, film, source, blank_level(source.rules, source.completed(settings))
+                    )
             paths = [order.named(path, seed, arguments.count > 1) for path in arguments.output]
             reports.append(order.write(level, source, paths))
             tell(level.recipe.get("found", {}), level.notes)

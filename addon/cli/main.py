@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ...solver.model.errors import ImpossibleError, InputError, TilewrightError
+from ...solver.model.errors import InputError, TilewrightError
 from ..quiet import quiet_output
 from . import analyze, batch, generate, learn, verify
 from .arguments import Parser
@@ -47,8 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         status, result = CANCELLED, {"status": "cancelled", "error": "Cancelled."}
     except TilewrightError as error:
         status, result = error.exit_code, {"status": error.status, "error": str(error)}
-        if isinstance(error, ImpossibleError):
-            result["cell"] = error.cell
+        result |= error.details()
     if status:
         print(f"tilewright: {result['error']}", file=sys.stderr)
     if "--json" in words:

@@ -2,25 +2,32 @@
 
 import argparse
 import re
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ...solver.formats.level_file import read_level
+from ...solver.generate import blank_level
 from ...solver.model.errors import InputError, listing
-from ...solver.model.grid import size_text
+from ...solver.model.grid import Grid, size_text
 from ...solver.model.growing import Base
+from ...solver.model.marks import Mark
 from ...solver.model.problem import Level
 from ...solver.model.settings import KitSettings, OutputSettings, Settings
 from ..outputs import LEVEL_FORMATS, format_of, write_level
-from ..source import Request, Source
+from ..source import Request, Source, require_blender
 from .arguments import (
     add_options,
     given_options,
+    pair_reader,
     read_box,
     read_cell,
+    read_named,
+    read_path,
     read_pin,
     read_weight,
+    read_weighted_region,
     region_reader,
 )
 from .common import add_source, request_of
@@ -47,17 +54,54 @@ def add_order(parser: argparse.ArgumentParser) -> None:
         metavar="X,Y,Z=TILE",
         help="Put a tile, in any variant, in a cell",
     )
-    regions = {**many, "dest": "regions", "metavar": "X0:X1,Y0:Y1[,Z0:Z1]=TILE,..."}
+    regions: dict[str, Any] = {**many, "dest": "regions", "metavar": "X0:X1,Y0:Y1[,Z0:Z1]=TILE,..."}
     add("--only", **regions, type=region_reader(False), help="Allow only these tiles in a region")
     add("--ban", **regions, type=region_reader(True), help="Keep these tiles out of a region")
     add("--weight", **many, type=read_weight, metavar="TILE=N", help="Set a tile's weight")
+    add(
+        "--weight-in",
+        **many,
+        dest="regions",
+        metavar="RANGES=TILE,...=N",
+        type=read_weighted_region,
+        help="Make these tiles N times as likely in a region",
+    )
+    add(
+        "--tag",
+        **many,
+        type=read_named("--tag", "oak=tree,tall"),
+        metavar="TILE=TAG,...",
+        help="Give a tile tags, which may stand wherever a tile's name may",
+    )
+    add(
+        "--path",
+        **many,
+        type=read_path,
+        metavar="X,Y:X,Y...=TAG",
+        help="Ask for joined tiles along a line",
+    )
+    add(
+        "--mask",
+        **many,
+        type=read_named("--mask", "park.glb=clear"),
+        metavar="FILE=TAG",
+        help="Ask for a tag inside a mesh or along a curve. FILE.blend:NAME is one object",
+    )
+    pairs = {**many, "dest": "pairs", "metavar": "TILE[:SIDE]:OTHER[:TURN]"}
+    add("--forbid", **pairs, type=pair_reader(False), help="Keep two tiles from touching")
+    add(
+        "--allow",
+        **pairs,
+        type=pair_reader(True),
+        help="Let two tiles touch, whatever their shapes",
+    )
     add = parser.add_argument_group("a saved level to start from").add_argument
     add(
         "--from",
         dest="base",
         type=Path,
         metavar="LEVEL",
-        help="Keep its cells, and grow it to --size",
+        help="Keep its cells, mend them round new constraints, and grow it to --size",
     )
     add(
         "--at",
@@ -72,6 +116,13 @@ def add_order(parser: argparse.ArgumentParser) -> None:
         metavar="X0:X1,Y0:Y1[,Z0:Z1]",
         help="Solve these cells anew",
     )
+    add(
+        "--lock",
+        **many,
+        type=read_box,
+        metavar="X0:X1,Y0:Y1[,Z0:Z1]",
+        help="Keep these cells as they are, now and in later runs from the result",
+    )
     add_options(parser, "output", OutputSettings)
 
 
@@ -80,25 +131,46 @@ class Order:
     request: Request
     settings: Settings
     output: OutputSettings
+    masks: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
     @classmethod
     def of(cls, arguments: argparse.Namespace) -> "Order":
         request = request_of(arguments)
-        if not arguments.base and (arguments.at or arguments.region):
-            raise InputError("--at and --region are for a saved level. Add --from LEVEL.")
+        if not arguments.base and (arguments.at or arguments.region or arguments.lock):
+            raise InputError("--at, --region and --lock are for a saved level. Add --from LEVEL.")
         base = arguments.base and Base(
             read_level(arguments.base), arguments.at, tuple(arguments.region)
         )
+        tiles: defaultdict[str, dict[str, Any]] = defaultdict(dict)
+        for key, given in (("weight", arguments.weight), ("tags", arguments.tag)):
+            for name, value in given:
+                tiles[name][key] = value
         settings = Settings(
             **given_options(arguments, Settings),
             pins=tuple(arguments.pin),
             regions=tuple(arguments.regions),
             kit=KitSettings(**given_options(arguments, KitSettings)),
-            tiles={name: {"weight": weight} for name, weight in arguments.weight},
+            tiles=dict(tiles),
+            pairs=tuple(arguments.pairs),
             learn=request.learn,
             base=base,
         )
-        return cls(request, settings, OutputSettings(**given_options(arguments, OutputSettings)))
+        whole = base and base.box(settings.size_or(base.level.size))
+        locks = (Mark("lock", Grid(whole.high).closed(box)) for box in arguments.lock)  # pyright: ignore
+        settings = replace(settings, marks=(*locks, *arguments.path))
+        output = OutputSettings(**given_options(arguments, OutputSettings))
+        return cls(request, settings, output, tuple(arguments.mask))
+
+    def masked(self, source: Source) -> "Order":
+        """With its masks as marks, which needs the source's cell."""
+        if not self.masks:
+            return self
+        require_blender("Reading a mask")
+        from ..scene.masks import file_marks
+
+        blank = blank_level(source.rules, source.completed(self.settings))
+        marks = (*self.settings.marks, *file_marks(self.masks, blank, source.draw))
+        return replace(self, settings=replace(self.settings, marks=marks), masks=())
 
     def seeded(self, seed: int) -> Settings:
         return replace(self.settings, seed=seed)

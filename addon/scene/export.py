@@ -19,7 +19,7 @@ from ...solver.model.settings import OutputSettings
 from ...solver.model.transforms import Matrices
 from ..quiet import quiet
 from .instancer import is_instancer, read_instancer
-from .level_objects import LIBRARY_KEY
+from .level_objects import LIBRARY_KEY, PARTIAL_KEY
 from .prototypes import Drawing, Instances, make_prototypes, prototype_roots
 from .scratch import scratch_data, scratch_scene
 from .tiles import custom_properties
@@ -43,6 +43,8 @@ def export_level(
 
 def export_scene_level(path: Path, root: Object, settings: OutputSettings) -> list[Path]:
     """The level as it stands, with the tiles that the artist has moved, copied or deleted."""
+    if PARTIAL_KEY in root:
+        raise InputError(f"'{root.name}' is unfinished, and only to be looked at. Generate again.")
     library = root.get(LIBRARY_KEY)
     if not isinstance(library, Collection):
         raise InputError(f"'{root.name}' has lost its tiles. Generate it again.")

@@ -11,19 +11,30 @@ from .parts import read_array
 from .prototypes import OWNED, Instances
 
 
-def make_instancer(name: str, library: Collection, instances: Instances) -> Object:
-    mesh: Any = bpy.data.meshes.new(name)
+def make_instancer(name: str, nodes: NodeTree, instances: Instances) -> Object:
+    item = bpy.data.objects.new(name, bpy.data.meshes.new(name))
+    fill_instancer(item, instances)
+    modifier: Any = item.modifiers.new("Tilewright", "NODES")
+    modifier.node_group, item[OWNED] = nodes, True
+    return item
+
+
+def fill_instancer(item: Any, instances: Instances) -> None:
+    if item.data.users > 1:  # a linked copy of the level stays as it is
+        item.data = bpy.data.meshes.new(item.name)
+    mesh: Any = item.data
+    mesh.clear_geometry()
     mesh.vertices.add(len(instances.numbers))
     mesh.vertices.foreach_set("co", instances.positions.ravel())
-    for key, values in (("tile", instances.numbers), ("turn", instances.turns)):
-        mesh.attributes.new(key, "INT", "POINT").data.foreach_set("value", values)
-    cells = instances.cells.astype(np.float32).ravel()
-    mesh.attributes.new("cell", "FLOAT_VECTOR", "POINT").data.foreach_set("vector", cells)
-    item = bpy.data.objects.new(name, mesh)
-    modifier: Any = item.modifiers.new("Tilewright", "NODES")
-    modifier.node_group = _node_group(name, library)
-    mesh[OWNED] = item[OWNED] = modifier.node_group[OWNED] = True
-    return item
+    for key, kind, field, values in (
+        ("tile", "INT", "value", instances.numbers),
+        ("turn", "INT", "value", instances.turns),
+        ("cell", "FLOAT_VECTOR", "vector", instances.cells.astype(np.float32).ravel()),
+    ):
+        attribute = mesh.attributes.get(key) or mesh.attributes.new(key, kind, "POINT")
+        attribute.data.foreach_set(field, values)
+    mesh[OWNED] = True
+    mesh.update()
 
 
 def is_instancer(item: Any) -> bool:
@@ -38,7 +49,7 @@ def read_instancer(item: Any) -> Instances:
     return Instances(numbers, turns, cells, read_array(item.data.vertices, "co", np.float32, 3))
 
 
-def _node_group(name: str, library: Collection) -> NodeTree:
+def instancing_nodes(name: str, library: Collection) -> NodeTree:
     tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
     for way in ("INPUT", "OUTPUT"):
         tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
@@ -68,4 +79,5 @@ def _node_group(name: str, library: Collection) -> NodeTree:
     tree.links.new(attribute("tile", 1, 2), place.inputs["Instance Index"])
     tree.links.new(angle.outputs["Vector"], place.inputs["Rotation"])
     tree.links.new(place.outputs[0], node("NodeGroupOutput", 3, 0).inputs[0])
+    tree[OWNED] = True
     return tree

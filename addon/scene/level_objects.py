@@ -1,9 +1,7 @@
 """A level in a scene: an empty that holds the level's data, with the tiles as its children."""
 
-import base64
 import math
-import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import bpy
@@ -11,17 +9,18 @@ import numpy as np
 from bpy.types import ID, Collection, Object, Scene
 
 from ...solver.formats.gltf import PART_NAME
-from ...solver.formats.level_file import level_bytes, level_from_text
-from ...solver.model import limits
 from ...solver.model.errors import InputError
 from ...solver.model.problem import Level
-from .instancer import make_instancer
+from .instancer import instancing_nodes, make_instancer
+from .level_data import store_level
 from .prototypes import OWNED, Drawing, Instances, make_prototypes, prototype_roots
 from .scratch import all_data, no_orphans, remove_unused
 from .tiles import LEVEL_KEY, PREFIX
 
 LIBRARY_KEY = f"{PREFIX}tiles"
 BOUNDS_KEY = f"{PREFIX}bounds"
+CELLS_KEY = f"{PREFIX}cells"
+PARTIAL_KEY = f"{PREFIX}partial"
 MOST_OBJECTS = 5_000  # above this, a level is instances unless objects are asked for
 MOST_ASKED_OBJECTS = 200_000
 
@@ -60,12 +59,14 @@ def add_level(
             home.objects.link(root)
         root[LIBRARY_KEY] = library
         root[BOUNDS_KEY] = drawing.bounds(level.size).ravel().tolist()
-        stored = zlib.compress(b"".join(level_bytes(level)), 1)
-        root[LEVEL_KEY] = base64.b64encode(stored).decode()
+        root[CELLS_KEY] = drawing.cell_matrix(level.size).ravel().tolist()
+        store_level(root, level)
         if form == "objects" or (form == "auto" and count <= MOST_OBJECTS):
-            _add_objects(root, library, instances)
+            add_objects(root, library, instances)
         else:
-            instancer = make_instancer(f"{name} Instances", library, instances)
+            instancer = make_instancer(
+                f"{name} Instances", instancing_nodes(name, library), instances
+            )
             instancer.parent = root
             root.users_collection[0].objects.link(instancer)
     return root
@@ -86,21 +87,30 @@ def remove_level(root: Object) -> None:
         )
 
 
-def stored_level(root: Object) -> Level:
-    try:
-        stored = base64.b64decode(root[LEVEL_KEY])
-        text = zlib.decompressobj().decompress(stored, limits.LEVEL_FILE_BYTES).decode()
-        return level_from_text(text, f"'{root.name}'")
-    except (KeyError, TypeError, ValueError, RecursionError, zlib.error):
-        raise InputError(f"'{root.name}' has lost its level data. Generate it again.") from None
+def cell_matrix(root: Object) -> Any:
+    """Takes a place that is counted in cells to the world. None for a level that lacks it."""
+    if CELLS_KEY not in root:
+        return None
+    return np.array(root.matrix_world) @ np.reshape(root[CELLS_KEY][:], (4, 4))
 
 
-def _add_objects(root: Object, library: Collection, instances: Instances) -> None:
-    prototypes = {n: (item, item.children) for n, item in prototype_roots(library).items()}
+def level_of(item: Object | None) -> Object | None:
+    """The level that this object is, or is part of."""
+    while item and LEVEL_KEY not in item:
+        item = item.parent
+    return item
+
+
+def add_objects(root: Object, library: Collection, instances: Instances) -> None:
+    roots = prototype_roots(library)
+    parts_of = {
+        n: [part for part in library.children[n].objects if part.parent == roots[n]]
+        for n in set(instances.numbers.tolist())
+    }
     columns = (instances.numbers, instances.turns, instances.cells, instances.positions)
     home = root.users_collection[0]
     for number, turn, cell, position in zip(*(column.tolist() for column in columns), strict=True):
-        prototype, parts = prototypes[number]
+        prototype, parts = roots[number], parts_of[number]
         where = ",".join(map(str, cell))
         item = _copy(prototype, f"{prototype['tile']} {where}", root, home)
         item.location, item.rotation_euler = position, (0, 0, turn * math.pi / 2)
@@ -120,14 +130,19 @@ def _copy(prototype: Object, name: str, parent: Object, home: Collection) -> Obj
     return item
 
 
-def _clear(root: Any, older: set[ID]) -> None:
-    """Remove a level's tiles. What the artist added stays, and so does what a copy still uses."""
-    family = root.children_recursive
+def remove_tiles(root: Object, family: Sequence[Object]) -> set[Object]:
+    """What the artist has parented to them moves to the level's empty."""
     doomed = {item for item in family if OWNED in item}
     for item in family:
         if item not in doomed and item.parent in doomed:
             place = item.matrix_world.copy()
             item.parent, item.matrix_world = root, place
     bpy.data.batch_remove(list(doomed))
+    return doomed
+
+
+def _clear(root: Any, older: set[ID]) -> None:
+    """Remove a level's tiles. What the artist added stays, and so does what a copy still uses."""
+    doomed = remove_tiles(root, root.children_recursive)
     root.pop(LIBRARY_KEY, None)
     remove_unused({item for item in older - doomed if OWNED in item})

@@ -5,7 +5,7 @@ with mirrored meshes, because some engines turn faces inside out under a negativ
 """
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +20,7 @@ from ...solver.learn.cell import CellFit
 from ...solver.model import limits
 from ...solver.model.errors import InputError
 from ...solver.model.grid import Box, Triple
-from ...solver.model.problem import Level
+from ...solver.model.problem import Cells, Level
 from ...solver.model.transforms import Matrices
 from .parts import Look, Part, read_array
 from .tiles import PREFIX
@@ -48,6 +48,17 @@ class Drawing:
         first = (0, 1 - size[1] if self.rows_down and not self.upright else 0, 0)
         return np.array([first, np.add(first, cells)]) * self.fit.size + self.fit.corner
 
+    def cell_matrix(self, size: Triple) -> NDArray[np.float64]:
+        """Takes a place that is counted in cells to the level's own space."""
+        matrix = np.eye(4)
+        if self.upright:
+            matrix[1:3] = (0, 0, 1, 0), (0, -1, 0, size[1])
+        elif self.rows_down:
+            matrix[1] = (0, -1, 0, 1)
+        matrix[:3] *= np.array(self.fit.size)[:, None]
+        matrix[:3, 3] += self.fit.corner
+        return matrix
+
 
 @dataclass(frozen=True, eq=False)
 class Instances:
@@ -68,27 +79,54 @@ class Instances:
 _QUARTER_TURNS = np.array([np.linalg.matrix_power([[0, -1], [1, 0]], turn) for turn in range(4)])
 
 
+@dataclass(frozen=True, eq=False)
+class Placing:
+    """By variant: its prototype's number or -1, its turn, and where it lies in the first cell.
+
+    The columns of `steps` lead from one cell to the next.
+    """
+
+    numbers: NDArray[np.int32]
+    turns: NDArray[np.int32]
+    offsets: NDArray[np.float64]
+    steps: NDArray[np.float64]
+
+    def instances(self, cells: Cells, box: Box) -> Instances:
+        part = cells[box.slices]
+        filled = np.append(self.numbers >= 0, False)[part]
+        if np.count_nonzero(filled) > limits.PLACED_TILES:
+            raise InputError(
+                f"The level places over {limits.PLACED_TILES:,} tiles, which is the limit for "
+                "meshes. Choose a smaller size, export it in chunks, or write it as .json."
+            )
+        variants = part[filled]
+        places = (np.argwhere(filled)[:, ::-1] + box.low).astype(np.int32)
+        positions = (places @ self.steps.T + self.offsets[variants]).astype("f4")
+        return Instances(self.numbers[variants], self.turns[variants], places, positions)
+
+
 def make_prototypes(
     level: Level, drawing: Drawing, name: str, box: Box | None = None
 ) -> tuple[Collection, Instances]:
-    """A collection of prototypes, which is in no scene, and their instances."""
-    drawn = [i in drawing.looks and bool(drawing.looks[i].parts) for i in range(len(level.tiles))]
+    """The prototypes that a level uses, in a collection that is in no scene, and their places."""
     box = box or level.problem.grid.box
-    part = level.cells[box.slices]
-    filled = np.array([*drawn, False])[part]
-    if np.count_nonzero(filled) > limits.PLACED_TILES:
-        raise InputError(
-            f"The level places over {limits.PLACED_TILES:,} tiles, which is the limit for meshes. "
-            "Choose a smaller size, export it in chunks, or write it as .json."
-        )
-    variants = part[filled]
-    cells = (np.argwhere(filled)[:, ::-1] + box.low).astype(np.int32)
+    used = np.zeros(len(level.tiles) + 1, bool)
+    used[level.cells[box.slices]] = True
+    library, placing = make_library(level, drawing, name, np.flatnonzero(used[:-1]).tolist())
+    return library, placing.instances(level.cells, box)
+
+
+def make_library(
+    level: Level, drawing: Drawing, name: str, variants: Iterable[int]
+) -> tuple[Collection, Placing]:
     library = bpy.data.collections.new(f"{name} Tiles")
     maker = _Maker()
     numbers: dict[tuple[Look, bool], int] = {}
-    number_of = np.zeros(len(level.tiles), np.int32)
-    for index in np.unique(variants).tolist():
-        variant, look = level.tiles[index], drawing.looks[index]
+    number_of = np.full(len(level.tiles), -1, np.int32)
+    for index in variants:
+        variant, look = level.tiles[index], drawing.looks.get(index)
+        if not (look and look.parts):
+            continue
         if (look, variant.mirror) not in numbers:
             number = numbers[look, variant.mirror] = len(numbers)
             shift = Matrix.Translation(drawing.fit.shifts.get(variant.name, (0, 0, 0)))
@@ -104,12 +142,10 @@ def make_prototypes(
     middle = np.add(fit.corner, np.divide(fit.size, 2))[:2]
     turns = np.array([0 if drawing.upright else v.turn % 4 for v in level.tiles], np.int32)
     pivots = np.array([middle * (-1 if variant.mirror else 1, 1) for variant in level.tiles])
-    offsets = middle - np.einsum("vij,vj->vi", _QUARTER_TURNS[turns], pivots)
-    positions = cells * np.multiply(fit.size, (1, -1 if drawing.rows_down else 1, 1))
-    if drawing.upright:
-        positions[:, 1], positions[:, 2] = 0, (level.size[1] - 1 - cells[:, 1]) * fit.size[2]
-    positions[:, :2] += offsets[variants]
-    return library, Instances(number_of[variants], turns[variants], cells, positions.astype("f4"))
+    offsets = np.zeros((len(turns), 3))
+    offsets[:, :2] = middle - np.einsum("vij,vj->vi", _QUARTER_TURNS[turns], pivots)
+    offsets[:, 2] = drawing.upright * (level.size[1] - 1) * fit.size[2]
+    return library, Placing(number_of, turns, offsets, drawing.cell_matrix(level.size)[:3, :3])
 
 
 def prototype_roots(library: Collection) -> dict[int, Object]:

@@ -14,7 +14,7 @@ from ...solver.model import limits
 from ...solver.model.errors import InputError
 from ...solver.model.options import options_of
 from ...solver.model.settings import SOCKET_NAMES, TileSettings
-from ...solver.model.tiles import name_key
+from ...solver.model.tiles import name_key, words_of
 
 LEVEL_KEY = f"{PREFIX}level"
 AIR_NAMES = ("air", "empty", "void", "sky")
@@ -131,6 +131,7 @@ def _carried_settings(name: str, holders: list[Any]) -> TileSettings:
 
     values = {key: carried(key, option.default) for key, option in options_of(TileSettings).items()}
     try:
-        return TileSettings(**values, sockets=tuple(carried(key, "") for key in SOCKET_NAMES))
+        sockets = tuple(carried(key, "") for key in SOCKET_NAMES)
+        return TileSettings(**values, sockets=sockets, tags=words_of(str(carried("tags", ""))))
     except InputError as error:
         raise InputError(f"The tile '{name}' has a wrong {PREFIX} property: {error}") from None

@@ -17,7 +17,10 @@ from bpy.types import Collection, Context, Object, PropertyGroup, Scene
 
 from ...solver.model import limits
 from ...solver.model.errors import InputError
+from ...solver.model.grid import Grid
 from ...solver.model.settings import KitSettings, OutputSettings, Pin, Region, Settings
+from ...solver.model.steering import label_of
+from ..scene.level_objects import PARTIAL_KEY
 from ..scene.tiles import LEVEL_KEY
 from ..source import Request
 from .constraints.properties import TilewrightConstraint
@@ -28,7 +31,7 @@ from .examples.properties import (
     TilewrightPortfolioLevel,
 )
 from .options import RELATIVE_PATH, properties_of, values_of
-from .tileset.properties import TilewrightKit, TilewrightTile
+from .tileset.properties import TilewrightKit, TilewrightPair, TilewrightTile
 
 VERSION = 1
 _SOURCES = (
@@ -87,7 +90,12 @@ class TilewrightSettings(PropertyGroup):
             description="The level that Generate replaces and Export writes. Clear it to keep that "
             "level and start another",
             type=Object,
-            poll=lambda settings, item: LEVEL_KEY in item,
+            poll=lambda settings, item: LEVEL_KEY in item and PARTIAL_KEY not in item,
+        ),
+        "partial": PointerProperty(type=Object),
+        "watch": BoolProperty(
+            name="Watch",
+            description="Draw the search as it runs, slowed for the eye, and record it",
         ),
     }
 
@@ -110,6 +118,10 @@ class TilewrightSettings(PropertyGroup):
             return Request((bpy.path.abspath(self.rule_file),))
         raise InputError("No kit or rule file is chosen. Choose one under Tile Set.")
 
+    def labels(self: Any, grid: Grid) -> list[str]:
+        """What a message calls each pin and region."""
+        return [label_of(entry.constraint(), grid) for entry in self.constraints if entry.enabled]
+
     def settings(self: Any) -> Settings:
         listed = [entry.constraint() for entry in self.constraints if entry.enabled]
         kit = self.kit_of(self.collection)
@@ -119,11 +131,13 @@ class TilewrightSettings(PropertyGroup):
             regions=tuple(item for item in listed if isinstance(item, Region)),
             kit=kit.settings() if kit else KitSettings(),
             tiles=self.learning.weights() if self.source == "examples" else {},
+            pairs=kit.active_pairs() if kit and self.source == "collection" else (),
         )
 
 
 CLASSES = (
     TilewrightTile,
+    TilewrightPair,
     TilewrightKit,
     TilewrightConstraint,
     TilewrightExample,

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+from bpy.props import PointerProperty
 
 from ...solver.learn import kit_cache
 from ..cli.main import main
@@ -15,21 +16,50 @@ from .analysis import operators as analysis_operators
 from .analysis import panel as analysis
 from .constraints import operators as constraint_operators
 from .constraints import panel as constraints
+from .doctor import operators as doctor_operators
+from .doctor import panel as doctor
+from .doctor import staleness
 from .examples import operators as example_operators
 from .examples import panel as examples
 from .generate import operators as generate_operators
 from .generate import panel as generate
-from .generate.run import STATUS, stop
+from .generate.run import WORKER
 from .grid import panel as grid
+from .neighbours import operators as neighbour_operators
+from .neighbours.view import INSPECTOR
 from .output import operators as output_operators
 from .output import panel as output
+from .overlay import handlers as overlay
+from .overlay.marks import DRAG
+from .paint import operators as paint_operators
+from .paint import panel as paint
+from .paint.brush import TilewrightBrush
+from .paint.session import SESSION
+from .paint.tool import BrushTool
 from .properties import register_properties, unregister_properties
 from .solver import panel as solver
+from .status import STATUS
 from .tileset import operators as tileset_operators
 from .tileset import panel as tileset
 
 # Panels appear in this order.
 CLASSES = (
+    TilewrightBrush,
+    paint_operators.TILEWRIGHT_OT_paint,
+    paint_operators.TILEWRIGHT_OT_start_painting,
+    paint_operators.TILEWRIGHT_OT_adjust_brush,
+    paint_operators.TILEWRIGHT_OT_paint_selection,
+    paint_operators.TILEWRIGHT_OT_step_seed,
+    paint_operators.TILEWRIGHT_OT_apply_mask,
+    paint_operators.TILEWRIGHT_OT_clear_paint,
+    paint_operators.TILEWRIGHT_OT_drop_cause,
+    doctor_operators.TILEWRIGHT_OT_examine,
+    doctor_operators.TILEWRIGHT_OT_select_tile,
+    doctor_operators.TILEWRIGHT_OT_refresh_level,
+    neighbour_operators.TILEWRIGHT_OT_show_neighbours,
+    neighbour_operators.TILEWRIGHT_OT_remove_pair,
+    generate_operators.TILEWRIGHT_OT_show_partial,
+    output_operators.TILEWRIGHT_OT_save_film,
     tileset_operators.TILEWRIGHT_OT_load_town,
     tileset_operators.TILEWRIGHT_OT_import_kit,
     tileset_operators.TILEWRIGHT_OT_refresh,
@@ -53,10 +83,13 @@ CLASSES = (
     constraints.TILEWRIGHT_UL_constraints,
     constraints.TILEWRIGHT_UL_layers,
     generate.TILEWRIGHT_PT_generate,
+    paint.TILEWRIGHT_PT_paint,
+    paint.TILEWRIGHT_PT_masks,
     tileset.TILEWRIGHT_PT_tileset,
     tileset.TILEWRIGHT_PT_cell,
     tileset.TILEWRIGHT_PT_tiles,
     tileset.TILEWRIGHT_PT_sides,
+    doctor.TILEWRIGHT_PT_doctor,
     examples.TILEWRIGHT_PT_examples,
     examples.TILEWRIGHT_PT_portfolio,
     examples.TILEWRIGHT_PT_reading,
@@ -74,18 +107,32 @@ _commands: list[Any] = []
 
 @bpy.app.handlers.persistent
 def _before_load(*_: object) -> None:
-    stop()
+    WORKER.stop()
     generate_operators.remove_timers()
+    staleness.stop_checking()
+    for state in (STATUS, DRAG):
+        state.clear()
+    SESSION.close()
+    INSPECTOR.close()
 
 
 @bpy.app.handlers.persistent
 def _after_undo(*_: object) -> None:
-    STATUS.lines = []
+    STATUS.say()
+    staleness.check_soon()
+
+
+@bpy.app.handlers.persistent
+def _after_load(*_: object) -> None:
+    staleness.check_soon()
 
 
 _HANDLERS: tuple[tuple[Any, Any], ...] = (
     (bpy.app.handlers.load_pre, _before_load),
     (bpy.app.handlers.undo_post, _after_undo),
+    (bpy.app.handlers.redo_post, _after_undo),
+    (bpy.app.handlers.load_post, _after_load),
+    (bpy.app.handlers.depsgraph_update_post, staleness.after_update),
 )
 
 
@@ -98,12 +145,21 @@ def register() -> None:
     for handlers, handler in _HANDLERS:
         handlers.append(handler)
     _commands.append(bpy.utils.register_cli_command("tilewright", main))
-    atexit.register(stop)
+    atexit.register(WORKER.stop)
+    bpy.types.WindowManager.tilewright = PointerProperty(type=TilewrightBrush)  # pyright: ignore
+    if not bpy.app.background:
+        bpy.utils.register_tool(BrushTool, separator=True)
+        overlay.add()
 
 
 def unregister() -> None:
     _before_load()
-    atexit.unregister(stop)
+    atexit.unregister(WORKER.stop)
+    if not bpy.app.background:
+        overlay.remove()
+        _put_brush_down()
+        bpy.utils.unregister_tool(BrushTool)
+    del bpy.types.WindowManager.tilewright  # pyright: ignore
     previews.clear()
     bpy.utils.unregister_cli_command(_commands.pop())
     for handlers, handler in _HANDLERS:
@@ -111,3 +167,14 @@ def unregister() -> None:
     for item in reversed(CLASSES):
         bpy.utils.unregister_class(item)
     unregister_properties()
+
+
+def _put_brush_down() -> None:
+    """Blender would go on drawing the cursor of a tool that has gone."""
+    context: Any = bpy.context
+    for window in context.window_manager.windows:
+        tool = window.workspace.tools.from_space_view3d_mode("OBJECT")
+        area = next((area for area in window.screen.areas if area.type == "VIEW_3D"), None)
+        if area and tool and tool.idname == BrushTool.bl_idname:
+            with context.temp_override(window=window, area=area), contextlib.suppress(RuntimeError):
+                bpy.ops.wm.tool_set_by_id(name="builtin.select_box")

@@ -5,7 +5,9 @@ import tempfile
 from pathlib import Path
 
 from ...solver.model.errors import TilewrightError
-from .job import Job, Result, read_progress, read_result, run_job, write_job
+from ...solver.search.film import Film
+from .job import Job, Result, read_progress, read_result, run_job
+from .live import Shot, read_film, read_live
 from .processes import STOPPED, Child
 
 
@@ -14,6 +16,7 @@ class Worker:
         self.child: Child | None = None
         self.folder: Path | None = None
         self.progress = 0.0
+        self.film: Film | None = None  # of the latest job, even if that failed
 
     @property
     def busy(self) -> bool:
@@ -25,8 +28,7 @@ class Worker:
         try:
             self.child = self.child or Child(answers=False)
             self.folder, self.progress = Path(tempfile.mkdtemp(prefix="tilewright-")), 0.0
-            write_job(self.folder, job)
-            self.child.send(run_job, self.folder)
+            self.child.send(run_job, self.folder, job)
         except OSError as error:
             self.stop()
             raise TilewrightError(
@@ -43,11 +45,16 @@ class Worker:
             if not result and ended:
                 raise TilewrightError(STOPPED)
         except TilewrightError:
+            self.film = None if ended else read_film(self.folder)
             self._forget_job()
             raise
         if result:
+            self.film = read_film(self.folder)
             self._forget_job()
         return result
+
+    def live(self) -> Shot | None:
+        return self.folder and read_live(self.folder)
 
     def stop(self) -> None:
         """End the process, and with it any job."""

@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from . import connectors, kits, learning, rule_files, samples, scale
+from . import connectors, kits, learning, painting, rule_files, samples, scale
 from .timing import Bench
 
 PARTS = {
@@ -13,6 +13,7 @@ PARTS = {
     "samples": samples,
     "scale": scale,
     "kits": kits,
+    "painting": painting,
     "learning": learning,
     "connectors": connectors,
 }

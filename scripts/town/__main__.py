@@ -1,5 +1,6 @@
 """Lays the tiles out in rows, in front of where a level will stand, and exports them."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +10,22 @@ from . import houses, squares, streets
 
 COLUMNS = 12
 PITCH = 5.5
+TAGS = {
+    "road": "^street|bridge",
+    "water": "^canal",
+    "house": "^(cream|brick|ochre|core)",
+    "door": "door|shop|arcade|tower-base",
+    "tree": "tree|cypress|^lawn|square-corner$",
+    "landmark": "tower-base|obelisk|fountain",
+}
 
 
 def main() -> None:
     bpy.ops.wm.read_factory_settings(use_empty=True)
     scene: Any = bpy.context.scene
     for number, tile in enumerate([*streets.tiles(), *squares.tiles(), *houses.tiles()]):
+        if tags := [tag for tag, pattern in TAGS.items() if re.search(pattern, tile.name)]:
+            tile.settings["tags"] = ", ".join(tags)
         item = tile.to_object()
         item.location = (number % COLUMNS * PITCH, -12 - number // COLUMNS * PITCH, 0)
         scene.collection.objects.link(item)

@@ -1,10 +1,11 @@
 """Reads pictures with Pillow, and writes PNG."""
 
 import io
+import itertools
 import struct
 import warnings
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -63,16 +64,47 @@ def read_image(path: Path) -> Texels:
 
 def png_bytes(pixels: Texels) -> Iterator[bytes]:
     """From RGBA by [y, x]."""
+    yield _head(pixels)
+    yield from (_chunk(b"IDAT", data) for data in _packed(pixels))
+    yield _chunk(b"IEND", b"")
 
-    def chunk(kind: bytes, data: bytes) -> bytes:
-        return (
-            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
-        )
 
+def animated_png_bytes(frames: Iterable[Texels], milliseconds: Sequence[int]) -> Iterator[bytes]:
+    """An APNG that loops. After the first frame it holds only the boxes that change."""
+    numbers, before = itertools.count(), None
+    for pixels, delay in zip(frames, milliseconds, strict=True):
+        low, high = (0, 0), pixels.shape[:2]
+        if before is None:
+            yield _head(pixels) + _chunk(b"acTL", struct.pack(">II", len(milliseconds), 0))
+        else:
+            changed = np.argwhere((pixels != before).any(axis=2))
+            low, high = (
+                (changed.min(axis=0), changed.max(axis=0) + 1) if len(changed) else (low, (1, 1))
+            )
+        part = pixels[low[0] : high[0], low[1] : high[1]]
+        place = (part.shape[1], part.shape[0], low[1], low[0])
+        yield _chunk(b"fcTL", struct.pack(">5I2H2B", next(numbers), *place, delay, 1000, 0, 0))
+        data = b"".join(_packed(part))
+        if before is None:
+            yield _chunk(b"IDAT", data)
+        else:
+            yield _chunk(b"fdAT", struct.pack(">I", next(numbers)) + data)
+        before = pixels
+    yield _chunk(b"IEND", b"")
+
+
+def _chunk(kind: bytes, data: bytes) -> bytes:
+    return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+
+
+def _head(pixels: Texels) -> bytes:
     height, width, _ = pixels.shape
-    yield PNG_MARK + chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0))
+    return PNG_MARK + _chunk(b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 6, 0, 0, 0))
+
+
+def _packed(pixels: Texels) -> Iterator[bytes]:
     packer = zlib.compressobj(4)
-    for first in range(0, height, 256):
-        rows = pixels[first : first + 256].reshape(-1, 4 * width)
-        yield chunk(b"IDAT", packer.compress(np.pad(rows, ((0, 0), (1, 0))).tobytes()))
-    yield chunk(b"IDAT", packer.flush()) + chunk(b"IEND", b"")
+    for first in range(0, len(pixels), 256):
+        rows = pixels[first : first + 256].reshape(-1, 4 * pixels.shape[1])
+        yield packer.compress(np.pad(rows, ((0, 0), (1, 0))).tobytes())
+    yield packer.flush()

@@ -11,7 +11,7 @@ from ..model.errors import InputError
 from .files import read_text
 
 VERSION = 1
-_PATHS = ("source", "negative", "objects", "from", "output")
+_PATHS = ("source", "negative", "objects", "from", "output", "mask")
 _PLURALS = {
     "sources": "source",
     "outputs": "output",
@@ -19,8 +19,13 @@ _PLURALS = {
     "weights": "weight",
     "seed": "seeds",
     "sizes": "size",
+    "tags": "tag",
+    "masks": "mask",
+    "paths": "path",
+    "locks": "lock",
+    "regions": "region",
 }
-_NOT_HERE = ("count", "jobs", "json", "checkpoint", "help")
+_NOT_HERE = ("count", "jobs", "json", "checkpoint", "film", "partial", "help")
 
 
 @dataclass(frozen=True)
@@ -134,7 +139,7 @@ def _entry(
                 f"{where} has the key '{key}', which is none of a job's. Leave it out."
             )
         if isinstance(value, dict):
-            value = [f"{name}={item}" for name, item in value.items()]
+            value = [f"{k}={','.join(map(str, _listed(item)))}" for k, item in value.items()]
         elif _numbers(value):
             value = ("," if key in ("offset", "at") else "x").join(map(str, value))
         texts[key] = [str(item) for item in _listed(value) if item is not False]

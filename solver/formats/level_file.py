@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +12,17 @@ from ..model import limits
 from ..model.constraints import KINDS, Constraint
 from ..model.errors import InputError
 from ..model.grid import Box, Grid
+from ..model.marks import MOST_FACTOR, Mark
 from ..model.problem import VOID, Level, Problem
 from .files import json_with_cells, read_json
 from .own_files import Reader, reading, require, rules_data, triple
 
 FORMAT = "tilewright-level"
-VERSION = 1
+VERSION = 2
 
 
 def level_bytes(level: Level) -> Iterator[bytes]:
-    problem = level.problem
+    problem, rules = level.problem, level.problem.rules
     head = {
         "format": FORMAT,
         "version": VERSION,
@@ -30,18 +32,21 @@ def level_bytes(level: Level) -> Iterator[bytes]:
         "y_up": level.y_up,
         "recipe": level.recipe,
         **rules_data(problem.variants, problem.rules),
-        "constraints": [
-            {
-                "kind": c.kind,
-                "low": c.box.low,
-                "high": c.box.high,
-                "tiles": c.variants,
-                "label": c.label,
-            }
-            for c in problem.constraints
-        ],
+        "sweep": rules.sweep,
+        "roads": rules.roads,
+        "no_road": rules.no_road,
+        "preferred": [[rule.axis, rule.before, rule.after] for rule in rules.preferred],
+        "tags": problem.tags,
+        "marks": [mark.data() for mark in problem.marks],
+        "constraints": [_constraint_data(constraint) for constraint in problem.constraints],
     }
     return json_with_cells(head, "cells", level.cells)
+
+
+def _constraint_data(c: Constraint) -> dict[str, Any]:
+    data = {"kind": c.kind, "low": c.box.low, "high": c.box.high, "tiles": c.variants}
+    extra = {"cells": c.cells, "factor": c.kind == "weight" and c.factor, "painted": c.painted}
+    return {**data, "label": c.label, **{key: value for key, value in extra.items() if value}}
 
 
 def read_level(path: Path) -> Level:
@@ -64,6 +69,8 @@ def level_from_data(data: Any, name: str) -> Level:
         require(len(reader.get("constraints")) <= limits.CONSTRAINTS)
         constraints = tuple(_constraint(reader, item, grid) for item in reader.get("constraints"))
         problem = Problem(grid, variants, rules, constraints, reader.get("seed", int))
+        if data["version"] >= 2:
+            problem = _with_paint(reader, problem)
         listed = reader.get("cells")
         require(len(listed) == grid.cell_count and set(map(type, listed)) == {int})
         require(min(listed) >= VOID and max(listed) < len(variants))
@@ -74,4 +81,23 @@ def level_from_data(data: Any, name: str) -> Level:
 def _constraint(reader: Reader, entry: Any, grid: Grid) -> Constraint:
     box = Box(triple(entry["low"]), triple(entry["high"]))
     require(entry["kind"] in KINDS and grid.holds(box))
-    return Constraint(entry["kind"], box, reader.indexes(entry["tiles"]), str(entry["label"]))
+    cells, factor = tuple(map(triple, entry.get("cells", ()))), float(entry.get("factor", 1))
+    require(0 <= factor <= MOST_FACTOR and not any(map(box.distance, cells)))
+    variants, painted = reader.indexes(entry["tiles"]), bool(entry.get("painted"))
+    return Constraint(entry["kind"], box, variants, str(entry["label"]), cells, factor, painted)
+
+
+def _with_paint(reader: Reader, problem: Problem) -> Problem:
+    """What version 2 added."""
+    no_road = float(reader.get("no_road", int | float))
+    require(0 <= no_road <= 1e9 * max(problem.rules.weights))
+    rules = replace(
+        problem.rules,
+        sweep=reader.get("sweep", bool),
+        roads=reader.indexes(reader.get("roads")),
+        no_road=no_road,
+        preferred=reader.allowed("preferred"),
+    )
+    tags = {tag: reader.indexes(listed) for tag, listed in reader.get("tags", dict).items()}
+    marks = tuple(map(Mark.from_data, reader.get("marks")))
+    return replace(problem, rules=rules, tags=tags, marks=marks)

@@ -70,13 +70,16 @@ class Reader:
         require(1 <= self.count <= limits.VARIANTS)
         return variants
 
+    def allowed(self, key: str) -> tuple[Rule, ...]:
+        return tuple(
+            Rule((0, 1, 2).index(axis), self.indexes(before), self.indexes(after))
+            for axis, before, after in self.get(key)
+        )
+
     def rules(self) -> Rules:
         weights = tuple(float(typed(weight, int | float)) for weight in self.get("weights"))
         require(len(weights) == self.count and all(0 <= weight < math.inf for weight in weights))
-        allowed = tuple(
-            Rule((0, 1, 2).index(axis), self.indexes(before), self.indexes(after))
-            for axis, before, after in self.get("rules")
-        )
+        allowed = self.allowed("rules")
         at_edge = tuple(self.indexes(side) for side in self.get("at_edge"))
         require(len(at_edge) == 6)
         return Rules(weights, allowed, at_edge)

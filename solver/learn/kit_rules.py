@@ -1,6 +1,7 @@
 """The rules of a kit, from the shapes of its tiles."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -10,6 +11,8 @@ from ..model import limits
 from ..model.constraints import Constraint
 from ..model.errors import InputError
 from ..model.grid import DOWN, UP, Box, Grid, Triple
+from ..model.moves import ALL_MOVES, Move
+from ..model.pairs import Pair, verdicts_of, with_verdicts
 from ..model.problem import Problem
 from ..model.rules import Indexes, Rule, Rules
 from ..model.settings import KitSettings, TileSettings
@@ -17,6 +20,7 @@ from ..model.tiles import AIR_NAME, Variant
 from .cell import CellFit, fit_cell
 from .joints import Joints
 from .kit import Kit, KitTile
+from .kit_tags import kit_tags
 from .shapes import Shapes
 from .sides import AIR, Side, read_tiles
 from .variants import pieces_of
@@ -28,9 +32,11 @@ class KitRules:
     """`capped` variants have a closed top, so they may end a level of one layer.
 
     `low` lists, per upright direction, the variants that are closed or at ground level there.
-    `ends` likewise lists those that do not carry on as a larger tile.
+    `ends` lists, per direction, those that do not carry on as a larger tile.
     `spaced` are stricter rules, which keep roads from lying side by side, and put a straight
     piece between any two bends or junctions.
+    `moves` has, per variant, the numbers of the moves that give it.
+    `sockets` has, per variant and direction, a number for the kind of side, and 0 for air.
     """
 
     variants: tuple[Variant, ...]
@@ -41,6 +47,29 @@ class KitRules:
     spaced: tuple[Rule, ...]
     fit: CellFit
     settings: dict[str, TileSettings]
+    tags: dict[str, Indexes]
+    moves: tuple[Indexes, ...]
+    sockets: tuple[Indexes, ...]
+
+    def shown(self, name: str, move: Move) -> list[int]:
+        """The variants, one for each part, of a tile after a move."""
+        number = ALL_MOVES.index(move)
+        return [
+            i for i, v in enumerate(self.variants) if v.name == name and number in self.moves[i]
+        ]
+
+    def paired(self, pairs: Sequence[Pair]) -> "KitRules":
+        """With the artist's pairs. None of them opens the inside of a large tile."""
+        if not pairs:
+            return self
+        ends = [set(side) for side in self.ends]
+        verdicts = {
+            (axis, a, b): allow
+            for (axis, a, b), allow in verdicts_of(pairs, self.variants, self.shown).items()
+            if a in ends[2 * axis] and b in ends[2 * axis + 1]
+        }
+        rules = replace(self.rules, allowed=with_verdicts(self.rules.allowed, verdicts))
+        return replace(self, rules=rules, spaced=with_verdicts(self.spaced, verdicts))
 
     def problem(self, size: Triple, edges: str, seed: int = 0) -> Problem:
         """The ground is always below and the sky above, so `edges` is for the four sides.
@@ -53,7 +82,7 @@ class KitRules:
         if edges == "auto":
             at_edge[:UP], edges = self.low, "hard"
         elif edges == "free" and any(variant.part for variant in self.variants):
-            at_edge[:UP], edges = self.ends, "hard"
+            at_edge[:UP], edges = self.ends[:UP], "hard"
         rules = replace(self.rules, at_edge=tuple(at_edge))
         layers = []
         for name, settings in self.settings.items():
@@ -66,26 +95,34 @@ class KitRules:
                     box = Box((0, 0, low), (size[0], size[1], high))
                     layers.append(Constraint("ban", box, own, f"the layers of '{name}'"))
         grid = Grid(size, (edges, edges, "hard"))
-        return Problem(grid, self.variants, rules, tuple(layers), seed)
+        return Problem(grid, self.variants, rules, tuple(layers), seed, tags=self.tags)
 
 
-def learn_kit(kit: Kit, settings: KitSettings) -> KitRules:
-    fit = fit_cell(kit, settings)
+def read_joints(kit: Kit, fit: CellFit, match: str) -> Joints:
+    """The sides of every variant, and what each may meet. Air is added where the kit has none."""
     if not any(tile.settings.enabled and tile.settings.weight for tile in kit.tiles):
         raise InputError(f"Every tile of {kit.name} is off or has weight 0. Switch some on.")
-    added = all(len(tile.triangles) or any(tile.settings.sockets) for tile in kit.tiles)
-    if added:
+    if all(len(tile.triangles) or any(tile.settings.sockets) for tile in kit.tiles):
         taken = any(tile.name == AIR_NAME for tile in kit.tiles)
         nothing = np.zeros((0, 3, 3)), np.zeros(0, np.int32)
         air = KitTile("empty " * taken + AIR_NAME, *nothing, TileSettings())
         kit = replace(kit, tiles=(*kit.tiles, air))
     shapes = Shapes()
-    tiles = [t for t in read_tiles(kit, fit, settings.match, shapes) if t.source.settings.enabled]
+    tiles = [t for t in read_tiles(kit, fit, match, shapes) if t.source.settings.enabled]
     whole = (list(parts) for _, parts in groupby(tiles, lambda tile: tile.source))
     pieces = [piece for parts in whole for piece in pieces_of(parts, shapes, fit.is_square)]
     if len(pieces) > limits.VARIANTS:
         raise InputError(f"{kit.name} has over {limits.VARIANTS:,} variants. Use fewer tiles.")
-    joints = Joints(pieces, shapes)
+    return Joints(pieces, shapes)
+
+
+def learn_kit(kit: Kit, settings: KitSettings) -> KitRules:
+    fit = fit_cell(kit, settings)
+    return rules_of_joints(read_joints(kit, fit, settings.match), fit)
+
+
+def rules_of_joints(joints: Joints, fit: CellFit) -> KitRules:
+    pieces = joints.pieces
 
     def where(direction: int, wanted: set[Side]) -> Indexes:
         return tuple(i for i, p in enumerate(pieces) if joints.offers[p][direction] & wanted)
@@ -120,10 +157,29 @@ def learn_kit(kit: Kit, settings: KitSettings) -> KitRules:
             if piece.sides[UP].capped or piece.sides[UP].is_inner
         ),
         tuple(where(direction, joints.closed | joints.low_sides()) for direction in range(UP)),
-        tuple(tuple(i for i, p in enumerate(pieces) if not p.sides[d].is_inner) for d in range(UP)),
+        tuple(tuple(i for i, p in enumerate(pieces) if not p.sides[d].is_inner) for d in range(6)),
         tuple(spaced),
         fit,
-        {tile.source.name: tile.source.settings for tile in tiles},
+        {piece.variant.name: piece.tile.source.settings for piece in pieces},
+        kit_tags(joints, roads),
+        tuple(tuple(map(ALL_MOVES.index, piece.moves)) for piece in pieces),
+        _sockets(joints),
+    )
+
+
+def _sockets(joints: Joints) -> tuple[Indexes, ...]:
+    """A side and its mirror image, which it meets, have one number."""
+    numbers: dict[tuple[bool, Side], int] = {(False, AIR): 0, (True, AIR): 0}
+
+    def number(side: Side, upright: bool) -> int:
+        if (upright, side) not in numbers:
+            numbers[upright, side] = new = max(numbers.values()) + 1
+            numbers[upright, side.mirrored(joints.shapes) if upright else side] = new
+        return numbers[upright, side]
+
+    return tuple(
+        tuple(0 if side.is_inner else number(side, d < UP) for d, side in enumerate(piece.sides))
+        for piece in joints.pieces
     )
 
 

@@ -77,7 +77,7 @@ class UnitTile:
         triangles = self.triangles[facing]
         flat = np.delete(triangles, axis, 2)
         low, high = (np.searchsorted(along, ends) for ends in (flat.min(axis=1), flat.max(axis=1)))
-        face, step = _repeat((high - low).prod(axis=1))  # the lines within each face's bounds
+        face, step = repeat((high - low).prod(axis=1))  # the lines within each face's bounds
         y, x = np.divmod(step, (high - low)[face, 0])
         lines = low[face] + np.stack([x, y], axis=1)
         corners = flat[face] - along[lines][:, None]
@@ -116,13 +116,13 @@ def crossings(ends: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp], Floats]
         np.clip(np.ceil(bound - SAMPLE), 0, PIXELS).astype(np.intp)
         for bound in (ends[:, :, 0].min(axis=1), ends[:, :, 0].max(axis=1))
     )
-    segment, step = _repeat(last - first)
+    segment, step = repeat(last - first)
     column = first[segment] + step
     (x0, y0), (x1, y1) = ends[segment, 0].T, ends[segment, 1].T
     return segment, column, y0 + (y1 - y0) * (column + SAMPLE - x0) / (x1 - x0)
 
 
-def _repeat(counts: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+def repeat(counts: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Each index `counts[index]` times, beside 0, 1, 2... for its repeats."""
     index = np.repeat(np.arange(len(counts)), counts)
     return index, np.arange(len(index)) - (counts.cumsum() - counts)[index]
@@ -150,7 +150,7 @@ def _windings(ends: Floats, facing: Floats) -> tuple[NDArray[np.intp], ...]:
 def trace(picture: Picture, ends: Floats) -> None:
     lengths = abs(ends[:, 1] - ends[:, 0]).max(axis=1)
     counts = np.minimum(np.ceil(lengths), 8 * PIXELS).astype(np.intp) + 2
-    segment, step = _repeat(counts)
+    segment, step = repeat(counts)
     share = (step / (counts[segment] - 1))[:, None]
     points = ends[segment, 0] * (1 - share) + ends[segment, 1] * share
     points = points[((points > -0.01) & (points < PIXELS + 0.01)).all(axis=1)]

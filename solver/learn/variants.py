@@ -18,12 +18,13 @@ SAME_MOMENT = 2e-5
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """A variant with its sides, by direction."""
+    """A variant with its sides, by direction. `moves` are all that give this variant."""
 
     variant: Variant
     tile: ReadTile
     sides: tuple[Side, ...]
     weight: float
+    moves: tuple[Move, ...]
 
 
 def pieces_of(parts: Sequence[ReadTile], shapes: Shapes, square: bool) -> list[Piece]:
@@ -38,6 +39,7 @@ def pieces_of(parts: Sequence[ReadTile], shapes: Shapes, square: bool) -> list[P
     middle = places.mean(axis=0)
     moments = moments_of(first.unit.triangles - 0.5 - middle, first.source.materials)
     kept: list[tuple[Move, dict[tuple[float, ...], tuple[Side, ...]], Floats]] = []
+    same: dict[Move, list[Move]] = {}
     for move in (
         Move(mirror, turn) for mirror in (False, True)[: 1 + settings.mirror] for turn in turns
     ):
@@ -45,11 +47,13 @@ def pieces_of(parts: Sequence[ReadTile], shapes: Shapes, square: bool) -> list[P
         sides = (_moved_sides(part.sides, shapes, move.turn, move.mirror) for part in parts)
         layout, moved = dict(zip(moved_places, sides, strict=True)), moved_moments(moments, move)
         near = SAME_MOMENT * len(parts) ** 3
-        if not any(other == layout and abs(m - moved).max() < near for _, other, m in kept):
+        alike = (k for k, other, m in kept if other == layout and abs(m - moved).max() < near)
+        same.setdefault(next(alike, move), []).append(move)
+        if move in same:
             kept.append((move, layout, moved))
     weight = settings.weight / len(kept) / len(parts)
     return [
-        Piece(variant, part, _sealed(sides, variant, place), weight)
+        Piece(variant, part, _sealed(sides, variant, place), weight, tuple(same[move]))
         for move, layout, _ in kept
         for number, (part, (place, sides)) in enumerate(zip(parts, layout.items(), strict=True))
         for variant in [Variant(first.source.name, move.turn, move.mirror, number)]

@@ -2,6 +2,8 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 
 class TilewrightError(Exception):
@@ -9,6 +11,10 @@ class TilewrightError(Exception):
 
     status = "error"
     exit_code = 1
+
+    def details(self) -> dict[str, Any]:
+        """As JSON data."""
+        return {}
 
 
 class InputError(TilewrightError):
@@ -18,20 +24,41 @@ class InputError(TilewrightError):
     exit_code = 2
 
 
+@dataclass(frozen=True)
+class Cause:
+    """A constraint that is to blame, and those of its cells that lie nearest to the clash."""
+
+    label: str
+    cells: tuple[tuple[int, int, int], ...] = ()
+
+
 class ImpossibleError(TilewrightError):
-    """It is proven that no level obeys the rules and constraints."""
+    """It is proven that no level obeys the rules and constraints. No cause can be left out."""
 
     status = "impossible"
 
-    def __init__(self, message: str, cell: tuple[int, int, int] | None = None) -> None:
+    def __init__(
+        self, message: str, cell: tuple[int, int, int] | None = None, causes: Sequence[Cause] = ()
+    ) -> None:
         super().__init__(message)
-        self.cell = cell
+        self.cell, self.causes = cell, tuple(causes)
+
+    def details(self) -> dict[str, Any]:
+        return {"cell": self.cell, "causes": [vars(cause) for cause in self.causes]}
 
 
 class OutOfTimeError(TilewrightError):
-    """The search ended with neither a level nor a proof that there is none."""
+    """The search ended with neither a level nor a proof that there is none.
+
+    `trouble` has the cells where it failed, the worst first. `partial` is as far as it got.
+    """
 
     status = "out of time"
+    trouble: tuple[tuple[int, int, int], ...] = ()
+    partial: Any = None
+
+    def details(self) -> dict[str, Any]:
+        return {"trouble": self.trouble}
 
 
 class BrokenLevelError(TilewrightError):

@@ -1,6 +1,7 @@
 """The grid of cells. X is width, Y is depth and Z is up; arrays of cells are indexed [z, y, x]."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from . import limits
@@ -10,6 +11,7 @@ Triple = tuple[int, int, int]
 
 # A direction is an index into this list, so its axis is `d // 2` and its opposite is `d ^ 1`.
 DIRECTIONS = ("+X", "-X", "+Y", "-Y", "+Z", "-Z")
+STEPS = ((1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1))
 UP, DOWN = 4, 5
 
 
@@ -41,6 +43,36 @@ class Box:
     @classmethod
     def of_cell(cls, cell: Triple) -> "Box":
         return cls(cell, (cell[0] + 1, cell[1] + 1, cell[2] + 1))
+
+    @classmethod
+    def around(cls, cells: Sequence[Triple]) -> "Box":
+        xs, ys, zs = zip(*cells, strict=True)
+        return cls((min(xs), min(ys), min(zs)), (max(xs) + 1, max(ys) + 1, max(zs) + 1))
+
+    @property
+    def size(self) -> Triple:
+        return self.high[0] - self.low[0], self.high[1] - self.low[1], self.high[2] - self.low[2]
+
+    def cells(self) -> tuple[Triple, ...]:
+        """X runs fastest."""
+        xs, ys, zs = map(range, self.low, self.high)
+        return tuple((x, y, z) for z in zs for y in ys for x in xs)
+
+    def grown(self, x: int, y: int, z: int) -> "Box":
+        (x0, y0, z0), (x1, y1, z1) = self.low, self.high
+        return Box((x0 - x, y0 - y, z0 - z), (x1 + x, y1 + y, z1 + z))
+
+    def within(self, other: "Box") -> "Box":
+        (x0, y0, z0), (x1, y1, z1) = map(max, self.low, other.low), map(min, self.high, other.high)
+        return Box((x0, y0, z0), (x1, y1, z1))
+
+    def meets(self, other: "Box") -> bool:
+        (x0, y0, z0), (x1, y1, z1) = self.low, self.high
+        (a0, b0, c0), (a1, b1, c1) = other.low, other.high
+        return x0 < a1 and a0 < x1 and y0 < b1 and b0 < y1 and z0 < c1 and c0 < z1
+
+    def __str__(self) -> str:
+        return ",".join(f"{low}:{high}" for low, high in zip(self.low, self.high, strict=True))
 
     @property
     def slices(self) -> tuple[slice, ...]:
@@ -95,3 +127,24 @@ class Grid:
 
     def holds(self, box: Box) -> bool:
         return all(0 <= box.low[a] < box.high[a] <= self.size[a] for a in range(3))
+
+    def has(self, cell: Triple) -> bool:
+        (x, y, z), (width, depth, height) = cell, self.size
+        return 0 <= x < width and 0 <= y < depth and 0 <= z < height
+
+    def closed(self, box: Box) -> Box:
+        """In what the user gives, an end of 0 stands for the level's far edge."""
+        x, y, z = (end or side for end, side in zip(box.high, self.size, strict=True))
+        return Box(box.low, (x, y, z))
+
+
+def line_of(first: Sequence[int], last: Sequence[int]) -> Iterator[Triple]:
+    """From one cell to another, by steps along one axis at a time."""
+    cell, lengths = list(first), [abs(b - a) for a, b in zip(first, last, strict=True)]
+    yield cell[0], cell[1], cell[2]
+    steps = sorted(
+        ((n + 0.5) / length, axis) for axis, length in enumerate(lengths) for n in range(length)
+    )
+    for _, axis in steps:
+        cell[axis] += 1 if last[axis] > first[axis] else -1
+        yield cell[0], cell[1], cell[2]

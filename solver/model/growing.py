@@ -15,12 +15,14 @@ class Base:
     """A level to start from. Its first cell goes `at` that cell, or else it goes in the middle.
 
     Its cells stay, apart from those in `redo`, and `loosened` rows at each side that grows.
+    A `lenient` base may have tiles that the source has lost.
     """
 
     level: Level
     at: Triple | None = None
     redo: tuple[Box, ...] = ()
     loosened: int = 0
+    lenient: bool = False
 
     def box(self, size: Triple) -> Box:
         old = self.level.size
@@ -36,14 +38,13 @@ def based(problem: Problem, base: Base) -> Problem:
             f"{size_text(grid.size)}. Choose a larger size, or another place."
         )
     kept = np.full(grid.shape, VOID, np.int16)
-    kept[box.slices] = _numbers(base.level, problem)[base.level.cells]
+    kept[box.slices] = _numbers(base, problem)[base.level.cells]
     for axis in range(3):
         along = np.moveaxis(kept[box.slices], 2 - axis, 0)
         along[: base.loosened * (box.low[axis] > 0)] = VOID
         along[max(0, len(along) - base.loosened * (box.high[axis] < grid.size[axis])) :] = VOID
     for part in base.redo:
-        x, y, z = (end or side for end, side in zip(part.high, grid.size, strict=True))
-        if not grid.holds(part := Box(part.low, (x, y, z))):
+        if not grid.holds(part := grid.closed(part)):
             raise InputError(
                 f"The region is not inside the level of {size_text(grid.size)}. A range stops "
                 "before its end."
@@ -51,23 +52,33 @@ def based(problem: Problem, base: Base) -> Problem:
         kept[part.slices] = VOID
     # A new pin wins over a saved cell, and a saved cell of weight 0 needs a pin.
     for constraint in problem.constraints:
-        if constraint.kind == "freeze" or (constraint.kind == "pin" and not base.redo):
-            kept[constraint.box.slices] = VOID
+        held = kept[constraint.index]
+        if constraint.kind == "freeze":
+            kept[constraint.index] = VOID
+        elif constraint.kind == "pin" and not base.redo:
+            kept[constraint.index] = np.where(np.isin(held, constraint.variants), held, VOID)
     rare = np.append(np.equal(problem.rules.weights, 0), False)
-    pins = tuple(
-        Constraint("pin", Box.of_cell((x, y, z)), (int(kept[z, y, x]),), "the saved level")
-        for z, y, x in (np.argwhere(rare[kept]).tolist() if rare.any() else ())
-    )
-    return replace(problem, constraints=problem.constraints + pins, kept=kept)
+    if rare.any() and not base.lenient:
+        unpinned = rare[kept]
+        for constraint in problem.constraints:
+            unpinned[constraint.index] &= constraint.kind != "pin"
+        pins = tuple(
+            Constraint("pin", Box.of_cell((x, y, z)), (int(kept[z, y, x]),), "the saved level")
+            for z, y, x in np.argwhere(unpinned).tolist()
+        )
+        problem = replace(problem, constraints=problem.constraints + pins)
+    return replace(problem, kept=kept)
 
 
-def _numbers(level: Level, problem: Problem) -> np.ndarray:
+def _numbers(base: Base, problem: Problem) -> np.ndarray:
     """The new number of each of the level's variants, and last that of void."""
+    level = base.level
     if level.tiles == problem.variants:
         return np.append(np.arange(len(level.tiles)), VOID).astype(np.int16)
     numbers = {variant: index for index, variant in enumerate(problem.variants)}
     gone = level.tile_counts().keys() - {variant.name for variant in numbers}
-    if gone or len(numbers) < len(problem.variants):
+    patterns = len(numbers) < len(problem.variants)
+    if (gone or patterns) and not base.lenient:
         raise InputError(
             "The saved level was made from other tiles. Give the source and the settings "
             "that made it."

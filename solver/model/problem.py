@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from .constraints import Constraint
 from .grid import Grid, Triple
-from .rules import Rules
+from .marks import Mark
+from .rules import Indexes, Rules
 from .tiles import Variant
 
 Cells = NDArray[np.int16]
@@ -18,7 +19,10 @@ VOID = -1
 
 @dataclass(frozen=True)
 class Problem:
-    """`kept` has the cells of an earlier level that must stay, and is void elsewhere."""
+    """`kept` has the cells of an earlier level that must stay, and is void elsewhere.
+
+    `tags` has the variants of each tag. `marks` are what the painted constraints were made from.
+    """
 
     grid: Grid
     variants: tuple[Variant, ...]
@@ -26,6 +30,8 @@ class Problem:
     constraints: tuple[Constraint, ...] = ()
     seed: int = 0
     kept: Cells | None = field(default=None, compare=False)
+    tags: Mapping[str, Indexes] = field(default_factory=dict)
+    marks: tuple[Mark, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,10 +23,11 @@ class Rules:
     `at_edge` lists, per direction, the variants that may face a hard edge.
     A variant of weight 0 appears only where it is pinned.
 
-    The last three say how the weights are meant to be drawn, and forbid nothing. With `sweep`,
+    The last four say how a level is best drawn, and forbid nothing. With `sweep`,
     cells are filled row by row: roads then meet at junctions, where taking the most constrained
     cell first makes them swerve along each other. A sweep lays the `roads` before anything else,
     so that no building stands in their way. "No road" is then one choice, which weighs `no_road`.
+    `preferred` are stricter rules that look better, and are tried first.
     """
 
     weights: tuple[float, ...]
@@ -35,6 +36,7 @@ class Rules:
     sweep: bool = False
     roads: Indexes = ()
     no_road: float = 0.0
+    preferred: tuple[Rule, ...] = ()
 
     @property
     def count(self) -> int:

@@ -8,8 +8,10 @@ from . import limits
 from .errors import InputError
 from .grid import Triple, check_size
 from .growing import Base
+from .marks import Mark
 from .options import check_options, option
-from .tiles import Vector
+from .pairs import Pair
+from .tiles import Vector, words_of
 
 SOCKET_NAMES = ("socket_px", "socket_nx", "socket_py", "socket_ny", "socket_pz", "socket_nz")
 
@@ -39,12 +41,14 @@ class TileSettings:
         most=limits.SIDE,
     )
     sockets: tuple[str, ...] = ("",) * 6
+    tags: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_options(self)
         if len(self.sockets) != 6:
             raise InputError("A tile has six sockets. Leave one empty to match by shape.")
         object.__setattr__(self, "sockets", tuple(str(name).strip() for name in self.sockets))
+        object.__setattr__(self, "tags", words_of(self.tags))
 
 
 @dataclass(frozen=True)
@@ -199,7 +203,7 @@ class OutputSettings:
 
 @dataclass(frozen=True)
 class Pin:
-    """This cell holds a variant of this tile."""
+    """This cell holds a variant of this tile, or of a tile with this tag."""
 
     cell: Triple
     tile: str
@@ -209,13 +213,15 @@ class Pin:
 class Region:
     """The cells from `low` up to `high` hold only these tiles or, with `ban`, none of them.
 
-    A `high` of 0 on an axis means the level's far edge.
+    A `high` of 0 on an axis means the level's far edge. With a `weight`, the tiles are only that
+    many times as likely there.
     """
 
     low: Triple
     high: Triple
     tiles: tuple[str, ...]
     ban: bool = False
+    weight: float | None = None
 
 
 @dataclass(frozen=True)
@@ -297,6 +303,8 @@ class Settings:
     tiles: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     learn: LearnSettings = field(default_factory=LearnSettings)
     base: Base | None = None
+    marks: tuple[Mark, ...] = ()
+    pairs: tuple[Pair, ...] = ()
 
     def __post_init__(self) -> None:
         check_options(self)
@@ -308,12 +316,13 @@ class Settings:
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> "Settings":
-        """The inverse of `dataclasses.asdict`, also after a trip through JSON."""
+        """From a level's recipe, which has all but the marks and the level that it grew from."""
         pins = tuple(Pin(tuple(pin["cell"]), pin["tile"]) for pin in data["pins"])
         regions = tuple(
-            Region(tuple(item["low"]), tuple(item["high"]), tuple(item["tiles"]), item["ban"])
+            Region(**{k: tuple(v) if isinstance(v, list) else v for k, v in item.items()})  # pyright: ignore
             for item in data["regions"]
         )
         parts: dict[str, Any] = {"pins": pins, "regions": regions}
         parts["learn"] = LearnSettings(**data.get("learn", {}))
+        parts["pairs"] = tuple(Pair(**pair) for pair in data.get("pairs", ()))
         return cls(**{**data, **parts, "kit": KitSettings(**data["kit"])})

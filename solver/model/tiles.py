@@ -46,3 +46,9 @@ def variants_named(variants: Sequence[Variant], name: str) -> tuple[int, ...]:
         advice = suggestion(name, (variant.name for variant in variants))
         raise InputError(f"There is no tile '{name}', or it is switched off. {advice}")
     return tuple(found)
+
+
+def words_of(given: str | Sequence[str]) -> tuple[str, ...]:
+    """From a list, or from text with commas."""
+    words = given.split(",") if isinstance(given, str) else map(str, given)
+    return tuple(word.strip() for word in words if word.strip())

@@ -14,6 +14,7 @@ from .problem import VOID, Cells, Level, Problem
 Mask = NDArray[np.bool_]
 MOST_FAULTS = 20
 AT_ONCE = 1 << 20
+_latest: dict[tuple[int, int], tuple[object, NDArray[np.uint8]]] = {}
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,9 @@ class Fault:
         return f"cell {cell_text(self.cell)}: {self.cause}"
 
 
-def find_faults(level: Level) -> list[Fault]:
+def find_faults(level: Level, most: int | None = MOST_FAULTS) -> list[Fault]:
     """The first few faults of a level. None means that it obeys every rule and constraint."""
-    return list(islice(_faults(level.problem, level.cells), MOST_FAULTS))
+    return list(islice(_faults(level.problem, level.cells), most))
 
 
 def verify(level: Level) -> None:
@@ -45,7 +46,7 @@ def _faults(problem: Problem, cells: Cells) -> Iterator[Fault]:
     frozen = np.zeros(cells.shape, bool)
     for constraint in problem.constraints:
         if constraint.kind == "freeze":
-            frozen[constraint.box.slices] = True
+            frozen[constraint.index] = True
     for cell in _where((cells == VOID) & ~frozen):
         yield Fault(cell, "it is empty")
     if problem.kept is not None:
@@ -60,7 +61,7 @@ def _faults(problem: Problem, cells: Cells) -> Iterator[Fault]:
 
 
 def _where(mask: Mask) -> Iterator[Triple]:
-    for index in np.flatnonzero(mask)[:MOST_FAULTS]:
+    for index in np.flatnonzero(mask):
         z, y, x = np.unravel_index(index, mask.shape)
         yield int(x), int(y), int(z)
 
@@ -85,16 +86,19 @@ def _constraint_faults(problem: Problem, cells: Cells) -> Iterator[Fault]:
     broken = np.full(cells.shape, -1, np.min_scalar_type(-1 - len(problem.constraints)))
     pinned = np.zeros(cells.shape, bool)
     for number, constraint in enumerate(problem.constraints):
-        box = constraint.box.slices
-        listed = _by_rows(_among(problem, constraint.variants).take, cells[box])
-        if constraint.kind in ("add", "force"):
-            broken[box][listed] = -1
-        if constraint.kind in ("only", "pin", "force"):
-            broken[box][~listed] = number
-        if constraint.kind == "ban":
-            broken[box][listed] = number
-        if constraint.kind in ("pin", "force", "freeze"):
-            pinned[box] = True
+        where, kind = constraint.index, constraint.kind
+        table, held = _among(problem, constraint.variants), cells[where]
+        listed = table[held] if constraint.cells else _by_rows(table.take, held)
+        blame = broken[where]
+        if kind in ("add", "force"):
+            blame[listed] = -1
+        if kind in ("only", "pin", "force"):
+            blame[~listed] = number
+        if kind == "ban":
+            blame[listed] = number
+        broken[where] = blame
+        if kind in ("pin", "force", "freeze"):
+            pinned[where] = True
     for cell in _where((broken >= 0) & (cells != VOID)):
         label = problem.constraints[broken[cell[::-1]]].label
         yield Fault(cell, f"{problem.variants[cells[cell[::-1]]]} breaks {label}")
@@ -115,12 +119,23 @@ def _edge_faults(problem: Problem, cells: Cells, frozen: Mask) -> Iterator[Fault
             yield Fault(cell, f"{variant} may not face the {name} edge")
 
 
+def _allowed(problem: Problem, axis: int) -> NDArray[np.uint8]:
+    """A bit for each pair. The latest are kept, because each stroke of a brush is verified."""
+    rules, count = problem.rules.allowed, len(problem.variants)
+    known = _latest.get((axis, count))
+    if not known or known[0] is not rules:
+        table = np.zeros((count + 1, count // 8 + 1), np.uint8)
+        for rule in rules:
+            if rule.axis == axis:
+                table[list(rule.before)] |= np.packbits(_among(problem, rule.after))
+        if len(_latest) >= 3:
+            _latest.clear()
+        known = _latest[axis, count] = rules, table
+    return known[1]
+
+
 def _pair_faults(problem: Problem, cells: Cells, frozen: Mask, axis: int) -> Iterator[Fault]:
-    count = len(problem.variants)
-    allowed = np.zeros((count + 1, count // 8 + 1), np.uint8)
-    for rule in problem.rules.allowed:
-        if rule.axis == axis:
-            allowed[list(rule.before)] |= np.packbits(_among(problem, rule.after))
+    allowed = _allowed(problem, axis)
     after = np.roll(cells, -1, 2 - axis)
     fits = _by_rows(
         lambda a, b: (allowed[a, b >> 3] << (b & 7).astype(np.uint8)) >= 128, cells, after
@@ -141,6 +156,9 @@ def _void_faults(problem: Problem, cells: Cells, frozen: Mask) -> Iterator[Fault
     group = np.zeros(len(void), np.int64)
     for constraint in problem.constraints:
         inside = ((void >= constraint.box.low) & (void < constraint.box.high)).all(axis=1)
+        if constraint.cells:
+            own = set(constraint.cells)
+            inside = np.array([tuple(cell) in own for cell in void.tolist()])
         group = np.unique(2 * group + inside, return_inverse=True)[1]
     for number in range(int(group.max()) + 1):
         members = void[group == number]
@@ -165,7 +183,7 @@ def _void_faults(problem: Problem, cells: Cells, frozen: Mask) -> Iterator[Fault
 def _options(problem: Problem, cell: Triple) -> set[int]:
     options = set(range(len(problem.variants)))
     for constraint in problem.constraints:
-        if constraint.box.distance(cell) == 0:
+        if cell in constraint.cells if constraint.cells else constraint.box.distance(cell) == 0:
             if constraint.kind in ("add", "force"):
                 options.update(constraint.variants)
             if constraint.kind in ("only", "pin", "force"):

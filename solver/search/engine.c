@@ -9,7 +9,7 @@
 #define EXPORT __attribute__((visibility("default")))
 #endif
 
-#define INTERFACE 2 /* raised with engine_native.py's when an exported function changes */
+#define INTERFACE 3 /* raised with engine_native.py's when an exported function changes */
 
 /* Choices */
 
@@ -63,18 +63,21 @@ static void revert_trail(Engine *e) {
 static void choose(Engine *e, int32_t cell) {
     const Word *domain = e->domain + cell * e->words;
     const int laying = e->tactics.sweep && may_be_road(e, cell);
+    const int32_t *weights = e->tables.weights;
+    if (e->block.weighting)
+        weights = e->block.weights + (size_t)e->block.weighting[cell] * e->tables.variants;
     Word *options = e->scratch, others = 0;
     uint64_t total = 0;
     for (size_t w = 0; w < e->words; w++) {
         options[w] = laying ? domain[w] & e->tables.roads[w] : domain[w];
         others |= e->choice[w] = domain[w] ^ options[w];
         for (Word bits = options[w]; bits; bits &= bits - 1)
-            total += e->tables.weights[64 * w + __builtin_ctzll(bits)];
+            total += weights[64 * w + __builtin_ctzll(bits)];
     }
     int64_t ticket = next_random(e) % (total + (others ? e->tables.no_road : 0));
     for (size_t w = 0; w < e->words; w++)
         for (Word bits = options[w]; bits; bits &= bits - 1)
-            if ((ticket -= e->tables.weights[64 * w + __builtin_ctzll(bits)]) < 0) {
+            if ((ticket -= weights[64 * w + __builtin_ctzll(bits)]) < 0) {
                 memset(e->choice, 0, e->words * sizeof(Word));
                 e->choice[w] = bits & -bits;
                 return;
@@ -243,6 +246,21 @@ EXPORT int32_t engine_begin(Engine *e, const Block *block, const Tactics *tactic
         e->tree[node] = smaller(e->tree[2 * node], e->tree[2 * node + 1]);
     e->fewest = e->undecided;
     return RUNNING;
+}
+
+EXPORT void engine_prefer(Engine *e, int32_t count, const int32_t *order, const Word *wishes) {
+    for (int32_t i = 0; i < count; i++) {
+        const Word *domain = e->domain + order[i] * e->words;
+        Word wished = 0, others = 0;
+        for (size_t w = 0; w < e->words; w++) {
+            wished |= e->choice[w] = domain[w] & wishes[i * e->words + w];
+            others |= domain[w] ^ e->choice[w];
+        }
+        if (!wished || !others) continue;
+        if (resolve(e, order[i], 0)) e->guessed = 1;
+        else resolve(e, order[i], 1);
+    }
+    e->fewest = e->undecided;
 }
 
 EXPORT int32_t engine_run(Engine *e, int32_t steps) {

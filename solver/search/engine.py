@@ -24,12 +24,15 @@ class Block:
     neighbours  [cell, direction]: a cell, or -1
     start       per cell, a row of `domains`, or `~variant` for a decided cell
     pinned      cells that restrict their neighbours and are never narrowed
+    weighting   per cell, a row of `weights`, where some cells have weights of their own
     """
 
     neighbours: NDArray[np.int32]
     start: NDArray[np.int32]
     pinned: NDArray[np.bool_]
     domains: Words
+    weighting: NDArray[np.int32] | None = None
+    weights: NDArray[np.int32] | None = None
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,10 @@ class Engine(Protocol):
 
     def begin(self, block: Block, tactics: Tactics) -> State:
         """Load a block whose `domains` are already arc consistent with each other."""
+        ...
+
+    def prefer(self, order: NDArray[np.int32], wishes: Words) -> None:
+        """After `begin`: narrow each of these cells to its wish, unless that contradicts."""
         ...
 
     def run(self, steps: int) -> State:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .engine import Block, State, Tactics
 from .tables import Tables, Words, to_words
 
-INTERFACE = 2
+INTERFACE = 3
 NO_MEMORY = 4
 
 
@@ -27,7 +27,7 @@ class _Tables(ctypes.Structure):
 
 
 class _Block(ctypes.Structure):
-    _fields_ = (("cells", c_int32), ("arrays", c_void_p * 4))
+    _fields_ = (("cells", c_int32), ("arrays", c_void_p * 6))
 
 
 class _Tactics(ctypes.Structure):
@@ -40,6 +40,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "engine_narrow": (c_int32, c_void_p, c_void_p, c_void_p),
     "engine_clashes": (c_int32, c_void_p, c_void_p, c_int32, c_int32, c_void_p, c_void_p),
     "engine_begin": (c_int32, c_void_p, c_void_p, c_void_p),
+    "engine_prefer": (None, c_void_p, c_int32, c_void_p, c_void_p),
     "engine_run": (c_int32, c_void_p, c_int32),
     "engine_spread": (c_int32, c_void_p, c_int32, c_int32, c_void_p),
     "engine_steps": (c_int64, c_void_p),
@@ -141,6 +142,10 @@ class NativeEngine:
         packed = ctypes.byref(_Tactics(tactics.seed, numbers))
         return _state(self._library.engine_begin(self._handle, self._pack(block), packed))
 
+    def prefer(self, order: NDArray[np.int32], wishes: Words) -> None:
+        arrays = [np.ascontiguousarray(order, np.int32), np.ascontiguousarray(wishes, np.uint64)]
+        self._library.engine_prefer(self._handle, len(order), *_addresses(arrays))
+
     def run(self, steps: int) -> State:
         return _state(self._library.engine_run(self._handle, steps))
 
@@ -161,4 +166,7 @@ class NativeEngine:
             np.ascontiguousarray(block.pinned, np.bool_),
             np.ascontiguousarray(block.domains, np.uint64),
         ]
+        if block.weighting is not None:
+            own = (block.weighting, block.weights)
+            self._block += [np.ascontiguousarray(array, np.int32) for array in own]
         return ctypes.byref(_Block(len(block.start), _addresses(self._block)))

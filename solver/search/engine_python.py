@@ -55,6 +55,17 @@ class PythonEngine:
         self.fewest = len(self.undecided)
         return State.RUNNING
 
+    def prefer(self, order: NDArray[np.int32], wishes: Words) -> None:
+        for cell, wish in zip(order.tolist(), from_words(wishes), strict=True):
+            choice = self.domain[cell] & wish
+            if choice in (0, self.domain[cell]):
+                continue
+            if self._resolve(cell, choice):
+                self.guessed = True
+            else:
+                self._resolve(cell, self.domain[cell] ^ choice)
+        self.fewest = len(self.undecided)
+
     def run(self, steps: int) -> State:
         """Breakout Model Synthesis: Algorithm 3 of the POMS paper."""
         for _ in range(steps):
@@ -94,6 +105,8 @@ class PythonEngine:
         self.domain = [rows[row] if row >= 0 else 1 << ~row for row in block.start.tolist()]
         self.neighbours: list[list[int]] = block.neighbours.tolist()
         self.pinned: list[bool] = block.pinned.tolist()
+        self.weighting = block.weighting
+        self.weights: list[list[int]] = [] if block.weights is None else block.weights.tolist()
         self.horizon = horizon
         self.trail: dict[int, int] = {}
 
@@ -113,6 +126,8 @@ class PythonEngine:
     def _choose(self, cell: int) -> int:
         """One variant by weight or, while roads are being laid, perhaps all that are no road."""
         weights, domain = self.tables.weights, self.domain[cell]
+        if self.weighting is not None:
+            weights = self.weights[self.weighting[cell]]
         options = (self.tactics.sweep and domain & self.tables.roads) or domain
         variants = list(variants_in(options))
         total = sum(weights[variant] for variant in variants)

@@ -38,6 +38,7 @@ typedef struct {
     const int32_t *neighbours, *start;
     const uint8_t *pinned;
     const Word *domains;
+    const int32_t *weighting, *weights; /* both null where all cells have the tables' weights */
 } Block;
 
 typedef struct {

@@ -1,88 +1,158 @@
-"""Says why a problem is impossible: the cell, and the few constraints that are to blame."""
+"""Says why there is no level: the few constraints that are to blame, or where the search failed."""
 
 import contextlib
+from collections.abc import Callable
 from dataclasses import replace
 
-from ..model.errors import ImpossibleError, OutOfTimeError, listing
-from ..model.grid import Triple, cell_text, size_text
-from ..model.problem import Problem
+from ..model.errors import Cause, ImpossibleError, OutOfTimeError, listing
+from ..model.grid import Box, Triple, cell_text, size_text
+from ..model.problem import Level, Problem
 from .search import NoLevel, Search
+from .watch import Watch
+from .window import window_of
 from .zones import Zones
 
 EDGE_NAMES = ("the hard edges at the sides", "the bottom and top of the level")
 KEPT = "the cells kept from the saved level"
 WEIGHTLESS = "the tiles of weight 0"
+NEVER_BLAMED = ("add", "freeze", "weight")  # leaving out one of these widens nothing
+MOST_MARKED = 48
+MOST_TROUBLE = 64
+MOST_SEARCHED = 1 << 15  # cells, where only a search showed the clash
+SMALL = 1 << 10
+
+# The cell where a problem is proven to have no level, or None.
+Prover = Callable[[Problem], Triple | None]
 
 
-def explain(problem: Problem, search: Search, proof: NoLevel) -> ImpossibleError:
-    cell = problem.grid.cell_at(proof.index)
-    if proof.searched:
-        return ImpossibleError(
-            f"Impossible: every tile that could go in cell {cell_text(cell)} leads to a "
-            f"contradiction at size {size_text(problem.grid.size)}. Change the size or the edges, "
-            "drop a constraint, or add a tile.",
-            cell,
+def explain(
+    problem: Problem,
+    search: Search,
+    proof: NoLevel,
+    whole: tuple[Problem, Callable[[Triple], Triple]] | None = None,
+) -> ImpossibleError:
+    """If the problem was cut from a larger one, `whole` has that and each cell's place in it."""
+
+    def prove(other: Problem) -> Triple | None:
+        zones = Zones.of(other, search.tables)
+        ticks = Watch(progress=lambda _: search.watch.tick())
+        trial = Search(zones, search.settings, False, 0, ticks, search.engine)
+        empty = trial.settle()
+        if empty is None and other.grid.cell_count <= (MOST_SEARCHED if proof.searched else SMALL):
+            try:
+                window = window_of(other.grid, other.grid.box)
+                trial.attempt(window, zones.block(window), 0)
+            except NoLevel as found:
+                empty = found.index
+        return None if empty is None else other.grid.cell_at(empty)
+
+    labels, cell = smallest_clash(problem, prove, problem.grid.cell_at(proof.index))
+    return (
+        clash_error(whole[0], labels, whole[1](cell))
+        if whole
+        else clash_error(problem, labels, cell)
+    )
+
+
+def clash_error(problem: Problem, labels: list[str], cell: Triple) -> ImpossibleError:
+    if not labels:
+        reason = (
+            f"the tiles' sides cannot fill a level of {size_text(problem.grid.size)}. Change the "
+            "size or the edges, or add a tile that joins them"
         )
-    blame = _Blame(problem, search, cell)
-    with contextlib.suppress(OutOfTimeError):
-        blame.reduce(blame.causes[::-1])
-    if not blame.causes:
-        reason = "the tiles' sides cannot fill a level of this size. Add a tile that joins them"
-    elif len(blame.causes) == 1:
-        reason = f"the rules cannot meet {blame.causes[0]}. Change that, or add a tile that fits"
+    elif len(labels) == 1:
+        reason = f"the rules cannot meet {labels[0]}. Change that, or add a tile that fits"
     else:
-        reason = f"{listing(blame.causes)} cannot hold together. Change one of them"
-    message = f"Impossible: no tile fits cell {cell_text(blame.cell)}, because {reason}."
-    return ImpossibleError(message, blame.cell)
+        reason = f"{listing(labels)} cannot hold together. Change one of them"
+    causes = [Cause(label, _nearest_cells(problem, label, cell)) for label in labels]
+    message = f"Impossible: no tile fits cell {cell_text(cell)}, because {reason}."
+    return ImpossibleError(message, cell, causes)
+
+
+def smallest_clash(problem: Problem, prove: Prover, cell: Triple) -> tuple[list[str], Triple]:
+    """Causes of which none can be left out. Where they are many, other orders may find fewer."""
+    causes = causes_of(problem)
+    distance = {c.label: c.box.distance(cell) for c in problem.constraints}
+    by_distance = sorted(causes, key=lambda label: -distance.get(label, 0))
+    best = (causes, cell)
+    for order in (causes[::-1], causes, by_distance):
+        blame = _Blame(problem, prove, causes, cell)
+        with contextlib.suppress(OutOfTimeError):
+            blame.reduce(order)
+        if len(blame.causes) < len(best[0]):
+            best = (blame.causes, blame.cell)
+        if len(best[0]) <= 2:
+            break
+    return best
+
+
+def causes_of(problem: Problem) -> list[str]:
+    labels = [c.label for c in problem.constraints if c.kind not in NEVER_BLAMED]
+    labels += [EDGE_NAMES[axis // 2] for axis in range(3) if problem.grid.edges[axis] == "hard"]
+    labels += [WEIGHTLESS] * (0 in problem.rules.weights)
+    labels += [KEPT] * (problem.kept is not None)
+    return list(dict.fromkeys(labels))
+
+
+def with_only(problem: Problem, causes: set[str]) -> Problem:
+    everything = tuple(range(problem.rules.count))
+    # A dropped pin still lets in tiles of weight 0, so dropping a cause only ever widens.
+    constraints = tuple(
+        c if c.label in causes or c.kind in NEVER_BLAMED else replace(c, variants=everything)
+        for c in problem.constraints
+        if c.label in causes or c.kind not in ("only", "ban")
+    )
+    x, y, z = (
+        "free" if edge == "hard" and EDGE_NAMES[axis // 2] not in causes else edge
+        for axis, edge in enumerate(problem.grid.edges)
+    )
+    rules = problem.rules
+    if WEIGHTLESS not in causes:
+        rules = replace(rules, weights=(1.0,) * rules.count)
+    return replace(
+        problem,
+        grid=replace(problem.grid, edges=(x, y, z)),
+        rules=rules,
+        constraints=constraints,
+        kept=problem.kept if KEPT in causes else None,
+    )
 
 
 class _Blame:
     """Drops causes for as long as the problem stays impossible."""
 
-    def __init__(self, problem: Problem, search: Search, cell: Triple) -> None:
-        self.problem, self.search, self.cell = problem, search, cell
-        # Leaving out one of these could narrow a cell, so they are never tried.
-        self.widening = ("add", "freeze")
-        labels = [c.label for c in problem.constraints if c.kind not in self.widening]
-        edges = problem.grid.edges
-        labels += [EDGE_NAMES[axis // 2] for axis in range(3) if edges[axis] == "hard"]
-        labels += [WEIGHTLESS] * (0 in problem.rules.weights)
-        labels += [KEPT] * (problem.kept is not None)
-        self.causes = list(dict.fromkeys(labels))
+    def __init__(self, problem: Problem, prove: Prover, causes: list[str], cell: Triple) -> None:
+        self.problem, self.prove, self.causes, self.cell = problem, prove, causes, cell
 
     def reduce(self, suspects: list[str]) -> None:
         """Try without all the suspects at once, and then without each half of them."""
-        kept = [cause for cause in self.causes if cause not in suspects]
-        zones = Zones.of(self._with(set(kept)), self.search.tables)
-        step = self.search.tuning.automatic_block()
-        empty = zones.settle(self.search.engine, step, self.search.watch.tick)
-        if empty is not None:
-            self.causes, self.cell = kept, self.problem.grid.cell_at(empty)
+        dropped = set(suspects)
+        kept = [cause for cause in self.causes if cause not in dropped]
+        if cell := self.prove(with_only(self.problem, set(kept))):
+            self.causes, self.cell = kept, cell
         elif len(suspects) > 1:
             self.reduce(suspects[: len(suspects) // 2])
             self.reduce(suspects[len(suspects) // 2 :])
 
-    def _with(self, causes: set[str]) -> Problem:
-        problem = self.problem
-        everything = tuple(range(problem.rules.count))
-        # A dropped pin still lets in tiles of weight 0, so dropping a cause only ever widens.
-        constraints = tuple(
-            c if c.label in causes or c.kind in self.widening else replace(c, variants=everything)
-            for c in problem.constraints
-            if c.label in causes or c.kind not in ("only", "ban")
-        )
-        x, y, z = (
-            "free" if edge == "hard" and EDGE_NAMES[axis // 2] not in causes else edge
-            for axis, edge in enumerate(problem.grid.edges)
-        )
-        rules = problem.rules
-        if WEIGHTLESS not in causes:
-            rules = replace(rules, weights=(1.0,) * rules.count)
-        grid = replace(problem.grid, edges=(x, y, z))
-        return replace(
-            problem,
-            grid=grid,
-            rules=rules,
-            constraints=constraints,
-            kept=problem.kept if KEPT in causes else None,
-        )
+
+def _nearest_cells(problem: Problem, label: str, cell: Triple) -> tuple[Triple, ...]:
+    here, found = Box.of_cell(cell), set[Triple]()
+    for constraint in problem.constraints:
+        if constraint.label == label:
+            near = here.grown(*[constraint.box.distance(cell) + 1] * 3)
+            box = constraint.box.within(near)
+            found.update(
+                constraint.cells or box.within(Box(box.low, box.low).grown(64, 64, 64)).cells()
+            )
+    nearest = sorted(found, key=lambda other: (here.distance(other), other))[:MOST_MARKED]
+    return tuple(c for c in nearest if here.distance(c) <= here.distance(nearest[0]) + 1)
+
+
+def with_trouble(error: OutOfTimeError, problem: Problem, search: Search) -> OutOfTimeError:
+    """The error, with where the search kept failing and how far it got."""
+    worst = search.trouble.most_common(MOST_TROUBLE)
+    error.trouble = tuple(problem.grid.cell_at(index) for index, _ in worst)
+    error.partial = Level(problem, search.partial())
+    if worst:
+        error.args = (f"{error} It failed most often near cell {cell_text(error.trouble[0])}.",)
+    return error

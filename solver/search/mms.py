@@ -23,6 +23,7 @@ def modify_in_blocks(problem: Problem, search: Search) -> Cells:
     cells = _plain_level(problem, search)
     if cells is None:
         cells = punch_out(search)
+    search.cells = cells
     usual = THICK_BLOCK if grid.size[2] > 1 else FLAT_BLOCK
     size = [
         min(given or usual, side)
@@ -36,11 +37,13 @@ def modify_in_blocks(problem: Problem, search: Search) -> Cells:
     total = len(starts[0]) * len(starts[1]) * len(starts[2])
     for number, (z, y, x) in enumerate(itertools.product(*starts[::-1])):
         search.watch.done, search.watch.steps = number / total, 0  # this loop always ends
-        window = window_of(grid, Box((x, y, z), (x + size[0], y + size[1], z + size[2])))
+        box = Box((x, y, z), (x + size[0], y + size[1], z + size[2]))
+        window = window_of(grid, box)
         block = search.zones.block(window, cells)
         if any(search.attempt(window, block, 0, True) == State.SOLVED for _ in range(ATTEMPTS)):
             index, variants = search.solved(window, block)
             cells[index] = variants
+        search.show("solved", box)
     return cells
 
 

@@ -45,6 +45,7 @@ def resolve(search: Search, cells: Cells, restarts: int) -> bool:
         else:
             quilt.keep(window, block)
         quilt.record(window, state)
+        search.show("solved" if state == State.SOLVED else "failed", box)
     if quilt.scheduler.undecided and quilt.best is not None:
         cells[:] = quilt.best
     return not quilt.scheduler.undecided
@@ -56,7 +57,7 @@ class _Quilt:
     def __init__(self, search: Search, cells: Cells, restarts: int) -> None:
         self.search = search
         self.grid = search.grid
-        self.cells = cells
+        self.cells = search.cells = cells
         self.scheduler = Scheduler(self.grid, self.cells, search.random)
         self.order = search.tuning.scheduler(restarts)
         self.patience = search.tuning.stall(restarts)

@@ -27,6 +27,7 @@ from .schedulers import UNDECIDED
 from .search import NoLevel, Search
 from .tables import Words
 from .watch import OutOfStepsError, Watch
+from .weighting import Weighting
 from .window import window_of
 from .zones import Zones
 
@@ -49,6 +50,7 @@ class Task:
     domains: Words
     frozen: NDArray[np.bool_]
     rim: NDArray[np.bool_]
+    weighting: Weighting | None
 
 
 def is_large(search: Search) -> bool:
@@ -79,6 +81,7 @@ def solve_region(task: Task, watch: Watch | None = None) -> Cells:
         task.domains,
         (task.frozen | task.rim).ravel(),
         task.rim.ravel(),
+        task.weighting,
     )
     search = Search(zones, settings, sweep, task.seed, watch or Watch(), _worker.engine)
     _worker.engine = search.engine
@@ -92,7 +95,7 @@ class Regions:
     def __init__(self, search: Search) -> None:
         self.search, self.grid = search, search.grid
         self.columns, self.rows = _counts(self.grid)
-        self.cells = search.indeterminate()
+        self.cells = search.cells = search.indeterminate()
         self.done = np.zeros((self.rows, self.columns), bool)
         given = search.settings
         self.settings = Settings(block=given.block, soften=given.soften, scheduler=given.scheduler)
@@ -118,7 +121,7 @@ class Regions:
                 REACH,
             )
         ).encode()
-        parts = [run, search.zones.of_cell, search.zones.domains]
+        parts = [run, search.zones.of_cell, search.zones.domains, *(search.zones.weighting or ())]
         checkpoint = Checkpoint.of(search.watch.checkpoint, parts, self.cells, self.done)
         checkpoint.resume(search.tables.count)
         try:
@@ -162,6 +165,7 @@ class Regions:
                 for nx, ny in ((x + 1, y), (x - 1, y + 1), (x, y + 1)):
                     if self._is_ready(nx, ny):
                         heapq.heappush(ready, (nx + 2 * ny, nx, ny))
+                self.search.show("solved", self._box(x, y))
                 after_each()
             watch.done = float(self.done.mean())
             watch.tick()
@@ -184,6 +188,14 @@ class Regions:
         local[used] = np.arange(len(used))
         seed = Random(self.seed + y * self.columns + x).next()
         cells, frozen = self.cells[window.index], zones.frozen[window.index]
+        weighting = zones.weighting and zones.weighting.within(window.index.ravel())
         return Task(
-            self.shared, seed, cells, local[numbers], zones.domains[used], frozen, window.rim
+            self.shared,
+            seed,
+            cells,
+            local[numbers],
+            zones.domains[used],
+            frozen,
+            window.rim,
+            weighting,
         )

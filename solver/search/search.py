@@ -1,9 +1,13 @@
 """What the three solvers share: the engine, the start domains, the random numbers and the watch."""
 
+from collections import Counter
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.errors import InputError
+from ..model.errors import InputError, OutOfTimeError
+from ..model.grid import Box
 from ..model.problem import VOID, Cells, Problem
 from ..model.settings import Settings
 from .engine import Block, Engine, State
@@ -11,7 +15,7 @@ from .engine_native import NativeEngine, load_library
 from .engine_python import PythonEngine
 from .random import Random
 from .schedulers import UNDECIDED
-from .tables import Tables, compile_tables, from_words
+from .tables import Tables, Words, compile_tables, from_words
 from .tuning import Tuning
 from .watch import Watch
 from .window import Window
@@ -55,6 +59,9 @@ class Search:
         self.engine = engine or make_engine(self.tables, settings.engine)
         self.random = Random(seed)
         self.watch = watch
+        self.cells: Cells | None = None  # the flattened grid so far
+        self.trouble: Counter[int] = Counter()  # the cells where blocks have failed
+        self._unfinished: tuple[NDArray[np.intp], NDArray[np.int32]] | None = None
         watch.begin(self.grid.cell_count)
 
     @classmethod
@@ -79,16 +86,39 @@ class Search:
         cells[self.zones.frozen] = np.array(held, np.int16)[self.zones.of_cell[self.zones.frozen]]
         return cells
 
-    def attempt(self, window: Window, block: Block, heat: int, one_shot: bool = False) -> State:
+    def attempt(
+        self,
+        window: Window,
+        block: Block,
+        heat: int,
+        one_shot: bool = False,
+        wishes: tuple[NDArray[np.int32], Words] | None = None,
+    ) -> State:
         """Run the engine on a block until it is solved, proven impossible, or given up."""
         seed = self.random.next()
         tactics = self.tuning.one_shot(seed) if one_shot else self.tuning.tactics(seed, heat)
+        if wishes:
+            tactics = replace(tactics, horizon=self.tables.count, sweep=False)
         state = self.engine.begin(block, tactics)
+        if wishes and state == State.RUNNING:
+            self.engine.prefer(*wishes)
         self.watch.tick(1 + len(block.start) // 4)
-        while state == State.RUNNING:
-            before = self.engine.steps
-            state = self.engine.run(STEPS_PER_TICK)
-            self.watch.tick(self.engine.steps - before)
+        film = self.watch.film
+        try:
+            while state == State.RUNNING:
+                before = self.engine.steps
+                state = self.engine.run(film.steps(self.grid) if film else STEPS_PER_TICK)
+                if film:
+                    film.add(
+                        self.grid, "working", window.box, self._with(self.solved(window, block))
+                    )
+                self.watch.tick(self.engine.steps - before)
+        except OutOfTimeError:
+            self._unfinished = self._unfinished or self.solved(window, block)
+            raise
+        self._unfinished = self.solved(window, block) if state == State.FAILED else None
+        if state != State.SOLVED:
+            self.trouble[int(window.index.flat[self.engine.trouble])] += 1
         if state == State.IMPOSSIBLE and not (block.start < 0).any():
             raise NoLevel(int(window.index.flat[self.engine.trouble]), searched=True)
         return state
@@ -96,3 +126,17 @@ class Search:
     def solved(self, window: Window, block: Block) -> tuple[NDArray[np.intp], NDArray[np.int32]]:
         """The cells that a solved block decided, and their variants."""
         return window.index.ravel()[~block.pinned], self.engine.variants()[~block.pinned]
+
+    def show(self, event: str, box: Box) -> None:
+        if self.watch.film:
+            self.watch.film.add(self.grid, event, box, self._with(None))
+
+    def partial(self) -> Cells:
+        """The grid so far, with the latest block as far as it got. Undecided cells are void."""
+        return self._with(self._unfinished).reshape(self.grid.shape)
+
+    def _with(self, block: tuple[NDArray[np.intp], NDArray[np.int32]] | None) -> Cells:
+        cells = np.maximum(self.indeterminate() if self.cells is None else self.cells, VOID)
+        if block:
+            cells[block[0]] = block[1]
+        return cells

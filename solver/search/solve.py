@@ -2,11 +2,12 @@
 
 import numpy as np
 
+from ..model.errors import OutOfTimeError
 from ..model.problem import Cells, Level, Problem
 from ..model.settings import Settings
 from ..model.verify import verify
 from .engine import State
-from .explain import explain
+from .explain import explain, with_trouble
 from .mms import modify_in_blocks
 from .poms import punch_out
 from .regions import Regions, is_large
@@ -31,6 +32,8 @@ def solve(problem: Problem, settings: Settings, watch: Watch | None = None) -> L
             cells = _one_block(search)
     except NoLevel as proof:
         raise explain(problem, search, proof) from None
+    except OutOfTimeError as error:
+        raise with_trouble(error, problem, search) from None
     del search  # its memory serves the verifier
     level = Level(problem, cells.reshape(problem.grid.shape))
     verify(level)

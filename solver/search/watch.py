@@ -10,6 +10,8 @@ from ..model.errors import OutOfTimeError
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
+    from .film import Film
+
 # Called often with the share of the cells that is decided. It may raise to cancel the run.
 Progress = Callable[[float], None]
 
@@ -45,8 +47,9 @@ class Watch:
         progress: Progress | None = None,
         pool: Pool | None = None,
         checkpoint: Path | None = None,
+        film: "Film | None" = None,
     ) -> None:
-        self.pool, self.checkpoint = pool, checkpoint
+        self.pool, self.checkpoint, self.film = pool, checkpoint, film
         self.budget = BASE_STEPS
         self.timeout = timeout
         self.progress = progress

@@ -21,6 +21,7 @@ class Window:
     index: NDArray[np.intp]
     rim: NDArray[np.bool_]
     wraps: tuple[bool, ...]
+    box: Box
 
     def neighbours(self, directions: tuple[int, ...]) -> NDArray[np.int32]:
         small = self.index.size <= 1 << 16
@@ -60,7 +61,7 @@ def window_of(grid: Grid, box: Box) -> Window:
         rims.append(((along < low) | (along >= high)) & (not whole))
         wraps.append(whole)
     rim = rims[2][:, None, None] | rims[1][:, None] | rims[0]
-    return Window(flat_index(grid, spans), rim, tuple(wraps))
+    return Window(flat_index(grid, spans), rim, tuple(wraps), box)
 
 
 def with_rim(grid: Grid, box: Box) -> tuple[Any, ...]:

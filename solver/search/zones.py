@@ -12,6 +12,7 @@ from ..model.grid import Box, Grid, Triple
 from ..model.problem import Problem
 from .engine import Block, Engine
 from .tables import Tables, Words, domain_of, to_words
+from .weighting import Weighting, weighting_of
 from .window import Window, lattice, lattice_box, window_of, with_rim
 
 # A cell's allowed variants, whether they may have weight 0, and whether it is frozen.
@@ -32,10 +33,12 @@ class Zones:
         domains: Words,
         frozen: Mask,
         given: Mask | None = None,
+        weighting: Weighting | None = None,
     ) -> None:
         """`domains` are distinct. Cells that are `given` are frozen at what the grid holds."""
         self.grid, self.tables = grid, tables
         self.of_cell, self.frozen, self.given = of_cell, frozen, given
+        self.weighting = weighting
         self._numbers: dict[bytes, int] = {}
         self._domains: Words = np.zeros((16, tables.words), np.uint64)
         self._intern(domains)
@@ -48,7 +51,10 @@ class Zones:
         numbers = {domain: number for number, domain in enumerate(dict.fromkeys(domains))}
         frozen = _looked_up(np.array([frozen for _, _, frozen in setups]), painted)
         _looked_up(np.array([numbers[domain] for domain in domains], np.int32), painted, painted)
-        return cls(problem.grid, tables, painted, to_words(list(numbers), tables.words), frozen)
+        words = to_words(list(numbers), tables.words)
+        return cls(
+            problem.grid, tables, painted, words, frozen, None, weighting_of(problem, tables)
+        )
 
     @property
     def domains(self) -> Words:
@@ -62,7 +68,9 @@ class Zones:
             held = decided[index]
             fixed = rim if self.given is None else rim | self.given[index]
             start = np.where(fixed & (held >= 0), ~held, start)
-        return Block(window.neighbours(self.tables.directions), start, rim | frozen, self.domains)
+        neighbours = window.neighbours(self.tables.directions)
+        own = self.weighting.within(index) if self.weighting else ()
+        return Block(neighbours, start, rim | frozen, self.domains, *own)
 
     def settle(self, engine: Engine, step: Triple, tick: Callable[[], None]) -> int | None:
         """Make the whole grid arc consistent, a box at a time. Returns a cell left with nothing.
@@ -159,19 +167,26 @@ def _paint(problem: Problem) -> tuple[NDArray[np.int32], list[Setup]]:
             setups.append(setup)
         return numbers[setup]
 
+    def changed(part: NDArray[np.int32], kind: str, listed: int) -> NDArray[np.int32]:
+        present = np.zeros(len(setups), bool)
+        present[part] = True
+        becomes = np.zeros(len(setups), np.int32)
+        for number in present.nonzero()[0].tolist():
+            becomes[number] = number_of(_changed(setups[number], kind, listed))
+        return becomes[part]
+
     def apply(kind: str, box: Box, variants: tuple[int, ...]) -> None:
-        listed = domain_of(variants)
-        whole = painted[box.slices]
-        for part in np.array_split(whole, min(whole.shape[1], whole.size // SLAB + 1), axis=1):
-            present = np.zeros(len(setups), bool)
-            present[part] = True
-            becomes = np.zeros(len(setups), np.int32)
-            for number in np.flatnonzero(present):
-                becomes[number] = number_of(_changed(setups[number], kind, listed))
-            part[...] = becomes[part]
+        whole, listed = painted[box.slices], domain_of(variants)
+        rows = max(1, SLAB // whole[:, 0].size)
+        for y in range(0, whole.shape[1], rows):
+            whole[:, y : y + rows] = changed(whole[:, y : y + rows], kind, listed)
 
     for constraint in problem.constraints:
-        apply(constraint.kind, constraint.box, constraint.variants)
+        kind, index = constraint.kind, constraint.index
+        if kind != "weight" and constraint.cells:
+            painted[index] = changed(painted[index], kind, domain_of(constraint.variants))
+        elif kind != "weight":
+            apply(kind, constraint.box, constraint.variants)
     for direction, variants in enumerate(problem.rules.at_edge):
         if grid.edges[direction // 2] == "hard":
             apply("edge", grid.face(direction), variants)
@@ -181,10 +196,10 @@ def _paint(problem: Problem) -> tuple[NDArray[np.int32], list[Setup]]:
         pairs, inverse = np.unique(
             part[kept >= 0].astype(np.int64) << 16 | kept[kept >= 0], return_inverse=True
         )
-        changed = (
+        narrowed = (
             _changed(setups[pair >> 16], "only", 1 << (pair & 0xFFFF)) for pair in pairs.tolist()
         )
-        part[kept >= 0] = np.array(list(map(number_of, changed)), np.int32)[inverse]
+        part[kept >= 0] = np.array(list(map(number_of, narrowed)), np.int32)[inverse]
     return painted.ravel(), setups
 
 

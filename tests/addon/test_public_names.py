@@ -7,6 +7,7 @@ from program import FIXTURES
 
 from tilewright import api
 from tilewright.addon.cli.main import make_parser
+from tilewright.addon.ui.paint.brush import TilewrightBrush
 from tilewright.addon.ui.properties import CLASSES
 
 
@@ -25,7 +26,7 @@ def public_names(bpy):
     for name in dir(bpy.ops.tilewright):
         keys = getattr(bpy.ops.tilewright, name).get_rna_type().properties.keys()[1:]
         yield from (f"ops.{name}({key})" for key in ["", *keys])
-    for group in CLASSES:
+    for group in (*CLASSES, TilewrightBrush):
         for key in group.__annotations__:
             choices = getattr(group.bl_rna.properties[key], "enum_items", [])
             yield f"{group.__name__}.{key}"

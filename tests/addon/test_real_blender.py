@@ -27,6 +27,7 @@ def launch(tmp_path_factory):
         environment = {**os.environ, "BLENDER_USER_RESOURCES": str(folder)}
         done = subprocess.run([BLENDER, *words], env=environment, capture_output=True, timeout=600)
         assert done.returncode == status, done.stderr
+        assert b"Traceback" not in done.stderr, done.stderr
         return done.stdout
 
     build = [ROOT / "scripts/build_extension.py", "--platform", "linux-x64", "--output", folder]
@@ -78,3 +79,10 @@ def test_an_image_without_pillow(launch, tmp_path):
     launch("--command", "tilewright", "generate", "garden", "-o", tmp_path / "garden.png")
     api.save(api.generate("garden"), tmp_path / "expected.png")
     assert (tmp_path / "garden.png").read_bytes() == (tmp_path / "expected.png").read_bytes()
+
+
+def test_painting_undoing_redoing_and_a_clash_in_a_window(launch, tmp_path):
+    script = ROOT / "tests/addon/drive_painting.py"
+    said = launch("--enable-event-simulate", "--python", script, "--", tmp_path)
+    assert (tmp_path / "outcome.txt").read_text() == "passed"
+    assert b"Traceback" not in said

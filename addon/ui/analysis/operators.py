@@ -6,8 +6,9 @@ from bpy.types import Context, Operator
 
 from ..common import Outcome, allowed
 from ..generate.operators import Solving
-from ..generate.run import STATUS, AnalysisRun
+from ..generate.run import AnalysisRun
 from ..properties import scene_settings
+from ..status import STATUS
 
 
 class TILEWRIGHT_OT_analyze(Solving, Operator):

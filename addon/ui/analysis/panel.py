@@ -5,7 +5,8 @@ from bpy.types import Context, Panel
 from .. import previews
 from ..common import Sidebar, paragraph
 from ..generate.panel import run_button
-from ..generate.run import STATUS, TACCL_PICTURE
+from ..generate.run import TACCL_PICTURE
+from ..status import STATUS
 
 
 class TILEWRIGHT_PT_analysis(Sidebar, Panel):

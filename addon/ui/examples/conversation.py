@@ -14,7 +14,7 @@ from ....solver.model.errors import InputError
 from ....solver.model.grid import Box
 from ...kits import load_collection
 from ...paths import bundled_sets
-from ...scene.level_objects import stored_level
+from ...scene.level_data import stored_level
 from ...scene.scratch import no_orphans
 from ...scene.tiles import LEVEL_KEY
 from ..properties import scene_settings

@@ -121,3 +121,4 @@ class TILEWRIGHT_PT_example_tiles(_ExamplesPanel, Panel):
             if not learning.has_meshes:
                 layout.prop(tile, "object")
             layout.prop(tile, "weight")
+            layout.prop(tile, "tags")

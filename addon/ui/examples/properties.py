@@ -97,6 +97,9 @@ class TilewrightExampleTile(PropertyGroup):
             soft_max=100,
             max=1e6,
         ),
+        "tags": StringProperty(
+            name="Tags", description="Groups that a brush can ask for, with commas between them"
+        ),
         "present": BoolProperty(default=True),
     }
 
@@ -157,11 +160,12 @@ class TilewrightLearning(PropertyGroup):
             positives, negatives, learn=learn, read_as="example", objects=objects or None
         )
 
-    def weights(self: Any) -> dict[str, dict[str, float]]:
+    def weights(self: Any) -> dict[str, dict[str, Any]]:
+        """With the tags."""
         return {
-            tile.name: {"weight": tile.weight}
+            tile.name: {"weight": tile.weight, "tags": tile.tags}
             for tile in self.tiles
-            if tile.present and tile.weight != 1
+            if tile.present and (tile.weight != 1 or tile.tags)
         }
 
     def refresh(self: Any) -> Learned | None:
@@ -195,7 +199,7 @@ class TilewrightLearning(PropertyGroup):
         for number in reversed(range(len(self.tiles))):
             tile = self.tiles[number]
             tile.present = tile.name in names
-            if not (tile.present or tile.object or tile.weight != 1):
+            if not (tile.present or tile.object or tile.weight != 1 or tile.tags):
                 self.tiles.remove(number)
         for name in [name for name in names if name not in self.tiles]:
             self.tiles.add().name = name

@@ -1,5 +1,6 @@
 """Generating, and cancelling."""
 
+import contextlib
 import math
 from typing import Any
 
@@ -12,8 +13,9 @@ from ....solver.model.errors import TilewrightError
 from ...scene.level_objects import level_bounds
 from ..common import Outcome, allowed, in_object_mode, reporting
 from ..properties import scene_settings
+from ..status import STATUS, redraw, viewports
 from ..tileset.operators import add_town
-from .run import STATUS, WORKER, Run
+from .run import WORKER, Run
 
 _TIMERS: list[Any] = []
 
@@ -41,7 +43,13 @@ class Solving:
     @reporting
     def execute(self, context: Any) -> Outcome:
         run = self.prepare(context)
-        run.finish(run.job.run())
+        try:
+            result = run.job.run()
+        except TilewrightError as error:
+            run.fail(error)
+            raise
+        run.keep(result.film)
+        run.finish(result)
         return {"FINISHED"}
 
     def invoke(self, context: Any, event: Event) -> Outcome:
@@ -52,7 +60,7 @@ class Solving:
             WORKER.start(self.run.job)
         except TilewrightError as error:
             return self._end(context, str(error), "ERROR")
-        STATUS.lines = []
+        STATUS.say()
         _TIMERS.append(context.window_manager.event_timer_add(0.05, window=context.window))
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
@@ -65,15 +73,23 @@ class Solving:
             return {"PASS_THROUGH"}
         _redraw(context)
         try:
+            if WORKER.busy and self.run.plan:
+                self.run.watch(WORKER.live())
+                redraw()
             self.result = self.result or WORKER.poll()
             if not self.result:
                 return {"PASS_THROUGH"}
             if context.mode != "OBJECT":
                 STATUS.lines = [("Solved. Switch to Object Mode to see it.", "INFO")]
                 return {"PASS_THROUGH"}
+            self.run.keep(WORKER.film)
             self.run.finish(self.result)
         except TilewrightError as error:
-            return self._end(context, str(error), "ERROR")
+            self._end(context, str(error), "ERROR")
+            self.run.keep(WORKER.film)
+            with contextlib.suppress(TilewrightError):  # the scene may have gone
+                self.run.fail(error)
+            return {"CANCELLED"}
         self.shown(context)
         remove_timers()
         return {"FINISHED"}
@@ -83,10 +99,9 @@ class Solving:
         remove_timers()
 
     def _end(self: Any, context: Context, message: str, icon: str) -> Outcome:
-        STATUS.lines = [(message, icon)]
+        STATUS.say((message, icon))
         self.report({"WARNING" if icon == "ERROR" else "INFO"}, message)
         remove_timers()
-        _redraw(context)
         return {"CANCELLED"}
 
 
@@ -110,6 +125,26 @@ class TILEWRIGHT_OT_generate(Solving, Operator):
             frame(context, [scene_settings(context.scene).level])
 
 
+class TILEWRIGHT_OT_show_partial(Operator):
+    """Add the level as far as the search got, with the cells where it kept failing marked"""
+
+    bl_idname = "tilewright.show_partial"
+    bl_label = "Show the Unfinished Level"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return allowed(
+            cls, STATUS.show_partial, "No search has run out of time"
+        ) and in_object_mode(cls, context)
+
+    @reporting
+    def execute(self, context: Context) -> Outcome:
+        assert STATUS.show_partial
+        frame(context, [STATUS.show_partial()])
+        return {"FINISHED"}
+
+
 class TILEWRIGHT_OT_cancel(Operator):
     """Stop solving, and keep the last level. Esc does the same"""
 
@@ -127,17 +162,13 @@ class TILEWRIGHT_OT_cancel(Operator):
 
 def remove_timers() -> None:
     manager: Any = bpy.context.window_manager
+    STATUS.live = None
     while _TIMERS and manager:
         manager.event_timer_remove(_TIMERS.pop())
 
 
-def _viewports(context: Any) -> list[Any]:
-    windows = context.window_manager.windows
-    return [area for window in windows for area in window.screen.areas if area.type == "VIEW_3D"]
-
-
 def _redraw(context: Context) -> None:
-    for area in _viewports(context):
+    for area in viewports():
         for region in area.regions:
             if region.type == "UI":
                 region.tag_redraw()
@@ -147,7 +178,7 @@ def frame(context: Context, roots: list[Any]) -> None:
     """Look at new levels, without a dashed line from each tile to its parent."""
     corners = np.concatenate([level_bounds(root) + root.location[:] for root in roots if root])
     low, extent = corners.min(axis=0), np.ptp(corners, axis=0)
-    for area in _viewports(context):
+    for area in viewports():
         space = area.spaces.active
         space.overlay.show_relationship_lines = False
         if space.shading.color_type == "MATERIAL" and bpy.data.images:

@@ -5,8 +5,9 @@ from typing import Any
 from bpy.types import Context, Panel, UILayout
 
 from ..common import Sidebar, paragraph
+from ..status import STATUS
 from .operators import needs_town
-from .run import STATUS, WORKER
+from .run import WORKER
 
 
 def run_button(layout: UILayout, operator: str, **look: Any) -> None:
@@ -21,7 +22,7 @@ class TILEWRIGHT_PT_generate(Sidebar, Panel):
     bl_label = "Tilewright"
 
     def draw(self, context: Context) -> None:
-        layout, _ = self.begin(context)
+        layout: Any = self.begin(context)[0]
         row = layout.row(align=True)
         row.scale_y = 1.6
         if needs_town(context) and not WORKER.busy:
@@ -33,3 +34,14 @@ class TILEWRIGHT_PT_generate(Sidebar, Panel):
             layout.progress(factor=WORKER.progress, text=f"{WORKER.progress:.0%}")
         for text, icon in STATUS.lines:
             paragraph(layout, context, text, icon)
+        column = layout.column(align=True)
+        for label in STATUS.droppable:
+            text = f"Drop {label.removeprefix('the ')}"
+            column.operator(
+                "tilewright.drop_cause", text=text, icon="X", translate=False
+            ).label = label
+        if STATUS.show_partial:
+            layout.operator("tilewright.show_partial", icon="HIDE_OFF")
+        if STATUS.stale and not WORKER.busy:
+            paragraph(layout, context, "The tiles have changed since this level was made.", "ERROR")
+            layout.operator("tilewright.refresh_level", icon="FILE_REFRESH")

@@ -1,40 +1,41 @@
 """One run from the panels: from the scene's settings to what it shows."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import bpy
+import numpy as np
 from bpy.types import Scene
 
-from ....solver.analysis import Analysis
+from ....solver.formats.film_pictures import Plan
+from ....solver.generate import blank_level
 from ....solver.learn.cell import CellFit
 from ....solver.learn.examples.learned import Learned
-from ....solver.model.errors import InputError
+from ....solver.model.errors import ImpossibleError, InputError, OutOfTimeError, TilewrightError
 from ....solver.model.grid import size_text
+from ....solver.model.growing import Base
+from ....solver.model.marks import Mark
 from ....solver.model.problem import Level
-from ...scene.level_objects import add_level, level_bounds, remove_level
+from ....solver.search.film import Film
+from ...scene.level_data import stored_level, stored_marks
+from ...scene.level_objects import PARTIAL_KEY, add_level, level_bounds, remove_level
 from ...scene.prototypes import Drawing
 from ...sources import load_source, open_source
 from ...worker.job import Job, Result
+from ...worker.live import Shot
 from ...worker.worker import Worker
 from .. import previews
+from ..doctor.staleness import DIGEST_KEY, source_digest
+from ..overlay import pen
 from ..properties import scene_settings
+from ..status import STATUS
 
 TACCL_PICTURE = "\nTACCL"  # no tile has this name
 PORTFOLIO_GAP = 1.15
 
 
-@dataclass
-class Status:
-    """What the panels say of the latest runs. Each of `lines` has its icon."""
-
-    lines: list[tuple[str, str]] = field(default_factory=list)
-    analysis: Analysis | None = None
-
-
 WORKER = Worker()
-STATUS = Status()
 
 
 class Run:
@@ -45,11 +46,47 @@ class Run:
         self.scene, self.kind = scene.session_uid, chosen.source
         if chosen.source == "collection" and chosen.collection:
             chosen.kit_for(chosen.collection).list_tiles()
+        settings = replace(chosen.settings(), marks=_marks_of(chosen.level))
+        self.digest, self.plan = source_digest(scene), None
         with open_source(chosen.request()) as source:
             self.origin, rules = source.origin, source.rules
+            self.job = self.adapted(Job(rules, settings, filmed=chosen.watch), chosen)
+            if self.job.filmed:
+                self.blank = blank = blank_level(rules, self.job.settings)
+                self.art, matrix = (
+                    source.plan_art(blank),
+                    source.draw(blank).cell_matrix(blank.size),
+                )
+                place = np.array(chosen.level.matrix_world) if chosen.level else np.eye(4)
+                self.corners = pen.placed(pen.rectangle(0, 0, *blank.size[:2]), place @ matrix)
+                self.plan = Plan(self.art, blank.tiles, blank.size)
         if chosen.source == "examples" and isinstance(rules, Learned):
             chosen.learning.show(rules)
-        self.job = Job(rules, chosen.settings())
+
+    def adapted(self, job: Job, chosen: Any) -> Job:
+        return job
+
+    def watch(self, shot: Shot | None) -> None:
+        if self.plan and shot:
+            STATUS.live = self.plan.picture(*shot), self.corners
+
+    def keep(self, film: Film | None) -> None:
+        STATUS.live = None
+        if self.plan and film:
+            STATUS.film = film, self.art, self.blank
+
+    def fail(self, error: TilewrightError) -> None:
+        """Say why, and show beside the level how far the search got."""
+        settings, labels, grid = self.job.settings, [], None
+        if isinstance(error, ImpossibleError):
+            grid = blank_level(self.job.rules, settings).problem.grid
+            marks = settings.base.level.problem.marks if settings.base else settings.marks
+            labels = [*scene_settings(self._scene()).labels(grid), *(mark.label for mark in marks)]
+        STATUS.fail(error, labels)
+        STATUS.failed_grid = grid
+        if isinstance(error, OutOfTimeError) and error.partial:
+            level = error.partial
+            STATUS.show_partial = lambda: self._add_partial(level)
 
     def finish(self, result: Result) -> None:
         (level,) = result.levels
@@ -57,8 +94,20 @@ class Run:
         if "cell" in level.recipe and (kit := chosen.kit_of(chosen.collection)):
             kit.show(CellFit(**level.recipe["cell"]))
         chosen.level = self._add(level, chosen.form, chosen.level)
+        chosen.level[DIGEST_KEY], STATUS.stale = self.digest, False
+        if chosen.partial:
+            remove_level(chosen.partial)
         done = f"{size_text(level.size)}, verified, in {level.solve_seconds:.2f} s"
-        STATUS.lines = [(done, "CHECKMARK"), *self._notes(level)]
+        STATUS.say((done, "CHECKMARK"), *self._notes(level))
+
+    def _add_partial(self, level: Level) -> Any:
+        chosen = scene_settings(self._scene())
+        root = chosen.partial = self._add(level, "instances", chosen.partial, "Unfinished Level")
+        root[PARTIAL_KEY], STATUS.failed_at = True, root.session_uid
+        if chosen.level:
+            root.location = chosen.level.location
+            root.location.x -= PORTFOLIO_GAP * np.ptp(level_bounds(root)[:, 0])
+        return root
 
     def _notes(self, level: Level) -> list[tuple[str, str]]:
         shown = scene_settings(self._scene()).learning.notes
@@ -79,15 +128,12 @@ class Run:
 
 
 class PortfolioRun(Run):
-    def __init__(self, scene: Scene) -> None:
-        super().__init__(scene)
-        learning, settings = scene_settings(scene).learning, self.job.settings
-        side = learning.portfolio_size
-        upright = isinstance(self.job.rules, Learned) and self.job.rules.art.upright
-        small = replace(
-            settings, size=(side, 0 if upright else side, settings.size[2]), pins=(), regions=()
-        )
-        self.job = replace(self.job, settings=small, count=learning.portfolio_count)
+    def adapted(self, job: Job, chosen: Any) -> Job:
+        side = chosen.learning.portfolio_size
+        upright = isinstance(job.rules, Learned) and job.rules.art.upright
+        size = (side, 0 if upright else side, job.settings.size[2])
+        small = replace(job.settings, size=size, pins=(), regions=(), marks=())
+        return Job(job.rules, small, chosen.learning.portfolio_count)
 
     def finish(self, result: Result) -> None:
         """In rows, to the left of where the level stands."""
@@ -107,17 +153,21 @@ class PortfolioRun(Run):
                 number // columns * pitch - low[1],
                 0,
             )
-        STATUS.lines = [
-            (f"A portfolio of {len(result.levels)}, verified", "CHECKMARK"),
-            *self._notes(result.levels[0]),
-        ]
+        done = f"A portfolio of {len(result.levels)}, verified"
+        STATUS.say((done, "CHECKMARK"), *self._notes(result.levels[0]))
+
+
+class RefreshRun(Run):
+    def adapted(self, job: Job, chosen: Any) -> Job:
+        level = stored_level(chosen.level)
+        settings = replace(job.settings, size=level.size, marks=(), base=Base(level, lenient=True))
+        return Job(job.rules, settings)
 
 
 class AnalysisRun(Run):
-    def __init__(self, scene: Scene) -> None:
-        super().__init__(scene)
-        size = (0, 0, self.job.settings.size[2])
-        self.job = replace(self.job, settings=replace(self.job.settings, size=size), count=0)
+    def adapted(self, job: Job, chosen: Any) -> Job:
+        size = (0, 0, job.settings.size[2])
+        return Job(job.rules, replace(job.settings, size=size), task="analysis")
 
     def finish(self, result: Result) -> None:
         assert result.analysis
@@ -125,7 +175,17 @@ class AnalysisRun(Run):
         previews.show(TACCL_PICTURE, picture)
 
 
-def stop() -> None:
-    """For a file load, unregistering and exit."""
-    WORKER.stop()
-    STATUS.lines, STATUS.analysis = [], None
+class DoctorRun(Run):
+    def adapted(self, job: Job, chosen: Any) -> Job:
+        return Job(job.rules, job.settings, task="doctor")
+
+    def finish(self, result: Result) -> None:
+        STATUS.findings = result.findings
+
+
+def _marks_of(root: Any) -> tuple[Mark, ...]:
+    """A level whose data is damaged can still be generated again."""
+    try:
+        return stored_marks(root) if root else ()
+    except InputError:
+        return ()

@@ -7,7 +7,8 @@ import bpy
 from bpy.props import StringProperty
 from bpy.types import Context, Event, Operator
 
-from ....solver.formats.files import check_writable
+from ....solver.formats.files import check_writable, write_atomically
+from ....solver.formats.film_pictures import film_bytes
 from ....solver.model.errors import InputError
 from ....solver.model.settings import OutputSettings
 from ....solver.model.verify import verify
@@ -16,17 +17,19 @@ from ...outputs import (
     LEVEL_FORMATS,
     MESH_FORMATS,
     RULE_FORMATS,
+    check_output,
     format_of,
     write_art,
     write_data,
     write_rules,
 )
 from ...scene.export import export_scene_level
-from ...scene.level_objects import stored_level
+from ...scene.level_data import stored_level
 from ...sources import open_source
 from ..common import Outcome, allowed, in_object_mode, reporting
 from ..options import values_of
 from ..properties import scene_settings
+from ..status import STATUS
 
 
 def export(path: Path, settings: Any) -> None:
@@ -96,6 +99,28 @@ class TILEWRIGHT_OT_save_rules(_Saving, Operator):
         if not (learned := learning.refresh()):
             raise InputError(learning.notes)
         write_rules(path, learned)
+        self.report({"INFO"}, f"Wrote {path}")
+        return {"FINISHED"}
+
+
+class TILEWRIGHT_OT_save_film(_Saving, Operator):
+    """Write the search that was watched last as an animated PNG"""
+
+    bl_idname = "tilewright.save_film"
+    bl_label = "Save Animation"
+    name_stem, suffix = "search", ".png"
+    __annotations__ = _file_properties((".png",))
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return allowed(cls, STATUS.film, "Switch on Watch, and generate")
+
+    @reporting
+    def execute(self: Any, context: Any) -> Outcome:
+        assert STATUS.film
+        path, (film, art, level) = Path(bpy.path.abspath(self.filepath)), STATUS.film
+        check_output(path, (".png",))
+        write_atomically(path, film_bytes(film, art, level.tiles))
         self.report({"INFO"}, f"Wrote {path}")
         return {"FINISHED"}
 

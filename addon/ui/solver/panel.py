@@ -3,6 +3,7 @@
 from bpy.types import Context, Panel
 
 from ..common import Sidebar
+from ..status import STATUS
 
 
 class TILEWRIGHT_PT_solver(Sidebar, Panel):
@@ -22,3 +23,6 @@ class TILEWRIGHT_PT_solver(Sidebar, Panel):
             layout.prop(settings, "soften")
         layout.prop(settings, "engine")
         layout.prop(settings, "timeout")
+        layout.prop(settings, "watch")
+        if STATUS.film:
+            layout.operator("tilewright.save_film", icon="RENDER_ANIMATION")

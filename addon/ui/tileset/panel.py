@@ -6,6 +6,7 @@ from bpy.types import Context, Panel, UILayout, UIList
 
 from ....solver.model.settings import SOCKET_NAMES
 from ..common import Rows, Sidebar, paragraph, shown_kit, shown_tile
+from ..neighbours.view import INSPECTOR
 
 
 class TILEWRIGHT_UL_tiles(Rows, UIList):
@@ -78,7 +79,7 @@ class TILEWRIGHT_PT_tiles(_KitPanel, Panel):
         layout.template_list("TILEWRIGHT_UL_tiles", "", kit, "tiles", kit, "active", rows=6)
         column = layout.column()
         column.active = tile.enabled
-        for key in ("weight", "turn", "mirror"):
+        for key in ("weight", "turn", "mirror", "tags"):
             column.prop(tile, key)
 
 
@@ -87,8 +88,19 @@ class TILEWRIGHT_PT_sides(_KitPanel, Panel):
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
-        layout, _ = self.begin(context)
+        layout: Any = self.begin(context)[0]
         tile = shown_tile(context)
+        layout.operator(
+            "tilewright.show_neighbours", icon="SNAP_FACE", depress=bool(INSPECTOR.rules)
+        )
+        for index, pair in enumerate(shown_kit(context).pairs):
+            row = layout.row(align=True)
+            text, icon = (
+                f"{pair.tile} {pair.side} {pair.other}",
+                "CHECKMARK" if pair.allow else "CANCEL",
+            )
+            row.label(text=text, icon=icon, translate=False)
+            row.operator("tilewright.remove_pair", text="", icon="X", emboss=False).index = index
         layout.prop(shown_kit(context), "match")
         layout.label(text=f"Sockets of {tile.name}", translate=False)
         column = layout.column(align=True)

@@ -17,7 +17,9 @@ from ....solver.learn.cell import CellFit, fit_cell
 from ....solver.model.errors import InputError
 from ....solver.model.grid import DIRECTIONS
 from ....solver.model.options import options_of
+from ....solver.model.pairs import Pair
 from ....solver.model.settings import SOCKET_NAMES, KitSettings, TileSettings
+from ....solver.model.tiles import AIR_NAME
 from ...scene.parts import kit_of, read_looks
 from ...scene.scratch import scratch_data
 from ...scene.tiles import SceneTile, find_tiles
@@ -36,6 +38,11 @@ class TilewrightTile(PropertyGroup):
         "object": PointerProperty(type=Object),
         "collection": PointerProperty(type=Collection),
         **properties_of(TileSettings, weight={"soft_max": 100.0, "step": 10}),
+        "tags": StringProperty(
+            name="Tags",
+            description="Groups that a brush can ask for, with commas between them. Each word of "
+            "the tile's name is one already",
+        ),
         **{
             key: StringProperty(name=direction, description=_SOCKET_HELP)
             for key, direction in zip(SOCKET_NAMES, DIRECTIONS, strict=True)
@@ -45,15 +52,31 @@ class TilewrightTile(PropertyGroup):
     def source(self: Any) -> Object | Collection | None:
         return self.object or self.collection
 
-    def settings(self) -> TileSettings:
+    def settings(self: Any) -> TileSettings:
         sockets = tuple(getattr(self, key) for key in SOCKET_NAMES)
-        return TileSettings(**values_of(self, TileSettings), sockets=sockets)
+        return TileSettings(**values_of(self, TileSettings), sockets=sockets, tags=self.tags)
 
     def start_from(self, settings: TileSettings) -> None:
+        self.tags = ", ".join(settings.tags)
         for key in options_of(TileSettings):
             setattr(self, key, getattr(settings, key))
         for key, socket in zip(SOCKET_NAMES, settings.sockets, strict=True):
             setattr(self, key, socket)
+
+
+class TilewrightPair(PropertyGroup):
+    __annotations__ = {
+        "tile": StringProperty(),
+        "other": StringProperty(),
+        "side": StringProperty(),
+        "turn": IntProperty(default=-1, min=-1, max=3),  # -1 is any
+        "mirror": BoolProperty(),
+        "allow": BoolProperty(),
+    }
+
+    def pair(self: Any) -> Pair:
+        turn = None if self.turn < 0 else self.turn
+        return Pair(self.tile, self.other, self.side, turn, self.mirror, self.allow)
 
 
 def _guess_again(kit: Any, context: Context) -> None:
@@ -68,6 +91,7 @@ class TilewrightKit(PropertyGroup):
     __annotations__ = {
         "collection": PointerProperty(type=Collection),
         "tiles": CollectionProperty(type=TilewrightTile),
+        "pairs": CollectionProperty(type=TilewrightPair),
         "active": IntProperty(name="Tile", description="The tile whose settings are shown"),
         **properties_of(
             KitSettings, cell_size={"subtype": "XYZ_LENGTH"}, origin={"update": _guess_again}
@@ -90,6 +114,23 @@ class TilewrightKit(PropertyGroup):
     def settings(self) -> KitSettings:
         return KitSettings(**values_of(self, KitSettings))
 
+    def active_pairs(self: Any) -> tuple[Pair, ...]:
+        """Those whose tiles are there, and on."""
+        names = {entry.name for entry in self.tiles if entry.enabled}
+        names |= {AIR_NAME} - {entry.name for entry in self.tiles}
+        return tuple(entry.pair() for entry in self.pairs if {entry.tile, entry.other} <= names)
+
+    def toggle(self: Any, pair: Pair) -> None:
+        """It cancels an opposite pair on the same side, or else is added."""
+        for number, entry in enumerate(self.pairs):
+            same = (entry.tile, entry.other, entry.side) == (pair.tile, pair.other, pair.side)
+            if same and entry.allow != pair.allow:
+                self.pairs.remove(number)
+                return
+        entry = self.pairs.add()
+        for key, value in vars(pair).items():
+            setattr(entry, key, -1 if value is None else value)
+
     def applied_to(self: Any, tiles: list[SceneTile]) -> list[SceneTile]:
         saved = {entry.source(): entry for entry in self.tiles}
         return [
@@ -101,6 +142,12 @@ class TilewrightKit(PropertyGroup):
         """Bring the list up to date with the collection. Renamed tiles keep their settings."""
         tiles = self.applied_to(find_tiles(self.collection))
         if [(t.name, t.source) for t in tiles] != [(e.name, e.source()) for e in self.tiles]:
+            now = {tile.source: tile.name for tile in tiles}
+            renamed = {entry.name: now.get(entry.source(), entry.name) for entry in self.tiles}
+            for pair in self.pairs:
+                pair.tile, pair.other = (
+                    renamed.get(name, name) for name in (pair.tile, pair.other)
+                )
             self.tiles.clear()
             for tile in tiles:
                 entry = self.tiles.add()

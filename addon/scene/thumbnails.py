@@ -1,0 +1,126 @@
+"""Small pictures of tiles in their own colours."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bpy.types import Material
+
+from ...solver.formats.raster import rasterise, view_matrix
+from ...solver.learn.kit import Floats
+from ...solver.model.art import Art, Texels, Tile
+from ...solver.model.problem import Level
+from .parts import Look, SurfaceReader
+from .prototypes import Drawing
+from .soup import COLOUR, PLACE, UVS, soup_of
+
+SIDE = 96
+PLAN_SIDE = 24
+MOST_TEXELS = 4096 * 4096
+LIGHT = np.array([0.25, -0.5, 0.83])
+SLANTED, ABOVE, FRONT = view_matrix(55, 35), view_matrix(0, 0), view_matrix(90, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Triangles about the tile's origin, with what they are coloured by."""
+
+    soup: Floats
+    slots: np.ndarray
+
+    @property
+    def points(self) -> Floats:
+        return self.soup[..., PLACE]
+
+
+class Painter:
+    """Reads each material once."""
+
+    def __init__(self) -> None:
+        self._reader = SurfaceReader("The tiles")
+        self._paints: dict[int, tuple[Floats, Floats | None]] = {}
+
+    def surface(self, look: Look) -> Surface:
+        slots, soup = self._reader.read("A tile", look)[1], soup_of(look)
+        soup[..., PLACE] -= look.origin
+        for material, number in self._reader.materials.items():
+            if number not in self._paints:
+                self._paints[number] = _paint_of(material)
+        return Surface(soup, slots)
+
+    def colours(self, surface: Surface, faces: np.ndarray, shares: Floats) -> Floats:
+        """Lit, in sRGB from 0 to 1, at these places of these faces."""
+        values = np.einsum("fc,fcv->fv", shares, surface.soup[faces])
+        colours, slots = values[:, COLOUR].copy(), surface.slots[faces]
+        for slot in np.unique(slots).tolist():
+            (colour, texture), here = self._paints[slot], slots == slot
+            colours[here] *= colour
+            if texture is not None:
+                u, v = (
+                    (np.nan_to_num(values[here, UVS[0]]) % 1 * texture.shape[1::-1]).astype(int).T
+                )
+                colours[here] *= texture[v % len(texture), u % texture.shape[1]]
+        points = surface.points[faces]
+        normals = np.cross(points[:, 1] - points[:, 0], points[:, 2] - points[:, 0])
+        lit = abs(normals @ LIGHT) / np.maximum(np.linalg.norm(normals, axis=1), 1e-20)
+        colours[:, :3] = (colours[:, :3].clip(0) * (0.35 + 0.75 * lit[:, None])) ** (1 / 2.2)
+        return colours.clip(0, 1)
+
+    def thumbnail(self, surface: Surface, cell: Floats) -> Texels:
+        """With the top row first. `cell` is its lowest and highest corner."""
+        if not len(surface.points):
+            return np.zeros((SIDE, SIDE, 4), np.uint8)
+        thin = np.ptp(surface.points, axis=(0, 1)) < 1e-6
+        view = ABOVE if thin[2] else FRONT if thin[1] else SLANTED
+        floor = [(x, y, cell[0, 2]) for x in cell[:, 0] for y in cell[:, 1]] * (view is SLANTED)
+        seen = np.concatenate([surface.points.reshape(-1, 3), np.reshape(floor, (-1, 3))]) @ view.T
+        middle, width = (seen.min(axis=0) + seen.max(axis=0)) / 2, np.ptp(seen[:, :2], axis=0).max()
+        return self._drawn(surface, (surface.points @ view.T - middle) / (width or 1) + 0.5, SIDE)[
+            ::-1
+        ]
+
+    def plan(self, surface: Surface, cell: Floats) -> Texels:
+        return self._drawn(surface, (surface.points - cell[0]) / (cell[1] - cell[0]), PLAN_SIDE)
+
+    def _drawn(self, surface: Surface, triangles: Floats, side: int) -> Texels:
+        samples, pixels = rasterise(triangles, 2 * side), np.zeros((4 * side * side, 4))
+        colours = self.colours(surface, samples.faces, samples.shares)
+        pixels[samples.pixels] = colours * colours[:, [3, 3, 3, 3]] ** (1, 1, 1, 0)
+        pixels = pixels.reshape(side, 2, side, 2, 4).mean(axis=(1, 3))
+        pixels[..., :3] /= np.maximum(pixels[..., 3:], 1e-9)
+        return (255 * pixels).round().clip(0, 255).astype(np.uint8)
+
+
+def plan_art(level: Level, drawing: Drawing) -> Art:
+    """The tiles of a drawing, seen from above."""
+    painter, fit, tiles = Painter(), drawing.fit, {}
+    for index, look in drawing.looks.items():
+        name = level.tiles[index].name
+        if name not in tiles and look.surface:
+            low = np.subtract(fit.corner, fit.shifts.get(name, 0))
+            tiles[name] = Tile(
+                painter.plan(painter.surface(look), np.array([low, low + fit.size]))[None]
+            )
+    return Art("meshes", tiles)
+
+
+def _paint_of(material: Material | None) -> tuple[Floats, Floats | None]:
+    """Its base colour, or the picture that feeds it, in linear light."""
+    tree: Any = material and material.node_tree
+    shader = next((n for n in (tree.nodes if tree else ()) if "Base Color" in n.inputs), None)
+    if not (material and shader):
+        return np.array(material.diffuse_color if material else (0.7, 0.7, 0.7, 1)), None
+    socket = shader.inputs["Base Color"]
+    feeding = [link.from_node for link in socket.links]
+    for node in feeding:
+        image = getattr(node, "image", None)
+        if image and 0 < image.size[0] * image.size[1] <= MOST_TEXELS and image.channels == 4:
+            pixels = np.empty(4 * image.size[0] * image.size[1], np.float32)
+            image.pixels.foreach_get(pixels)
+            pixels = pixels.reshape(image.size[1], image.size[0], 4)
+            pixels[..., :3] **= 1 if image.is_float else 2.2
+            pixels[..., 3] = pixels[..., 3] if shader.inputs["Alpha"].is_linked else 1
+            return np.ones(4), pixels
+        earlier = (link.from_node for inlet in node.inputs for link in inlet.links)
+        feeding += [other for other in earlier if other not in feeding]
+    return np.array((0.8, 0.8, 0.8, 1) if feeding else (*socket.default_value[:3], 1)), None

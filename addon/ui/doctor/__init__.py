@@ -1,0 +1,1 @@
+"""The kit doctor, and rules that have gone stale."""

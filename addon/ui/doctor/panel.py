@@ -1,0 +1,36 @@
+"""The Kit Doctor panel."""
+
+from typing import Any
+
+from bpy.types import Context, Panel
+
+from ..common import Sidebar, paragraph, shown_tile
+from ..generate.panel import run_button
+from ..status import STATUS
+
+MOST_SHOWN = 24
+
+
+class TILEWRIGHT_PT_doctor(Sidebar, Panel):
+    bl_label = "Kit Doctor"
+    bl_parent_id = "TILEWRIGHT_PT_tileset"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return shown_tile(context) is not None
+
+    def draw(self, context: Context) -> None:
+        layout: Any = self.begin(context)[0]
+        run_button(layout, "tilewright.examine", icon="VIEWZOOM")
+        if STATUS.findings == ():
+            paragraph(layout, context, "Every tile can appear, and every side fits.", "CHECKMARK")
+        for finding in (STATUS.findings or ())[:MOST_SHOWN]:
+            box = layout.box()
+            paragraph(box, context, finding.text)
+            row = box.row(align=True)
+            for name in filter(None, (finding.tile, finding.other)):
+                look = {"text": name, "icon": "RESTRICT_SELECT_OFF", "translate": False}
+                row.operator("tilewright.select_tile", **look).tile = name
+        if (more := len(STATUS.findings or ()) - MOST_SHOWN) > 0:
+            layout.label(text=f"And {more} more")

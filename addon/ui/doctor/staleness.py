@@ -1,0 +1,82 @@
+"""Notices when the tiles that a level was made from have been edited."""
+
+import hashlib
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...scene.parts import read_array
+from ...scene.prototypes import OWNED
+from ...scene.tiles import LEVEL_KEY, PREFIX
+from ..properties import scene_settings
+from ..status import STATUS, redraw
+
+DIGEST_KEY = f"{PREFIX}digest"
+DELAY = 0.4
+_PLAIN = ("BOOLEAN", "INT", "FLOAT", "ENUM")
+_VIEW_ONLY = ("show_expanded", "is_active", "execution_time", "persistent_uid")
+
+
+def source_digest(scene: Any) -> str:
+    """It changes with the meshes and settings of the source, but not when a tile is moved."""
+    settings, digest = scene_settings(scene), hashlib.sha256()
+    kit = settings.kit_of(settings.collection) if settings.source == "collection" else None
+    objects = list(kit.collection.all_objects) if kit else []
+    if kit:
+        own = [(entry.name, entry.settings()) for entry in kit.tiles]
+        digest.update(ascii((own, kit.settings(), kit.active_pairs())).encode())
+    for entry in settings.learning.examples if settings.source == "examples" else ():
+        if entry.enabled and entry.kind in ("collection", "object") and (holder := entry.example()):
+            objects += holder.all_objects if entry.kind == "collection" else [holder]
+    seen = set(objects)
+    for item in objects:
+        inner = set(item.instance_collection.all_objects if item.instance_collection else ()) - seen
+        objects += sorted(inner, key=lambda other: other.name)
+        seen |= inner
+        if OWNED not in item and LEVEL_KEY not in item:
+            matrix = np.array(item.matrix_basis)
+            digest.update(
+                matrix[:3, : 3 + bool(item.parent or not kit)].round(5).tobytes() + _shape(item)
+            )
+    return digest.hexdigest()[:24]
+
+
+def _shape(item: Any) -> bytes:
+    settings = [
+        np.ravel(getattr(modifier, p.identifier)).tolist()
+        for modifier in item.modifiers
+        for p in modifier.bl_rna.properties
+        if p.type in _PLAIN and p.identifier not in _VIEW_ONLY and not getattr(p, "is_enum_flag", 0)
+    ]
+    if item.type != "MESH":
+        return ascii(settings).encode()
+    points = read_array(item.data.vertices, "co", np.float32, 3)
+    return ascii((settings, len(item.data.polygons))).encode() + points.tobytes()
+
+
+def is_stale(scene: Any) -> bool:
+    level = scene_settings(scene).level
+    return bool(level and DIGEST_KEY in level and level[DIGEST_KEY] != source_digest(scene))
+
+
+def _check() -> None:
+    if STATUS.stale != (stale := is_stale(bpy.context.scene)):
+        STATUS.stale = stale
+        redraw()
+
+
+def check_soon(*_: object) -> None:
+    stop_checking()
+    bpy.app.timers.register(_check, first_interval=DELAY)
+
+
+def stop_checking() -> None:
+    if bpy.app.timers.is_registered(_check):
+        bpy.app.timers.unregister(_check)
+
+
+@bpy.app.handlers.persistent
+def after_update(scene: Any, depsgraph: Any) -> None:
+    if scene == bpy.context.scene and scene_settings(scene).level:
+        check_soon()

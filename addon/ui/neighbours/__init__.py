@@ -1,0 +1,1 @@
+"""The sockets and neighbours of one tile, and the pairs that the artist sets."""

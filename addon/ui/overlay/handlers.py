@@ -1,0 +1,86 @@
+"""Calls all that draws in the viewport."""
+
+from typing import Any
+
+import bpy
+import gpu
+import numpy as np
+from bpy.types import SpaceView3D
+
+from ....solver.model.grid import Box
+from ...scene.level_objects import PARTIAL_KEY, cell_matrix, level_bounds
+from ..common import shown_kit
+from ..neighbours.view import INSPECTOR
+from ..paint.brush import brush_of
+from ..paint.session import SESSION, current_level
+from ..paint.tool import is_active
+from ..properties import scene_settings
+from ..status import STATUS
+from . import marks, pen
+
+_handles: list[Any] = []
+
+
+def add() -> None:
+    for function, stage in ((_in_space, "POST_VIEW"), (_on_top, "POST_PIXEL")):
+        _handles.append(SpaceView3D.draw_handler_add(function, (), "WINDOW", stage))
+
+
+def remove() -> None:
+    while _handles:
+        SpaceView3D.draw_handler_remove(_handles.pop(), "WINDOW")
+
+
+def _in_space() -> None:
+    context: Any = bpy.context
+    root, brush = current_level(context), brush_of(context)
+    matrix = cell_matrix(root) if root else None
+    if root and is_active(context):
+        SESSION.open_soon(root)
+    if STATUS.live:
+        picture, corners = STATUS.live
+        pen.picture(pen.texture(picture), corners)
+    elif matrix is not None and context.space_data.overlay.show_overlays and root.visible_get():
+        if (canvas := SESSION.ready(root)) and is_active(context):
+            gpu.state.depth_test_set("LESS_EQUAL")
+            marks.draw_brush_plane(matrix, canvas.editor.problem.grid.size, brush.layer)
+            gpu.state.depth_test_set("NONE")
+        if brush.overlays:
+            marks.draw_paint(root, matrix, _listed(context, root, matrix))
+        marks.draw_drag(matrix)
+    if STATUS.failure:
+        marks.draw_failure(_failure_matrix(context, matrix))
+    INSPECTOR.draw_in_space()
+    gpu.state.blend_set("NONE")
+
+
+def _on_top() -> None:
+    INSPECTOR.draw_on_top(bpy.context)
+    gpu.state.blend_set("NONE")
+
+
+def _listed(context: Any, root: Any, matrix: Any) -> list[tuple[str, Box]]:
+    settings = scene_settings(context.scene)
+    entries = [e for e in settings.constraints if e.enabled] if root == settings.level else []
+    if not entries or abs(np.linalg.det(matrix)) < 1e-30:
+        return []
+    corners = pen.placed(level_bounds(root), np.linalg.inv(matrix) @ np.array(root.matrix_world))
+    size, found = np.ptp(corners, axis=0).round().astype(int), []
+    for entry in entries:
+        extent = (1, 1, 1) if entry.kind == "pin" else entry.size[:]
+        high = np.where(np.equal(extent, 0), size, np.add(entry.cell[:], extent))
+        found.append((entry.kind, Box(entry.cell[:], tuple(high.tolist()))))
+    return found
+
+
+def _failure_matrix(context: Any, usual: Any) -> Any:
+    """Of the unfinished level if it is shown, or of the level, or of where one would stand."""
+    partial = scene_settings(context.scene).partial
+    if partial and PARTIAL_KEY in partial and partial.session_uid == STATUS.failed_at:
+        return cell_matrix(partial)
+    if usual is not None:
+        return usual
+    matrix, kit = np.eye(4), shown_kit(context)
+    if kit:
+        matrix[:3] = np.column_stack([np.diag(kit.found_size), kit.found_corner])
+    return matrix

@@ -1,0 +1,89 @@
+"""Draws pins, locks and masks on their level, and the cells of a clash."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ....solver.model.errors import InputError
+from ....solver.model.grid import Box, Triple
+from ....solver.model.marks import Mark
+from ...scene.level_data import REVISION_KEY, stored_marks
+from ..status import STATUS
+from . import pen
+
+HEIGHT = 0.17  # of a cell, so that paint lies on the ground
+COLOURS = {
+    "pin": (1.0, 0.78, 0.2),
+    "only": (0.3, 0.9, 0.5),
+    "path": (0.3, 0.9, 0.5),
+    "ban": (1.0, 0.4, 0.75),
+    "weight": (0.7, 0.5, 1.0),
+    "lock": (0.3, 0.65, 1.0),
+}
+ALARM, CAUSE = (1.0, 0.1, 0.08), (1.0, 0.45, 0.1)
+DRAG: list[Triple] = []  # the cells of the stroke that is being made
+
+Shape = tuple[tuple[float, ...], Any, Any]
+_shapes: dict[tuple[int, object], list[Shape]] = {}
+
+
+def draw_paint(root: Any, matrix: Any, listed: list[tuple[str, Box]]) -> None:
+    """`listed` are the pins and regions of the Constraints panel."""
+    key = (root.session_uid, root.get(REVISION_KEY))
+    if key not in _shapes:
+        if len(_shapes) > 8:
+            _shapes.clear()
+        try:
+            _shapes[key] = list(_shapes_of(stored_marks(root)))
+        except InputError:
+            _shapes[key] = []
+    for colour, faces, lines in _shapes[key]:
+        pen.faces(pen.placed(faces, matrix), (*colour, 0.2))
+        pen.lines(pen.placed(lines, matrix), (*colour, 0.95))
+    for kind, box in listed:
+        corners = pen.rectangle(*box.low[:2], *box.size[:2]) + (0, 0, box.low[2] + HEIGHT)
+        pen.lines(pen.placed(pen.borders(corners), matrix), (*COLOURS[kind], 0.95))
+
+
+def _shapes_of(marks: tuple[Mark, ...]) -> Iterator[Shape]:
+    """Of a mark's cells that lie above each other, the lowest stands for all."""
+    cells: defaultdict[str, dict[Triple, None]] = defaultdict(dict)
+    for mark in marks:
+        own = set(mark.cells)
+        cells[mark.kind] |= dict.fromkeys(
+            c for c in mark.cells if (c[0], c[1], c[2] - 1) not in own
+        )
+    for kind, found in cells.items():
+        yield (
+            COLOURS[kind],
+            pen.quads(pen.floors(list(found), HEIGHT)),
+            pen.outline(list(found), HEIGHT),
+        )
+
+
+def draw_brush_plane(matrix: Any, size: Triple, layer: int) -> None:
+    width, depth, z = size[0], size[1], min(layer, size[2] - 1) + HEIGHT
+    lines = [[(x, 0, z), (x, depth, z)] for x in range(width + 1)]
+    lines += [[(0, y, z), (width, y, z)] for y in range(depth + 1)]
+    pen.lines(pen.placed(np.reshape(lines, (-1, 3)), matrix), (1, 1, 1, 0.3), 1)
+
+
+def draw_drag(matrix: Any) -> None:
+    if DRAG:
+        cells = list(dict.fromkeys(DRAG))
+        pen.faces(pen.placed(pen.quads(pen.floors(cells, HEIGHT)), matrix), (1, 1, 1, 0.2))
+        pen.lines(pen.placed(pen.outline(cells, HEIGHT), matrix), (1, 1, 1, 1))
+
+
+def draw_failure(matrix: Any) -> None:
+    """The cell that nothing fits, and those of each cause. Or where the search kept failing."""
+    failure: Any = STATUS.failure
+    causes = [cell for cause in getattr(failure, "causes", ()) for cell in cause.cells]
+    worst = getattr(failure, "trouble", ()) or [getattr(failure, "cell", None)]
+    for colour, cells in ((CAUSE, set(causes) - set(worst)), (ALARM, set(filter(None, worst)))):
+        if cells:
+            sides = pen.cubes(list(cells))
+            pen.faces(pen.placed(pen.quads(sides), matrix), (*colour, 0.16))
+            pen.lines(pen.placed(pen.borders(sides), matrix), (*colour, 1), 2.5)

@@ -1,0 +1,1 @@
+"""The brush: painting tiles and intent, locking, redoing and masks."""

@@ -1,0 +1,140 @@
+"""`window_manager.tilewright`: the brush. It lies outside the scene, so that undo leaves it be."""
+
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+from bpy.types import PropertyGroup
+
+from ....solver.editing.editor import Editor
+from ....solver.model.errors import InputError
+from ....solver.model.grid import Box, Triple
+from ....solver.model.marks import Mark
+from ....solver.model.tags import PREFIX, variants_called
+from .session import SESSION
+
+MODES = (
+    ("tile", "Tile", "Place the palette's tile", "MESH_CUBE", 0),
+    ("only", "Any", "Ask for any tile with a tag. Roads are joined along the stroke", "ADD", 1),
+    ("ban", "None", "Keep the tiles with a tag out, in every layer", "REMOVE", 2),
+    ("weight", "Weight", "Make a tag more or less likely, in every layer", "MOD_VERTEX_WEIGHT", 3),
+    ("erase", "Erase", "Leave air or plain ground. Ctrl does this with any brush", "TRASH", 4),
+    ("lock", "Lock", "Drag a box of cells that no stroke and no Generate may change", "LOCKED", 5),
+    ("release", "Release", "Drag a box to take its paint and locks away", "UNLOCKED", 6),
+    ("redo", "Redo", "Drag a box to solve it anew, with the rest untouched", "FILE_REFRESH", 7),
+)
+BOXES = ("lock", "release", "redo")
+TAGGED = ("only", "ban", "weight")
+TURNS = (
+    ("any", "Any", "Whichever fits best"),
+    *(
+        (str(n), f"{90 * n}\N{DEGREE SIGN}", "Turned anticlockwise. R turns it on")
+        for n in range(4)
+    ),
+)
+_NO_TILES: Any = [("0", "No Level", "", 0, 0)]
+
+
+def _items(brush: Any, context: Any) -> Any:
+    return SESSION.items or _NO_TILES
+
+
+def _number(brush: Any) -> int:
+    return SESSION.names.index(brush.tile) if brush.tile in SESSION.names else 0
+
+
+def _choose(brush: Any, number: int) -> None:
+    if number < len(SESSION.names):
+        brush.tile = SESSION.names[number]
+
+
+def _tile_chosen(brush: Any, context: Any) -> None:
+    """The brush goes to the nearest layer that has room for the tile."""
+    brush.mode = "tile"
+    if SESSION.canvas and brush.tile in SESSION.names:
+        editor = SESSION.canvas.editor
+        layers = editor.layers_of(variants_called(editor.problem, [brush.tile]))
+        brush.layer = min(layers, key=lambda z: abs(z - brush.layer), default=brush.layer)
+
+
+class TilewrightBrush(PropertyGroup):
+    __annotations__ = {
+        "mode": EnumProperty(name="Brush", description="What a stroke does", items=MODES),
+        "tile": StringProperty(
+            name="Tile",
+            description="The tile to place. Shift and a click picks one from the level",
+            update=_tile_chosen,
+            search=lambda brush, context, text: SESSION.names,
+        ),
+        "palette": EnumProperty(
+            name="Tile",
+            description="The tile to place",
+            items=_items,
+            get=_number,
+            set=_choose,
+        ),
+        "turn": EnumProperty(name="Turn", description="How the tile lies", items=TURNS),
+        "mirror": BoolProperty(name="Mirror", description="Place its mirror image (Shift R)"),
+        "tag": StringProperty(
+            name="Tag",
+            description="A group of tiles: a word of their names, or a tag from Tile Set > Tiles",
+            default="road",
+            search=lambda brush, context, text: SESSION.tags,
+        ),
+        "weight": FloatProperty(
+            name="Weight",
+            description="How many times as likely the tiles are",
+            default=10,
+            min=0,
+            soft_max=100,
+            max=1e6,
+        ),
+        "width": IntProperty(
+            name="Width", description="In cells", default=1, min=1, soft_max=9, max=64
+        ),
+        "layer": IntProperty(
+            name="Layer", description="The layer that is painted (Page Up and Page Down)", min=0
+        ),
+        "seed": IntProperty(name="Seed", description="Of the region that was redone last"),
+        "overlays": BoolProperty(
+            name="Show Paint", description="Draw pins, locks and masks over the level", default=True
+        ),
+    }
+
+    def tags(self: Any) -> tuple[str, ...]:
+        if not self.tag.strip():
+            raise InputError("The brush has no tag. Choose one under Paint.")
+        return (
+            self.tag
+            if self.tag in SESSION.names and self.tag not in SESSION.tags
+            else PREFIX + self.tag,
+        )
+
+    def footprint(self: Any, mode: str, path: Sequence[Triple], editor: Editor) -> list[Triple]:
+        """The cells that a drag along this path covers."""
+        grid = editor.problem.grid
+        layers = range(grid.size[2]) if mode in (*BOXES, "ban", "weight") else [path[0][2]]
+        if mode in BOXES:
+            box = Box.around([path[0], path[-1]])
+            return list(Box((*box.low[:2], 0), (*box.high[:2], grid.size[2])).cells())
+        width = 1 if mode == "tile" else self.width
+        around = list(product(range(-((width - 1) // 2), width // 2 + 1), repeat=2))
+        cells = [(x + dx, y + dy, z) for x, y, _ in path for dx, dy in around for z in layers]
+        joined = mode == "only" and width == 1
+        return [cell for cell in (cells if joined else dict.fromkeys(cells)) if grid.has(cell)]
+
+    def mark(self: Any, mode: str, path: Sequence[Triple], editor: Editor) -> Mark:
+        cells = tuple(self.footprint(mode, path, editor) or path)
+        if mode == "tile":
+            turn = None if self.turn == "any" else int(self.turn)
+            mirror = self.mirror if self.mirror or turn is not None else None
+            return Mark("pin", cells, (self.tile or SESSION.names[0],), turn, mirror)
+        if mode not in TAGGED:
+            return Mark(mode, cells)
+        kind = "path" if mode == "only" and self.width == 1 and len(cells) > 1 else mode
+        return Mark(kind, cells, self.tags(), weight=self.weight if mode == "weight" else 1)
+
+
+def brush_of(context: Any) -> Any:
+    return context.window_manager.tilewright

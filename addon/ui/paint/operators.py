@@ -1,0 +1,323 @@
+"""Strokes: with the mouse, from a selection, and from a mask."""
+
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, IntProperty, IntVectorProperty, StringProperty
+from bpy.types import Context, Event, Operator
+
+from ....solver.model.errors import InputError, TilewrightError
+from ....solver.model.grid import Grid, Triple, line_of
+from ....solver.model.marks import Mark
+from ....solver.model.steering import label_of
+from ....solver.model.tags import CLEAR, PREFIX, SOLID
+from ...scene.level_data import stored_level
+from ...scene.level_objects import cell_matrix, level_of
+from ...scene.masks import mask_mark
+from ...scene.scratch import scratch_data
+from ...scene.tiles import PREFIX as KEY_PREFIX
+from ..common import Outcome, allowed, in_object_mode, reporting
+from ..examples.conversation import selected_cells
+from ..generate.run import WORKER
+from ..overlay.marks import DRAG
+from ..properties import scene_settings
+from ..status import STATUS, redraw
+from .brush import BOXES, MODES, TURNS, brush_of
+from .pointing import cell_under
+from .session import SESSION, current_level, stroke
+
+REGION_KEY = f"{KEY_PREFIX}region"  # x and y of each column that was redone last
+TOOL = "tilewright.brush"
+
+
+class _OnLevel:
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls: Any, context: Context) -> bool:
+        return (
+            allowed(cls, current_level(context), "Generate a level first")
+            and allowed(cls, not WORKER.busy, "The solver is at work")
+            and in_object_mode(cls, context)
+        )
+
+    def apply(self: Any, context: Any, root: Any, mark: Mark) -> Outcome:
+        brush = brush_of(context)
+        if mark.kind == "redo":
+            brush.seed += 1
+        if not stroke(context, root, mark, brush.seed if mark.kind == "redo" else 0):
+            return self.refuse()
+        if mark.kind == "redo":
+            root[REGION_KEY] = [n for x, y, z in mark.cells if not z for n in (x, y)]
+        return {"FINISHED"}
+
+    def refuse(self: Any) -> Outcome:
+        """A script gets an exception. In a window, the reason stays in the panel."""
+        self.report({"WARNING" if self.options.is_invoke else "ERROR"}, STATUS.lines[0][0])
+        return {"CANCELLED"}
+
+
+def _columns(places: Any, grid: Grid) -> tuple[Triple, ...]:
+    return tuple((x, y, z) for x, y in dict.fromkeys(places) for z in range(grid.size[2]))
+
+
+class TILEWRIGHT_OT_paint(_OnLevel, Operator):
+    """Paint with the brush. The level mends round the stroke, or refuses it and says why"""
+
+    bl_idname = "tilewright.paint"
+    bl_label = "Paint"
+    __annotations__ = {
+        "cell": IntVectorProperty(
+            name="Cell", description="Where it begins", options={"SKIP_SAVE"}
+        ),
+        "to": IntVectorProperty(name="To", description="Where it ends", options={"SKIP_SAVE"}),
+        "erase": BoolProperty(
+            name="Erase", description="Whatever the brush", options={"SKIP_SAVE"}
+        ),
+    }
+
+    def _mark(self: Any, context: Any, path: list[Triple]) -> Mark:
+        editor, brush = (
+            SESSION.open(context.scene, current_level(context)).editor,
+            brush_of(context),
+        )
+        return brush.mark("erase" if self.erase else brush.mode, path, editor)
+
+    @reporting
+    def execute(self: Any, context: Any) -> Outcome:
+        last = self.to if self.properties.is_property_set("to") else self.cell
+        root = current_level(context)
+        grid = SESSION.open(context.scene, root).editor.problem.grid
+        if not (grid.has(self.cell) and grid.has(last)):
+            raise InputError(f"The stroke is not inside '{root.name}'. Cells count from 0.")
+        return self.apply(context, root, self._mark(context, list(line_of(self.cell, last))))
+
+    def invoke(self: Any, context: Any, event: Event) -> Outcome:
+        try:
+            cell = _pointed(context, event, clamp=False)
+            if not cell:
+                return {"CANCELLED"}
+            self.path, self.painted, self.good = [cell], False, False
+            self.boxed = brush_of(context).mode in (*BOXES, "weight") and not self.erase
+            self._follow(context)
+        except TilewrightError as error:
+            STATUS.say((str(error), "ERROR"))
+            return self.refuse()
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self: Any, context: Any, event: Event) -> Outcome:
+        if event.type in ("ESC", "RIGHTMOUSE"):
+            self.cancel(context)
+            return {"CANCELLED"}
+        released = event.type == "LEFTMOUSE" and event.value == "RELEASE"
+        cell = (event.type == "MOUSEMOVE" or released) and _pointed(context, event, clamp=True)
+        if cell and cell != self.path[-1]:
+            for step in list(line_of(self.path[-1], cell))[1:]:  # going back shortens the stroke
+                self.path = self.path[:-1] if self.path[-2:-1] == [step] else [*self.path, step]
+            self._follow(context)
+        if not released:
+            return {"RUNNING_MODAL"}
+        DRAG.clear()
+        if self.boxed:
+            return self.apply(context, current_level(context), self._mark(context, self.path))
+        return {"FINISHED"} if self.good else self.refuse()
+
+    def cancel(self, context: Any) -> None:
+        DRAG.clear()
+        root = current_level(context)
+        if self.painted and (canvas := SESSION.ready(root)):
+            canvas.take_back(root)
+        STATUS.say()
+
+    def _follow(self, context: Any) -> None:
+        """The whole stroke so far takes the place of what it was before."""
+        mark = self._mark(context, self.path)
+        DRAG[:] = [cell for cell in mark.cells if cell[2] == self.path[0][2]]
+        if not self.boxed:
+            self.good = stroke(context, current_level(context), mark, again=self.painted)
+            self.painted = True
+        redraw()
+
+
+def _pointed(context: Any, event: Event, clamp: bool) -> Triple | None:
+    root, place = current_level(context), (event.mouse_region_x, event.mouse_region_y)
+    grid = SESSION.open(context.scene, root).editor.problem.grid
+    return cell_under(context, root, grid, brush_of(context).layer, place, clamp)
+
+
+class TILEWRIGHT_OT_start_painting(_OnLevel, Operator):
+    """Take up the brush, which is also in the viewport's toolbar"""
+
+    bl_idname = "tilewright.start_painting"
+    bl_label = "Start Painting"
+    bl_options = set()
+
+    @reporting
+    def execute(self, context: Any) -> Outcome:
+        SESSION.open(context.scene, current_level(context))
+        if context.space_data:
+            bpy.ops.wm.tool_set_by_id(name=TOOL)
+        return {"FINISHED"}
+
+
+class TILEWRIGHT_OT_adjust_brush(_OnLevel, Operator):
+    """Turn or mirror the brush's tile, move it between layers, or pick a tile from the level"""
+
+    bl_idname = "tilewright.adjust_brush"
+    bl_label = "Adjust Brush"
+    bl_options = {"INTERNAL"}
+    __annotations__ = {
+        "change": EnumProperty(
+            name="Change",
+            items=[(word, word.title(), "") for word in ("turn", "mirror", "up", "down", "pick")],
+        )
+    }
+
+    def invoke(self: Any, context: Any, event: Event) -> Outcome:
+        if self.change != "pick":
+            return self.execute(context)
+        if SESSION.ready(current_level(context)) and (cell := _pointed(context, event, False)):
+            editor = SESSION.open(context.scene, current_level(context)).editor
+            brush_of(context).tile = editor.problem.variants[editor.cells[cell[::-1]]].name
+        redraw()
+        return {"FINISHED"}
+
+    @reporting
+    def execute(self: Any, context: Any) -> Outcome:
+        brush, turns = brush_of(context), [turn for turn, _, _ in TURNS]
+        top = SESSION.open(context.scene, current_level(context)).editor.problem.grid.size[2] - 1
+        if self.change == "turn":
+            brush.turn = turns[(turns.index(brush.turn) + 1) % len(turns)]
+        brush.mirror ^= self.change == "mirror"
+        brush.layer = min(min(brush.layer, top) + {"up": 1, "down": -1}.get(self.change, 0), top)
+        redraw()
+        return {"FINISHED"}
+
+
+class TILEWRIGHT_OT_paint_selection(_OnLevel, Operator):
+    """Lock, release or redo the selected tiles, with all that is above and below them"""
+
+    bl_idname = "tilewright.paint_selection"
+    bl_label = "Paint Selection"
+    __annotations__ = {"mode": EnumProperty(name="Mode", items=[m for m in MODES if m[0] in BOXES])}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        selected = selected_cells(context.selected_objects[:64])
+        reason = "Select some tiles of a level that is shown as objects"
+        return allowed(cls, selected, reason) and super().poll(context)
+
+    @reporting
+    def execute(self: Any, context: Any) -> Outcome:
+        root, cells = next(iter(selected_cells(context.selected_objects).items()))
+        grid = SESSION.open(context.scene, root).editor.problem.grid
+        scene_settings(context.scene).level = root
+        return self.apply(
+            context, root, Mark(self.mode, _columns(((x, y) for x, y, _ in cells), grid))
+        )
+
+
+class TILEWRIGHT_OT_step_seed(_OnLevel, Operator):
+    """Solve the region that was redone last with another seed"""
+
+    bl_idname = "tilewright.step_seed"
+    bl_label = "Step Seed"
+    __annotations__ = {"step": IntProperty(name="Step", description="Added to the seed", default=1)}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        redone = super().poll(context) and REGION_KEY in current_level(context)
+        return super().poll(context) and allowed(cls, redone, "Redo a box or a selection first")
+
+    @reporting
+    def execute(self: Any, context: Any) -> Outcome:
+        root = current_level(context)
+        grid, numbers = SESSION.open(context.scene, root).editor.problem.grid, root[REGION_KEY][:]
+        brush_of(context).seed += self.step - 1
+        places = zip(numbers[::2], numbers[1::2], strict=True)
+        return self.apply(context, root, Mark("redo", _columns(places, grid)))
+
+
+class TILEWRIGHT_OT_apply_mask(_OnLevel, Operator):
+    """Paint the cells inside the active mesh or along the active curve, in place of its last"""
+
+    bl_idname = "tilewright.apply_mask"
+    bl_label = "Apply Mask"
+    __annotations__ = {
+        "use": EnumProperty(
+            name="Use",
+            items=(
+                ("fill", "Fill", "Something solid in each cell"),
+                ("clear", "Keep Clear", "Air or open ground in each cell"),
+                ("tag", "Tag", "A tile with the brush's tag in each cell"),
+            ),
+        )
+    }
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        item = context.active_object
+        usable = (
+            item
+            and item.type in ("MESH", "CURVE", "SURFACE", "FONT", "META")
+            and not level_of(item)
+        )
+        return allowed(cls, usable, "Select a mesh or a curve") and super().poll(context)
+
+    @reporting
+    def execute(self: Any, context: Any) -> Outcome:
+        root = current_level(context)
+        grid = SESSION.open(context.scene, root).editor.problem.grid
+        tag = {"fill": SOLID, "clear": CLEAR}.get(self.use)
+        context.view_layer.update()
+        with scratch_data():
+            tiles = (PREFIX + tag,) if tag else brush_of(context).tags()
+            mark = mask_mark(context.active_object, cell_matrix(root), grid, tiles)
+        return self.apply(context, root, mark)
+
+
+class TILEWRIGHT_OT_clear_paint(_OnLevel, Operator):
+    """Take away all paint, locks and masks. The tiles stay until the next Generate"""
+
+    bl_idname = "tilewright.clear_paint"
+    bl_label = "Release All"
+
+    @reporting
+    def execute(self, context: Any) -> Outcome:
+        root = current_level(context)
+        canvas = SESSION.open(context.scene, root)
+        canvas.drop(root, [mark.label for mark in canvas.editor.marks])
+        STATUS.say()
+        return {"FINISHED"}
+
+
+class TILEWRIGHT_OT_drop_cause(Operator):
+    """Take this away, and try again"""
+
+    bl_idname = "tilewright.drop_cause"
+    bl_label = "Drop"
+    bl_options = {"UNDO", "INTERNAL"}
+    __annotations__ = {"label": StringProperty(name="Cause", description="As the message names it")}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return in_object_mode(cls, context)
+
+    @reporting
+    def execute(self: Any, context: Any) -> Outcome:
+        settings, refused = scene_settings(context.scene), STATUS.refused
+        root = current_level(context) if refused else settings.level
+        grids = [stored_level(root).problem.grid] if root else []
+        grids += [STATUS.failed_grid] if STATUS.failed_grid else []
+        for entry in settings.constraints:
+            entry.enabled &= all(label_of(entry.constraint(), g) != self.label for g in grids)
+        if root:
+            SESSION.open(context.scene, root).drop(root, [self.label])
+        STATUS.say()
+        if refused:
+            stroke(context, root, refused)
+        elif self.options.is_invoke:
+            operators: Any = bpy.ops
+            operators.tilewright.generate("INVOKE_DEFAULT", True)
+        return {"FINISHED"}

@@ -1,0 +1,140 @@
+"""The level that is being painted, and its palette."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import bpy
+import numpy as np
+from mathutils import Matrix
+
+from ....solver.formats.gltf import TILE_NUMBER
+from ....solver.model.errors import InputError, TilewrightError
+from ....solver.model.marks import Mark
+from ....solver.model.problem import Level
+from ....solver.model.tags import offered_tags
+from ...canvas import Canvas
+from ...scene.level_objects import LIBRARY_KEY, PARTIAL_KEY, level_bounds, level_of
+from ...scene.parts import Look, Part
+from ...scene.prototypes import Drawing
+from ...scene.thumbnails import Painter
+from ...source import Request
+from ...sources import load_source
+from .. import previews
+from ..properties import scene_settings
+from ..status import STATUS, redraw
+
+MOST_THUMBNAILS = 512
+THUMBNAIL = "\ntile "  # before a tile's name, as the key of its preview
+
+
+@dataclass
+class Session:
+    """`items` are those of the palette's menu, which Blender needs to be kept alive."""
+
+    canvas: Canvas | None = None
+    library: str = ""
+    items: list[tuple[str, str, str, int, int]] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)
+    tags: list[str] = field(default_factory=list)
+    unusable: object = None  # the state of a level that could not be opened
+
+    def ready(self, root: Any) -> Canvas | None:
+        return self.canvas if root and self.canvas and self.canvas.is_of(root) else None
+
+    def open(self, scene: Any, root: Any) -> Canvas:
+        if canvas := self.ready(root):
+            return canvas
+        settings = scene_settings(scene)
+
+        def draw(level: Level) -> Drawing:
+            try:
+                return load_source(settings.request()).draw(level)
+            except (InputError, KeyError):
+                return load_source(Request.from_origin(level.recipe, f"'{root.name}'")).draw(level)
+
+        self.canvas = canvas = Canvas(root, draw, settings.engine)
+        self.tags = offered_tags(canvas.editor.problem)
+        library = f"{root[LIBRARY_KEY].session_uid} {len(canvas.editor.problem.variants)}"
+        if library != self.library:
+            self._list_tiles(root, canvas)
+            self.library = library
+        return canvas
+
+    def close(self) -> None:
+        self.canvas, self.library, self.unusable = None, "", None
+        self.items, self.names, self.tags = [], [], []
+        if bpy.app.timers.is_registered(_open_now):
+            bpy.app.timers.unregister(_open_now)
+
+    def open_soon(self, root: Any) -> None:
+        """For code that draws, and so may change nothing."""
+        wanted = root and not self.ready(root) and self.unusable != root.session_uid
+        if wanted and not bpy.app.timers.is_registered(_open_now):
+            bpy.app.timers.register(_open_now)
+
+    def _list_tiles(self, root: Any, canvas: Canvas) -> None:
+        problem = canvas.editor.problem
+        self.names = list(dict.fromkeys(variant.name for variant in problem.variants))
+        low, high = level_bounds(root)
+        cell = np.array([low, low + (high - low) / problem.grid.size])
+        painter, drawn = Painter(), set()
+        for holder in [] if bpy.app.background else root[LIBRARY_KEY].children:
+            name = next(item["tile"] for item in holder.objects if TILE_NUMBER in item)
+            if name not in drawn and len(drawn) < MOST_THUMBNAILS:
+                parts = (Part(i.name, i.data, Matrix(i.matrix_basis)) for i in holder.objects)
+                previews.show(
+                    THUMBNAIL + name,
+                    painter.thumbnail(painter.surface(Look(None, tuple(parts))), cell),
+                )
+                drawn.add(name)
+        self.items = [
+            (
+                str(number),
+                name,
+                name,
+                previews.icon(THUMBNAIL + name) if name in drawn else 0,
+                number,
+            )
+            for number, name in enumerate(self.names)
+        ]
+
+
+SESSION = Session()
+
+
+def current_level(context: Any) -> Any:
+    """The selected level, or else the one under Output."""
+    active = context.view_layer.objects.active
+    root = level_of(active) if active and active.select_get() else None
+    root = root if root and PARTIAL_KEY not in root else scene_settings(context.scene).level
+    return root if root and root.users_collection else None
+
+
+def stroke(context: Any, root: Any, mark: Mark, seed: int = 0, again: bool = False) -> bool:
+    """Paint, and say how it went."""
+    canvas = SESSION.open(context.scene, root)
+    try:
+        changed = canvas.paint(root, mark, seed, again)
+    except TilewrightError as error:
+        listed = scene_settings(context.scene).labels(canvas.editor.problem.grid)
+        STATUS.fail(error, [*listed, *(other.label for other in canvas.editor.marks)], mark)
+        STATUS.failed_at = root.session_uid
+        return False
+    if mark.kind == "redo" and not changed:
+        STATUS.say(("This seed gives the same cells. Try another, or a larger box.", "INFO"))
+    else:
+        STATUS.say(
+            (f"{len(changed):,} cell{'s' * (len(changed) != 1)} changed, verified", "CHECKMARK")
+        )
+    return True
+
+
+def _open_now() -> None:
+    context: Any = bpy.context
+    if context.mode == "OBJECT" and (root := current_level(context)):
+        try:
+            SESSION.open(context.scene, root)
+        except TilewrightError as error:
+            SESSION.unusable = root.session_uid
+            STATUS.say((str(error), "ERROR"))
+        redraw()

@@ -1,0 +1,69 @@
+"""What the panels and overlays say of the latest runs. None of it is saved."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import bpy
+
+from ...solver.analysis import Analysis
+from ...solver.doctor.findings import Finding
+from ...solver.model.art import Art
+from ...solver.model.errors import ImpossibleError, OutOfTimeError, TilewrightError
+from ...solver.model.grid import Grid
+from ...solver.model.marks import Mark
+from ...solver.model.problem import Level
+from ...solver.search.film import Film
+
+
+@dataclass
+class Status:
+    """Each of `lines` has its icon. `refused` is the stroke that had the `failure`, if one did.
+
+    `film` comes with the looks of its tiles, and a blank level of its size.
+    """
+
+    lines: list[tuple[str, str]] = field(default_factory=list)
+    failure: ImpossibleError | OutOfTimeError | None = None
+    refused: Mark | None = None
+    failed_at: int = 0  # the session's number of the level on which the failure is marked
+    failed_grid: Grid | None = None
+    droppable: list[str] = field(default_factory=list)
+    show_partial: Callable[[], Any] | None = None
+    analysis: Analysis | None = None
+    findings: tuple[Finding, ...] | None = None
+    film: tuple[Film, Art, Level] | None = None
+    live: Any = None  # a picture of the search, and the matrix of its plan
+    stale: bool = False
+
+    def say(self, *lines: tuple[str, str]) -> None:
+        self.lines, self.failure, self.refused, self.droppable = list(lines), None, None, []
+        self.failed_at, self.show_partial = 0, None
+        redraw()
+
+    def fail(
+        self, error: TilewrightError, droppable: list[str], refused: Mark | None = None
+    ) -> None:
+        """`droppable` are the labels of all that the artist can take away."""
+        self.say((str(error), "ERROR"))
+        if isinstance(error, ImpossibleError | OutOfTimeError):
+            self.failure, self.refused = error, refused
+            self.droppable = [c.label for c in getattr(error, "causes", ()) if c.label in droppable]
+
+    def clear(self) -> None:
+        for item in fields(self):
+            setattr(self, item.name, getattr(Status(), item.name))
+
+
+STATUS = Status()
+
+
+def viewports() -> list[Any]:
+    manager: Any = bpy.context.window_manager
+    windows = manager.windows if manager else ()
+    return [area for window in windows for area in window.screen.areas if area.type == "VIEW_3D"]
+
+
+def redraw() -> None:
+    for area in viewports():
+        area.tag_redraw()

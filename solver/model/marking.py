@@ -1,0 +1,152 @@
+"""Turns marks into constraints, and lays a new mark over the earlier ones."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from .constraints import Constraint
+from .errors import InputError
+from .grid import STEPS, Triple, size_text
+from .marks import LASTING, Mark
+from .moves import ALL_MOVES
+from .problem import VOID, Level, Problem
+from .rules import Indexes
+from .tags import variants_called
+from .tiles import Variant
+
+
+def with_marks(problem: Problem, marks: Iterable[Mark]) -> Problem:
+    """The problem with these marks in place of its own."""
+    marks = tuple(marks)
+    own = [constraint for constraint in problem.constraints if not constraint.painted]
+    own += [constraint for mark in marks for constraint in constraints_of(problem, mark)]
+    return replace(problem, constraints=tuple(own), marks=tuple(map(settled, marks)))
+
+
+def settled(mark: Mark) -> Mark:
+    return mark if mark.settled else replace(mark, settled=True)
+
+
+def check_inside(problem: Problem, mark: Mark) -> None:
+    if not problem.grid.holds(mark.box):
+        raise InputError(
+            f"The level is {size_text(problem.grid.size)}, and {mark.label} is not inside it. "
+            "Cells count from 0, and a range stops before its end."
+        )
+
+
+def locked(level: Level, mark: Mark) -> Mark | None:
+    """A lock that knows what its cells hold. Void cells are left out."""
+    if mark.kind != "lock" or mark.held:
+        return mark
+    check_inside(level.problem, mark)
+    filled = mark.keeping(level.cells[cell[::-1]] != VOID for cell in mark.cells)
+    held = filled and tuple(level.tiles[level.cells[cell[::-1]]] for cell in filled.cells)
+    return filled and replace(filled, held=held)
+
+
+def constraints_of(problem: Problem, mark: Mark) -> list[Constraint]:
+    if mark.kind not in LASTING or (mark.kind == "lock" and not mark.held):
+        raise InputError(f"There is no level yet for {mark.label}. Start from a saved level.")
+    if not mark.settled:
+        check_inside(problem, mark)
+    inside = (
+        mark if problem.grid.holds(mark.box) else mark.keeping(map(problem.grid.has, mark.cells))
+    )
+    if not inside:
+        return []
+    if mark.kind == "lock":
+        return _lock(problem, inside, mark.label)
+    try:
+        variants = variants_of(problem, mark)
+    except InputError:
+        if mark.settled:
+            return []
+        raise
+    if mark.kind == "path":
+        return _path(problem, inside.cells, variants, mark.label)
+    kind = "ban" if mark.kind == "weight" and not mark.weight else mark.kind
+    return [Constraint.on(kind, inside.cells, variants, mark.label, mark.weight)]
+
+
+def variants_of(problem: Problem, mark: Mark) -> Indexes:
+    """A turn that a symmetric tile lacks is the half turn from it, or else any."""
+    found = variants_called(problem, mark.tiles)
+    mirrors = (
+        [[mark.mirror], [False, True]] if mark.mirror is not None else [[False], [False, True]]
+    )
+    turns = [[mark.turn % 4], [mark.turn % 2]] if mark.turn is not None else []
+    wishes = [(m, t) for t in turns for m in mirrors]
+    wishes += [(mirrors[0], range(4))] * (mark.mirror is not None)
+    for wanted_mirrors, wanted_turns in wishes:
+        moves = [m for m in ALL_MOVES if m.mirror in wanted_mirrors and m.turn in wanted_turns]
+        if fitting := tuple(index for index in found if problem.variants[index].move in moves):
+            return fitting
+    return found
+
+
+def _lock(problem: Problem, mark: Mark, label: str) -> list[Constraint]:
+    """Patterns that show the same tile may take each other's place."""
+    cells: defaultdict[Variant, list[Triple]] = defaultdict(list)
+    for cell, variant in zip(mark.cells, mark.held, strict=True):
+        cells[variant].append(cell)
+    alike: defaultdict[Variant, list[int]] = defaultdict(list)
+    for index, variant in enumerate(problem.variants):
+        if variant in cells:
+            alike[variant].append(index)
+    return [Constraint.on("pin", cells[v], tuple(indexes), label) for v, indexes in alike.items()]
+
+
+def _path(
+    problem: Problem, cells: Sequence[Triple], variants: Indexes, label: str
+) -> list[Constraint]:
+    """A tile carries on in a direction if only such tiles fit there."""
+    steps: defaultdict[int, list[Triple]] = defaultdict(list)
+    for first, second in pairwise(cells):
+        step = (second[0] - first[0], second[1] - first[1], second[2] - first[2])
+        if step in STEPS[:4]:
+            steps[STEPS.index(step)].append(first)
+            steps[STEPS.index(step) ^ 1].append(second)
+    found, own = [Constraint.on("only", cells, variants, label)], set(variants)
+    for direction, where in steps.items():
+        ending, followed = set(), set()
+        for rule in problem.rules.allowed:
+            here, there = (rule.after, rule.before) if direction % 2 else (rule.before, rule.after)
+            if rule.axis == direction // 2:
+                (followed if own.issuperset(there) else ending).update(here)
+        if carrying := tuple(sorted((own & followed) - ending)):
+            found.append(Constraint.on("only", where, carrying, label))
+    return found
+
+
+def laid_over(problem: Problem, older: Sequence[Mark], new: Mark) -> list[Mark]:
+    """What is left of older marks. They give up the cells in which the new one contradicts them."""
+    cells, left = set(new.cells), []
+    for mark in older:
+        if new.name and mark.name == new.name:
+            continue
+        if mark.box.meets(new.box) and _gives_way(problem, mark, new):
+            mark = mark.keeping(cell not in cells for cell in mark.cells)
+        left += [mark] if mark else []
+    return left
+
+
+def _gives_way(problem: Problem, old: Mark, new: Mark) -> bool:
+    if new.kind == "release" or old.kind == new.kind in ("pin", "lock"):
+        return True
+    if "lock" in (old.kind, new.kind) or new.kind == "redo":
+        return False
+    if new.kind == "erase":
+        return old.kind not in ("ban", "weight")
+    if (old.kind, old.tiles) == (new.kind, new.tiles):
+        return old.kind != "path"  # two roads may cross
+    if "weight" in (old.kind, new.kind):
+        return False
+    try:
+        first, second = (set(variants_of(problem, mark)) for mark in (old, new))
+    except InputError:
+        return True
+    everything = set(range(len(problem.variants)))
+    first = everything - first if old.kind == "ban" else first
+    return first.isdisjoint(everything - second if new.kind == "ban" else second)

@@ -1,0 +1,138 @@
+"""Uses a Blender window through simulated events, for the `drive_` scripts:
+
+    blender --enable-event-simulate --python drive_window.py -- FOLDER
+
+They write FOLDER/outcome.txt, and screenshots where a `screenshot` command exists.
+"""
+
+import shutil
+import subprocess
+import sys
+import time
+import traceback
+from pathlib import Path
+
+import bpy
+
+SOLVERS = ("generate", "examine", "refresh_level")
+SHOWN = []
+FOLDER = Path(sys.argv[-1])
+
+
+def window():
+    return bpy.context.window_manager.windows[0]
+
+
+def viewport():
+    return next(area for area in window().screen.areas if area.type == "VIEW_3D")
+
+
+def sidebar():
+    return next(region for region in viewport().regions if region.type == "UI")
+
+
+def settings():
+    return bpy.context.scene.tilewright
+
+
+def solving():
+    return any(item.bl_idname[14:] in SOLVERS for item in window().modal_operators)
+
+
+def placements():
+    return sorted((item.name, item["turn"]) for item in settings().level.children)
+
+
+def press(key, x=None, y=None, **modifiers):
+    area = viewport()
+    place = {"x": x or area.x + 60, "y": y or area.y + 60}
+    window().event_simulate("MOUSEMOVE", "NOTHING", **place)
+    yield 0.3
+    for value in ("PRESS", "RELEASE"):
+        window().event_simulate(key, value, **place, **modifiers)
+        yield 0.15
+
+
+def click_generate():
+    region = sidebar()
+    yield from press("LEFTMOUSE", region.x + region.width // 2, region.y + region.height - 48)
+
+
+def until(holds):
+    deadline = time.monotonic() + 120
+    while not holds():
+        assert time.monotonic() < deadline, "waited in vain"
+        yield 0.1
+
+
+def screenshot(name, wait=2.5):
+    yield wait
+    if shutil.which("screenshot"):
+        subprocess.run(["screenshot", str(FOLDER / f"{name}.png")], check=True)
+
+
+def run(script):
+    try:
+        return next(script)
+    except StopIteration:
+        outcome = "passed"
+    except Exception:
+        outcome = traceback.format_exc()
+    (FOLDER / "outcome.txt").write_text(outcome)
+    bpy.ops.wm.quit_blender()
+    return None
+
+
+def play(script):
+    bpy.context.preferences.view.use_save_prompt = False
+    bpy.app.timers.register(lambda: run(script), first_interval=1, persistent=True)
+
+
+def open_sidebar():
+    yield from press("ESC")  # the splash screen
+    viewport().spaces.active.show_region_ui = True
+    yield 1
+    sidebar().active_panel_category = "Tilewright"
+    sidebar().tag_redraw()
+
+
+def call(operator, *words, **values):
+    """As a click on its button in the sidebar would."""
+    with bpy.context.temp_override(window=window(), area=viewport(), region=sidebar()):
+        return operator("INVOKE_DEFAULT", True, *words, **values)
+
+
+def drag(*places, **modifiers):
+    """With the left button, through these places of the window."""
+    events = [("MOUSEMOVE", "NOTHING", places[0]), ("LEFTMOUSE", "PRESS", places[0])]
+    events += [("MOUSEMOVE", "NOTHING", place) for place in places[1:]]
+    for kind, value, (x, y) in [*events, ("LEFTMOUSE", "RELEASE", places[-1])]:
+        window().event_simulate(kind, value, x=int(x), y=int(y), **modifiers)
+        yield 0.4
+
+
+def unfolded(name, *others):
+    """Shows open copies of these panels under the first, because no API unfolds one."""
+    panels = [getattr(bpy.types, n) for n in dir(bpy.types) if n.startswith("TILEWRIGHT_PT_")]
+    for panel in panels:
+        if panel.__name__ in (name, *others):
+            values = {
+                "bl_label": panel.bl_label,
+                "bl_order": 0,
+                "bl_options": set(),
+                "bl_parent_id": "TILEWRIGHT_PT_generate",
+            }
+            bpy.utils.register_class(
+                copy := type(
+                    f"SHOWN_PT_{panel.__name__[14:]}",
+                    panel.__bases__,
+                    {"draw": panel.draw, **values},
+                )
+            )
+            SHOWN.append(copy)
+    yield 0.5
+
+
+def folded():
+    while SHOWN:
+        bpy.utils.unregister_class(SHOWN.pop())
