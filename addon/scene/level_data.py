@@ -6,6 +6,7 @@ import os
 import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -40,12 +41,12 @@ def store_paint(root: Any, marks: Iterable[str], edits: Mapping[int, int]) -> No
     root[PAINT_KEY] = f'{{"version":{VERSION},"marks":[{",".join(marks)}]}}'
     root.pop(EDITS_KEY, None)
     if edits:
-        root[EDITS_KEY] = [number for pair in edits.items() for number in pair]
+        root[EDITS_KEY] = np.fromiter(chain.from_iterable(edits.items()), np.int32)
     root[REVISION_KEY] = os.urandom(8).hex()
 
 
 def stored_edits(root: Any) -> dict[int, int]:
-    numbers = list(root.get(EDITS_KEY, ()))
+    numbers = root[EDITS_KEY][:] if EDITS_KEY in root else ()
     return dict(zip(numbers[::2], numbers[1::2], strict=True))
 
 

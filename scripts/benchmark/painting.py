@@ -6,6 +6,7 @@ import random
 import sys
 import time
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -39,8 +40,6 @@ def _strokes(side: int) -> list[Any]:
     """Through the operators, until Blender has evaluated the scene. The kit is already analysed."""
     import bpy
 
-    import tilewright
-
     operators: Any = bpy.ops
     context: Any = bpy.context
 
@@ -51,7 +50,7 @@ def _strokes(side: int) -> list[Any]:
         return time.perf_counter() - started
 
     operators.wm.read_factory_settings(use_empty=True)
-    tilewright.register()
+    import_module("tilewright").register()
     operators.tilewright.generate()
     settings, brush = context.scene.tilewright, context.window_manager.tilewright
     settings.size = (side, side, 8)
@@ -78,9 +77,7 @@ def _strokes(side: int) -> list[Any]:
 
 
 if __name__ == "__main__":
-    from tilewright.addon.quiet import quiet
-
-    with quiet():
+    with import_module("tilewright.addon.quiet").quiet():
         found = _strokes(int(sys.argv[1]))
     print(json.dumps(found), flush=True)
     os._exit(0)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..model import limits
 from ..model.constraints import Constraint
-from ..model.errors import InputError
+from ..model.errors import InputError, listing
 from ..model.grid import DOWN, UP, Box, Grid, Triple
 from ..model.moves import ALL_MOVES, Move
 from ..model.pairs import Pair, verdicts_of, with_verdicts
@@ -84,16 +84,21 @@ class KitRules:
         elif edges == "free" and any(variant.part for variant in self.variants):
             at_edge[:UP], edges = self.ends[:UP], "hard"
         rules = replace(self.rules, at_edge=tuple(at_edge))
-        layers = []
+        banned: defaultdict[tuple[int, int], list[str]] = defaultdict(list)
         for name, settings in self.settings.items():
             lowest, highest = (n + size[2] * (n < 0) for n in (settings.lowest, settings.highest))
             for low, high in ((0, min(lowest, size[2])), (max(highest + 1, 0), size[2])):
                 if low < high:
-                    own = tuple(
-                        i for i, variant in enumerate(self.variants) if variant.name == name
-                    )
-                    box = Box((0, 0, low), (size[0], size[1], high))
-                    layers.append(Constraint("ban", box, own, f"the layers of '{name}'"))
+                    banned[low, high].append(name)
+        layers = (
+            Constraint(
+                "ban",
+                Box((0, 0, low), (size[0], size[1], high)),
+                tuple(i for i, variant in enumerate(self.variants) if variant.name in names),
+                f"the layers of {listing(list(map(repr, names)), 2)}",
+            )
+            for (low, high), names in banned.items()
+        )
         grid = Grid(size, (edges, edges, "hard"))
         return Problem(grid, self.variants, rules, tuple(layers), seed, tags=self.tags)
 

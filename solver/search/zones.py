@@ -1,5 +1,6 @@
 """The domain that each cell starts with. Cells with the same one share a zone."""
 
+import functools
 import itertools
 from collections import deque
 from collections.abc import Callable
@@ -20,6 +21,12 @@ Setup = tuple[int, bool, bool]
 Mask = NDArray[np.bool_]
 MEMO_BYTES = 32 << 20
 SLAB = 1 << 20
+_domain = functools.lru_cache(maxsize=64)(domain_of)  # each stroke of a brush asks for the same
+
+
+@functools.lru_cache(maxsize=2)
+def _weighty(weights: tuple[float, ...]) -> int:
+    return domain_of(index for index, weight in enumerate(weights) if weight > 0)
 
 
 class Zones:
@@ -46,7 +53,7 @@ class Zones:
     @classmethod
     def of(cls, problem: Problem, tables: Tables) -> "Zones":
         painted, setups = _paint(problem)
-        weighty = domain_of(i for i, weight in enumerate(problem.rules.weights) if weight > 0)
+        weighty = _weighty(problem.rules.weights)
         domains = [domain if pinned else domain & weighty for domain, pinned, _ in setups]
         numbers = {domain: number for number, domain in enumerate(dict.fromkeys(domains))}
         frozen = _looked_up(np.array([frozen for _, _, frozen in setups]), painted)
@@ -176,7 +183,7 @@ def _paint(problem: Problem) -> tuple[NDArray[np.int32], list[Setup]]:
         return becomes[part]
 
     def apply(kind: str, box: Box, variants: tuple[int, ...]) -> None:
-        whole, listed = painted[box.slices], domain_of(variants)
+        whole, listed = painted[box.slices], _domain(variants)
         rows = max(1, SLAB // whole[:, 0].size)
         for y in range(0, whole.shape[1], rows):
             whole[:, y : y + rows] = changed(whole[:, y : y + rows], kind, listed)

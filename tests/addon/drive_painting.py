@@ -123,7 +123,7 @@ def knowing_why():
 
 
 def leaving():
-    for leave in (bpy.ops.wm.read_homefile, lambda: addon_utils.disable(PACKAGE, default_set=True)):
+    for leave in (bpy.ops.wm.read_homefile, lambda: addon_utils.disable(PACKAGE)):
         ui.settings().size = (900, 900, 6)
         ui.call(ops.generate)
         yield 3

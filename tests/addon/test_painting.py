@@ -302,7 +302,8 @@ def test_a_job_file_paints_and_a_search_is_filmed(tmp_path):
     text = "".join(f"{key} = {json.dumps(value)}\n" for key, value in job.items())
     (tmp_path / "job.toml").write_text(
         text
-        + 'tags = {bench = ["seat", "wood"]}\npins = ["2,8,0=seat"]\nweight-in = "0:6,0:6=tree=50"\nforbid = "tree:tree"'
+        + 'tags = {bench = ["seat", "wood"]}\npins = ["2,8,0=seat"]\n'
+        + 'weight-in = "0:6,0:6=tree=50"\nforbid = "tree:tree"'
     )
     report("generate", tmp_path / "job.toml", "--film", tmp_path / "film.png")
     held = names(api.load(tmp_path / "a.json"))

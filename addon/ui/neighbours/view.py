@@ -11,7 +11,8 @@ import numpy as np
 from ....solver.doctor.neighbours import Neighbour, neighbours_of, sockets_of
 from ....solver.learn.kit_cache import cached_rules
 from ....solver.learn.kit_rules import KitRules
-from ....solver.model.grid import DIRECTIONS, STEPS
+from ....solver.model.grid import DIRECTIONS, STEPS, Triple
+from ....solver.model.tiles import Variant
 from ...scene.parts import kit_of, read_looks
 from ...scene.scratch import scratch_data
 from ...scene.thumbnails import Painter, Surface
@@ -85,8 +86,11 @@ class Inspector:
         if not self.tile:
             return
         low, high = self.box()
+        pen.veil((0.16, 0.16, 0.17, 0.86))
+        self._draw_tile(Variant(self.tile), (0, 0, 0))
         if self.hovered:
-            self._draw_neighbour(self.hovered[0], self.sides[self.hovered[0]][self.hovered[1]])
+            direction, place = self.hovered
+            self._draw_tile(self.sides[direction][place].variant, STEPS[direction])
         gpu.state.depth_test_set("LESS_EQUAL")
         for direction, corners in enumerate(pen.cubes([0, 0, 0])):
             middle = corners.mean(axis=0)
@@ -115,7 +119,7 @@ class Inspector:
                 0,
             )
             pen.lines([anchor, middles[direction]], colour, 1.5)
-            pen.faces(pen.quads(card), (0.13, 0.13, 0.14, 0.94))
+            pen.faces(pen.quads(card), (0.13, 0.13, 0.14, 1))
             pen.lines(pen.borders(card), colour, 1.5)
             count = sum(item.allowed for item in self.sides[direction])
             pen.text(
@@ -195,16 +199,16 @@ class Inspector:
                 pen.borders(corners), (1, 1, 1, 1) if spot == self.hovered else (0.3, 1, 0.4, 1)
             )
 
-    def _draw_neighbour(self, direction: int, item: Neighbour) -> None:
+    def _draw_tile(self, variant: Variant, step: Triple) -> None:
         assert self.rules
-        fit, surface = self.rules.fit, self.surfaces.get(item.variant.name)
+        fit, surface = self.rules.fit, self.surfaces.get(variant.name)
         if not (surface and len(surface.points)):
             return
-        name, (low, high) = item.variant.name, self.box()
+        name, (low, high) = variant.name, self.box()
         extent = np.multiply(fit.size, fit.spans.get(name, 1))
-        matrix = item.variant.move.matrix
+        matrix = variant.move.matrix
         points = surface.points.reshape(-1, 3) + fit.shifts.get(name, 0) - fit.corner - extent / 2
-        apart = (high - low + abs(matrix[:3, :3]) @ extent) / 2 * STEPS[direction]
+        apart = (high - low + abs(matrix[:3, :3]) @ extent) / 2 * step
         faces = np.arange(len(surface.points))
         colours = self.painter.colours(surface, faces, np.full((len(faces), 3), 1 / 3))
         gpu.state.depth_test_set("LESS_EQUAL")
@@ -215,7 +219,11 @@ class Inspector:
     def _colour(self, direction: int) -> tuple[float, float, float]:
         assert self.rules
         number = sockets_of(self.rules, self.tile)[direction]
-        return colorsys.hsv_to_rgb(number * 0.618034 % 1, 0.7, 1) if number else (0.7, 0.72, 0.75)
+        return (
+            colorsys.hsv_to_rgb(number * 0.618034 % 1, 0.4 + number % 3 / 5, 1)
+            if number
+            else (0.7, 0.72, 0.75)
+        )
 
 
 INSPECTOR = Inspector()

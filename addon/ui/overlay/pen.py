@@ -7,6 +7,7 @@ import blf
 import gpu
 import numpy as np
 from gpu_extras.batch import batch_for_shader
+from mathutils import Matrix
 
 from ....solver.model.art import Texels
 
@@ -40,6 +41,17 @@ def faces(points: Any, colours: Any) -> None:
             "SMOOTH_COLOR", "TRIS", points, color=np.broadcast_to(colours, (len(points), 4))
         )
         batch.draw(shader)
+
+
+def veil(colour: Colour) -> None:
+    """Dims the scene, and lets what follows be drawn in front of it."""
+    with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():  # pyright: ignore
+        gpu.matrix.load_identity()
+        gpu.matrix.load_projection_matrix(Matrix())
+        faces(quads(rectangle(-1, -1, 2, 2)), colour)
+    gpu.state.depth_mask_set(True)
+    gpu.state.active_framebuffer_get().clear(depth=1.0)  # pyright: ignore
+    gpu.state.depth_mask_set(False)
 
 
 def quads(corners: Any) -> Any:
