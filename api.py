@@ -17,7 +17,7 @@ from .addon.outputs import (
     write_level,
     write_rules,
 )
-from .addon.source import Request
+from .addon.source import BY_WINDOWS, Request
 from .addon.sources import open_source
 from .solver.analysis import analyze as _analyze
 from .solver.editing.editor import Editor
@@ -34,11 +34,14 @@ from .solver.model.grid import Box
 from .solver.model.growing import Base
 from .solver.model.marks import Mark
 from .solver.model.pairs import Pair
+from .solver.model.play import Amount, PlaySettings, StyleSettings
 from .solver.model.problem import Level
 from .solver.model.settings import KitSettings, LearnSettings, OutputSettings, Pin, Region, Settings
-from .solver.model.verify import verify
+from .solver.model.verify import find_flaws, verify
+from .solver.play.paths import paths_of
 
 __all__ = [
+    "Amount",
     "Base",
     "Box",
     "BrokenLevelError",
@@ -52,16 +55,20 @@ __all__ = [
     "OutOfTimeError",
     "Pair",
     "Pin",
+    "PlaySettings",
     "Region",
     "Settings",
+    "StyleSettings",
     "TilewrightError",
     "analyze",
+    "flaws",
     "generate",
     "learn",
     "load",
     "main",
     "mask",
     "paint",
+    "paths",
     "save",
     "verify",
 ]
@@ -92,6 +99,7 @@ def generate(
         objects,
         subset,
         settings.kit.cell_size,
+        settings.styles,
     )
     if isinstance(source, Learned) and source.art.kind == "meshes" and source in _requests:
         request = _requests[source]
@@ -123,12 +131,26 @@ def mask(level: Level, item: Any, tiles: str | Sequence[str]) -> Mark:
         return mask_mark(item, matrix, level.problem.grid, _listed(tiles))
 
 
+def paths(level: Level) -> dict[str, list[tuple[int, int, int]]]:
+    """For each movement, the cells of a shortest path from the start past the keys to the goal."""
+    return {p.way: [p.start, *(move.target for move in p.moves)] for p in paths_of(level)}
+
+
+def flaws(level: Level) -> list[tuple[tuple[int, int, int], str]]:
+    """The cell and the cause of each soft rule that the level breaks."""
+    return [(fault.cell, fault.cause) for faults in find_flaws(level) for fault in faults]
+
+
 def learn(
     examples: Any, settings: LearnSettings | None = None, *, negative: Sequence[Any] = ()
 ) -> Learned:
     """Rules from one example or a list of them, for `generate` and `save`."""
     request = Request(
-        _listed(examples), _listed(negative), learn=settings or LearnSettings(), read_as="example"
+        _listed(examples),
+        _listed(negative),
+        learn=settings or LearnSettings(),
+        read_as="example",
+        styles=BY_WINDOWS,
     )
     with open_source(request) as opened:
         if not isinstance(opened.rules, Learned):

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
+
 from ..solver.editing.editor import Editor
 from ..solver.model.errors import InputError
 from ..solver.model.grid import Triple
@@ -16,7 +18,8 @@ from .scene.level_data import (
     stored_edits,
     stored_level,
 )
-from .scene.level_objects import PARTIAL_KEY
+from .scene.level_objects import CELLS_KEY, PARTIAL_KEY
+from .scene.path_curves import show_paths
 from .scene.prototypes import Drawing
 from .scene.redrawing import Redrawer
 
@@ -62,6 +65,10 @@ class Canvas:
     def _show(self, root: Any, changed: list[Triple]) -> None:
         cells, (width, depth, _) = self.editor.cells, self.editor.problem.grid.size
         self._redrawer.redraw(root, cells, changed)
+        if self.editor.problem.reach or self.editor.problem.soft:
+            show_paths(
+                root, Level(self.editor.problem, cells), np.reshape(root[CELLS_KEY][:], (4, 4))
+            )
         self._edits |= {(z * depth + y) * width + x: int(cells[z, y, x]) for x, y, z in changed}
         self._texts = {
             id(m): self._texts.get(id(m)) or (m, mark_text(m)) for m in self.editor.marks

@@ -1,7 +1,7 @@
 """Reads examples of any kind, and learns from them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,14 +18,24 @@ from .paths import bundled_sets, kind_of
 from .source import Request, Source, read_image
 
 if TYPE_CHECKING:
+    from .scene.exemplars import MeshExemplars
     from .scene.prototypes import Drawing
 
 Item = tuple[Any, str | None]  # an example, and the collection to take from a .blend
 
 
-def example_source(
+@dataclass(frozen=True)
+class Examples:
+    """`found` has the guesses on how they are cut into tiles."""
+
+    exemplars: list[Exemplar]
+    meshes: "MeshExemplars | None"
+    found: dict[str, Any]
+
+
+def read_examples(
     positives: Sequence[Item], negatives: Sequence[Item], request: Request
-) -> Source:
+) -> Examples:
     """A part of a level needs a whole example beside it, which has its tiles."""
     read = [_read(*item) for item in (*positives, *negatives)]
     wholes = [
@@ -65,6 +75,14 @@ def example_source(
         if item.fragment:
             variants = cutter.renamed(item.variants) if cutter else item.variants
             exemplars[number] = fitted(replace(item, variants=variants), others)
+    return Examples(exemplars, meshes, found)
+
+
+def example_source(
+    positives: Sequence[Item], negatives: Sequence[Item], request: Request
+) -> Source:
+    read = read_examples(positives, negatives, request)
+    exemplars, meshes, found = read.exemplars, read.meshes, read.found
     square = not meshes or meshes.size[0] == meshes.size[1]
     learned = learn_examples(
         exemplars[: len(positives)], exemplars[len(positives) :], request.learn, square
@@ -73,7 +91,7 @@ def example_source(
         learned, found={"tile_size": learned.art.shape[::-1], **found, **learned.found}
     )
     if meshes:
-        return Source(learned, meshes.drawing, lambda: learned.art)
+        return Source(replace(learned, shapes=meshes.shapes()), meshes.drawing, lambda: learned.art)
     return textured_source(learned, request.objects or companion_of(positives[0][0]))
 
 

@@ -11,7 +11,7 @@ from bpy.types import ID, Collection, Scene
 from ..solver.learn.cell import CellFit, fit_cell
 from ..solver.model.errors import InputError, listing
 from ..solver.model.settings import KitSettings, LearnSettings, TileSettings
-from ..solver.model.tiles import Variant, name_key
+from ..solver.model.tiles import Variant, letter_of, name_key
 from .examples import example_source
 from .paths import mesh_files
 from .scene.blend_file import append_blend
@@ -127,7 +127,8 @@ def object_looks(objects: Any, variants: Sequence[Variant]) -> tuple[dict[str, L
             if isinstance(item, Path)
             else find_tiles(item)
         )
-        known = {key: v.name for v in variants for key in (name_key(v.name), v.name)}
+        plain = [letter_of(variant.name) or variant.name for variant in variants]
+        known = {name_key(name): name for name in plain} | {name: name for name in plain}
         named = ((str(tile.source.get(f"{PREFIX}tile", tile.name)), tile) for tile in tiles)
         found = {known.get(name) or known.get(name_key(name)): tile for name, tile in named}
         tiles = [replace(tile, name=name) for name, tile in found.items() if name]

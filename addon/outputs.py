@@ -15,7 +15,7 @@ from .source import Source, require_blender
 
 DATA_FORMATS = {".patch.json": patch_bytes, ".json": level_bytes}
 MESH_FORMATS = (".glb", ".gltf", ".blend")
-ART_FORMATS = (".png", ".tmx", ".tmj", ".vox", ".lvl")
+ART_FORMATS = (".png", ".tmx", ".tmj", ".vox", ".lvl", ".tag", ".game")
 RULE_FORMATS = (".poms.json", ".json")
 LEVEL_FORMATS = (*MESH_FORMATS, *ART_FORMATS, *DATA_FORMATS)
 
@@ -25,7 +25,7 @@ def format_of(path: Path, suffixes: tuple[str, ...] = LEVEL_FORMATS) -> str:
         if path.name.lower().endswith(suffix):
             return suffix
     raise InputError(
-        f"{path} has no suffix that this is written in. Use one of {listing(suffixes, 12)}."
+        f"{path} has no suffix that this is written in. Use one of {listing(suffixes, 16)}."
     )
 
 
@@ -40,15 +40,21 @@ def write_data(path: Path, level: Level) -> None:
 
 
 def write_art(path: Path, level: Level, art: Art) -> None:
-    from ..solver.formats import images, lvl, pictures, tiled_writer, vox
+    from ..solver.formats import images, lvl, pictures
 
     suffix = format_of(path)
     if suffix == ".png":
         write_atomically(path, images.png_bytes(pictures.level_picture(level, art)))
     elif suffix in (".tmx", ".tmj"):
+        from ..solver.formats import tiled_writer
+
         tiled_writer.write_map(path, level, art)
+    elif suffix == ".vox":
+        from ..solver.formats import vox
+
+        write_atomically(path, vox.vox_bytes(level, art))
     else:
-        write_atomically(path, (vox.vox_bytes if suffix == ".vox" else lvl.lvl_bytes)(level, art))
+        write_atomically(path, lvl.lvl_bytes(level, art, suffix))
 
 
 def write_film(path: Path, film: Film, source: Source, level: Level) -> None:
@@ -60,6 +66,8 @@ def write_film(path: Path, film: Film, source: Source, level: Level) -> None:
 def write_rules(path: Path, learned: Learned) -> None:
     from ..solver.formats import learned_file, poms_writer
 
+    if not learned.rules.at_edge:
+        raise InputError("A template's patterns are not saved. Learn them from the example again.")
     if format_of(path, RULE_FORMATS) == ".poms.json":
         poms_writer.write_rule_file(path, learned.problem(Settings()), learned.art)
     else:

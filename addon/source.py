@@ -1,6 +1,7 @@
 """What is asked for as a source, and what an opened one gives."""
 
 import importlib.util
+import json
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, replace
@@ -8,10 +9,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..solver.formats import images
+from ..solver.formats.files import read_json
 from ..solver.generate import Rulebook, generate
+from ..solver.learn.examples.templates import WINDOWS
+from ..solver.model import limits
 from ..solver.model.art import Art, Texels
 from ..solver.model.errors import InputError
+from ..solver.model.offsets import split_game
 from ..solver.model.pairs import Pair
+from ..solver.model.play import StyleSettings
 from ..solver.model.problem import Level
 from ..solver.model.settings import KitSettings, LearnSettings, Settings
 from ..solver.model.tiles import Vector
@@ -23,6 +29,7 @@ if TYPE_CHECKING:
     from .scene.prototypes import Drawing
 
 READINGS = ("auto", "kit", "example")
+BY_WINDOWS = StyleSettings(templates=(WINDOWS,))
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,7 @@ class Request:
     objects: Any = None
     subset: str | None = None
     cell_size: Vector = (0.0, 0.0, 0.0)  # for a scene, the same as its tile size
+    styles: StyleSettings = field(default_factory=StyleSettings)
 
     @property
     def wants_examples(self) -> bool:
@@ -58,6 +66,8 @@ class Request:
             "objects": self.objects is not None and _address(self.objects),
             "subset": self.subset,
             "cell_size": any(self.cell_size) and self.cell_size,
+            "styles": self.styles not in (StyleSettings(), BY_WINDOWS) and _absolute(self.styles),
+            "windows": self.styles == BY_WINDOWS,
         }
         return {key: value for key, value in found.items() if value}
 
@@ -75,9 +85,35 @@ class Request:
                 origin.get("objects") and str(origin["objects"]),
                 origin.get("subset") and str(origin["subset"]),
                 KitSettings(origin.get("cell_size", 0)).cell_size,
+                BY_WINDOWS if origin.get("windows") else StyleSettings(**origin.get("styles", {})),
             )
         except (TypeError, ValueError, InputError):
             raise InputError(f"{name} has a damaged record of its source. Make it again.") from None
+
+
+def _absolute(styles: StyleSettings) -> dict[str, Any]:
+    def placed(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return tuple(map(placed, value))
+        game, name = split_game(value)
+        return (
+            f"{game}=" * bool(game) + os.path.abspath(name)
+            if "." in name and os.path.isfile(name)
+            else value
+        )
+
+    return {key: placed(value) for key, value in vars(styles).items()}
+
+
+def loaded_template(spec: str) -> str:
+    """The user's own template as JSON text, in place of the name of its file."""
+    game, name = split_game(spec)
+    if not name.lower().endswith(".json"):
+        return spec
+    data = read_json(Path(name).expanduser(), limits.JOB_FILE_BYTES)
+    if not isinstance(data, dict) or data.get("version", 1) != 1:
+        raise InputError(f"{name} is no template of version 1. Mend it, or upgrade Tilewright.")
+    return f"{game}=" * bool(game) + json.dumps({"name": Path(name).name, **data})
 
 
 def _address(item: Any) -> str:
@@ -112,7 +148,8 @@ class Source:
     def completed(self, settings: Settings) -> Settings:
         given = {k: v for k, v in vars(settings.kit).items() if v != getattr(KitSettings(), k)}
         pairs = (*self.pairs, *settings.pairs)
-        return replace(settings, kit=replace(self.kit_settings, **given), pairs=pairs)
+        play = replace(settings.play, reach=tuple(map(loaded_template, settings.play.reach)))
+        return replace(settings, kit=replace(self.kit_settings, **given), pairs=pairs, play=play)
 
     def generate(
         self,

@@ -13,10 +13,11 @@ from ..solver.learn.examples.learned import Learned
 from ..solver.model import limits
 from ..solver.model.art import Art, Tile
 from ..solver.model.errors import InputError
+from ..solver.model.play import StyleSettings
 from ..solver.model.problem import Level
 from ..solver.model.settings import LearnSettings
 from .paths import kind_of, resolve_source, voxel_files
-from .source import Request, Source, read_image, require_blender
+from .source import BY_WINDOWS, Request, Source, read_image, require_blender
 
 if TYPE_CHECKING:
     from .scene.prototypes import Drawing
@@ -45,6 +46,12 @@ def load_source(request: Request) -> Source:
     item, collection = items[0]
     if isinstance(item, Learned):
         return replace(_learned_source(item, request), origin=item.origin)
+    lettered = isinstance(item, Path) and kind_of(item) == "text"
+    if request.styles != BY_WINDOWS and (lettered or request.styles != StyleSettings()):
+        from .styles import styled_source
+
+        if source := styled_source(items, request, load_source):
+            return replace(source, origin=request.origin())
     kind = (
         kind_of(item)
         if isinstance(item, Path)

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from .blending.mix import Mix
 from .doctor.examine import examine
 from .doctor.findings import Finding
 from .generate import Rulebook
 from .kit_levels import kit_problems
 from .learn.kit import Kit
 from .model.art import Texels
-from .model.errors import listing
+from .model.errors import InputError, listing
 from .model.grid import DIRECTIONS, Triple, size_text
 from .model.problem import Problem
 from .model.settings import Settings
@@ -69,6 +70,8 @@ def analyze(
     source: Rulebook, settings: Settings, progress: Progress | None = None
 ) -> tuple[Analysis, Texels]:
     """Also gives the TACCL's picture."""
+    if isinstance(source, Mix):
+        raise InputError("A blend is not analysed as a whole. Analyse each of its sources.")
     at_size = (
         kit_problems(source, settings) if isinstance(source, Kit) else _sized(source, settings)
     )
@@ -110,7 +113,7 @@ def findings_of(source: Rulebook, settings: Settings) -> list[Finding]:
 
 
 def _sized(source: Any, settings: Settings) -> Callable[[Triple], Problem]:
-    return lambda size: source.problem(replace(settings, size=size))
+    return lambda size: source.problem(replace(settings, size=size)).local()
 
 
 def _unmatched(problem: Problem, flat: bool) -> list[dict[str, str]]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from .blending.mix import Mix
 from .editing.repair import solve_or_mend
 from .formats.poms_rules import RuleFile
 from .learn.examples.learned import Learned
@@ -14,11 +15,13 @@ from .model.errors import ImpossibleError, OutOfTimeError
 from .model.problem import VOID, Level
 from .model.settings import Settings
 from .model.steering import constrained, retouched
+from .play.setup import playable
+from .play.terrain import Terrain
 from .search.engine_native import load_library
 from .search.film import Film
 from .search.watch import Pool, Progress, Watch
 
-Rulebook = Kit | Learned | RuleFile
+Rulebook = Kit | Learned | RuleFile | Mix
 NO_LIBRARY = "The C engine is not installed, so the slower Python engine is used."
 LOOSENED = (0, 1, 2, 4, 8, 16, 32)
 
@@ -62,10 +65,17 @@ def _level(source: Rulebook, settings: Settings, watch: Watch) -> Level:
                 error.args = (" ".join([str(error), *found[:2]]),)
             raise
     if isinstance(source, Learned):
-        from .learned_levels import learned_level
+        from .learned_levels import Sampled, learned_level, sampled_level
 
+        if isinstance(source, Sampled):
+            return sampled_level(source, settings, watch)
         return learned_level(source, settings, watch)
+    if isinstance(source, Mix):
+        from .blending.mixing import mixed_level
+
+        return mixed_level(source, settings, watch)
     problem = constrained(retouched(source.problem(settings), settings), settings)
+    problem = playable(problem, settings.play, Terrain(str(source.path), flat=not source.y_up))
     return replace(solve_or_mend(problem, settings, watch), y_up=source.y_up)
 
 
@@ -111,6 +121,11 @@ def blank_level(source: Rulebook, settings: Settings) -> Level:
 
         problem = kit_problems(source, settings)(size)
         recipe = {"cell": asdict(rules_of(source, settings).fit)}
+    elif isinstance(source, Mix):
+        from .blending.mixing import Mixing
+
+        mixing = Mixing(source, replace(settings, size=size))
+        problem, recipe = mixing.problem(), mixing.recipe
     else:
         problem = source.problem(replace(settings, size=size))
     return Level(problem, np.full(problem.grid.shape, VOID, np.int16), recipe)

@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Callable
 from dataclasses import asdict, replace
+from functools import cache, partial
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from .model.problem import Level, Problem
 from .model.settings import Settings
 from .model.steering import constrained
 from .model.verify import verify
+from .play.setup import playable
+from .play.solving import uses_sat
+from .play.terrain import Body, Terrain, bodies_of
 from .search.random import Random
 from .search.solve import possible_variants, solve
 from .search.watch import Watch
@@ -40,28 +44,42 @@ def rules_of(kit: Kit, settings: Settings) -> KitRules:
 def kit_level(kit: Kit, settings: Settings, watch: Watch) -> Level:
     learned = rules_of(kit, settings)
     try:
-        return _level(learned, settings, watch)
+        return _level(learned, settings, watch, kit_terrain(kit, learned, settings))
     except (ImpossibleError, OutOfTimeError) as error:
         if isinstance(error, OutOfTimeError) and error.partial:
             error.partial = replace(error.partial, recipe={"cell": asdict(learned.fit)})
         raise
 
 
-def _level(learned: KitRules, settings: Settings, watch: Watch) -> Level:
+def kit_terrain(kit: Kit, learned: KitRules, settings: Settings) -> Terrain:
+    def bodies() -> list[Body]:
+        return bodies_of(kit.changed(settings.tiles), learned.fit, learned.variants)
+
+    return Terrain(kit.name, bodies=cache(bodies), grounded=True)
+
+
+def _level(learned: KitRules, settings: Settings, watch: Watch, terrain: Terrain) -> Level:
     height, edges, usable = suited(learned, settings)
     size = settings.size_or((DEFAULT_SIDE, DEFAULT_SIDE, height))
-    problem = constrained(learned.problem(size, edges, settings.seed), settings)
+
+    def problem_with(edges: str) -> Problem:
+        steered = constrained(learned.problem(size, edges, settings.seed), settings)
+        return playable(steered, settings.play, terrain)
+
+    problem = problem_with(edges)
 
     # What the user did not ask for gives way if it makes the level impossible.
     level = None
     if problem.rules.roads and _usable(learned, height, edges, settings, spaced=True) >= usable:
         problem = replace(problem, rules=replace(problem.rules, preferred=learned.spaced))
-        with contextlib.suppress(ImpossibleError):
-            level = None if is_mending(settings) else _with_roads(problem, learned, settings, watch)
+        draw = partial(_with_roads, learned=learned, settings=settings, watch=watch)
+        if not (is_mending(settings) or uses_sat(problem, settings)):
+            with contextlib.suppress(ImpossibleError):
+                level = solve_or_mend(problem, settings, watch, draw)
     if not level and edges == "auto" and not watch.trial:
         with contextlib.suppress(ImpossibleError):
             level = solve_or_mend(problem, settings, watch)
-        problem = constrained(learned.problem(size, "free", settings.seed), settings)
+        problem = problem_with("free")
     level = level or solve_or_mend(problem, settings, watch)
 
     unused = [f"'{n}'" for n in learned.fit.shifts if n in learned.settings and n not in usable]
@@ -69,7 +87,9 @@ def _level(learned: KitRules, settings: Settings, watch: Watch) -> Level:
         f"No place was found for {listing(unused)} in a level of {height} "
         f"layer{'s' * (height > 1)}. The kit doctor, or `analyze`, says why."
     )
-    return replace(level, recipe={"cell": asdict(learned.fit)}, notes=(note,) * bool(unused))
+    return replace(
+        level, recipe={"cell": asdict(learned.fit)}, notes=level.notes + (note,) * bool(unused)
+    )
 
 
 def kit_problems(kit: Kit, settings: Settings) -> Callable[[Triple], Problem]:

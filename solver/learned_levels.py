@@ -2,13 +2,18 @@
 
 from dataclasses import replace
 
+from .blending.grids import styled
 from .editing.repair import solve_or_mend
+from .learn.cell import fit_cell
 from .learn.examples.learned import Learned, Removal
+from .learn.examples.sampled import Sampled
 from .model.errors import ImpossibleError, OutOfTimeError, listing
 from .model.grid import size_text
 from .model.problem import Level, Problem
-from .model.settings import Settings
+from .model.settings import KitSettings, Settings
 from .model.steering import constrained, retouched
+from .play.setup import playable
+from .play.terrain import Terrain, bodies_of
 from .search.watch import Watch
 
 REMEDY = "Switch that off, make it smaller, or add a positive example that shows another way."
@@ -41,7 +46,7 @@ def learned_level(learned: Learned, settings: Settings, watch: Watch) -> Level:
                 f"{proven} something that the negative example {blamed} forbids. {REMEDY}",
             )
         raise
-    return replace(level, notes=notes, recipe={"found": dict(learned.found)})
+    return replace(level, notes=notes + level.notes, recipe={"found": dict(learned.found)})
 
 
 def warnings_of(learned: Learned) -> tuple[str, ...]:
@@ -55,7 +60,24 @@ def warnings_of(learned: Learned) -> tuple[str, ...]:
 
 
 def _problem(learned: Learned, settings: Settings, ignored: tuple[Removal, ...] = ()) -> Problem:
-    return constrained(retouched(learned.problem(settings, ignored), settings), settings)
+    problem = constrained(retouched(learned.problem(settings, ignored), settings), settings)
+    return playable(problem, settings.play, learned_terrain(learned))
+
+
+def sampled_level(sampled: Sampled, settings: Settings, watch: Watch) -> Level:
+    blank = sampled.problem(settings)
+    settings = styled(settings, sampled.grids, blank, sampled.art.flat)
+    terrain = replace(learned_terrain(sampled), reach=sampled.reach)
+    problem = playable(constrained(retouched(blank, settings), settings), settings.play, terrain)
+    problem = replace(problem, counts=problem.counts + sampled.distribution(problem, settings))
+    level = solve_or_mend(problem, settings, watch)
+    return replace(level, recipe={"found": dict(sampled.found)})
+
+
+def learned_terrain(learned: Learned) -> Terrain:
+    kit, art = learned.shapes, learned.art
+    bodies = kit and (lambda: bodies_of(kit, fit_cell(kit, KitSettings()), learned.variants))
+    return Terrain(learned.name, art.flat, art.upright, bodies)
 
 
 def _attempt(

@@ -31,7 +31,10 @@ def add_options(parser: argparse.ArgumentParser, title: str, settings: type, *on
         if only and name not in only:
             continue
         flag = f"--{name.replace('_', '-')}"
-        details: dict[str, Any] = {"help": option.help, "default": argparse.SUPPRESS}
+        details: dict[str, Any] = {
+            "help": option.help.replace("%", "%%"),
+            "default": argparse.SUPPRESS,
+        }
         if isinstance(option.default, bool):
             details["action"] = "store_true"
         elif option.choices:
@@ -42,6 +45,7 @@ def add_options(parser: argparse.ArgumentParser, title: str, settings: type, *on
                 "--block": "WxD[xH]",
                 "--offset": "X,Y[,Z]",
                 "--chunk": "W[xD]",
+                "--distribution": "W[xD]",
             }
             details.update(type=_size_reader(flag, option), metavar=shape.get(flag, "W[xD[xH]]"))
             details["help"] = re.sub(r"\. (0|-1) ", ". The default ", option.help)
@@ -69,6 +73,8 @@ def _size_reader(flag: str, option: Option) -> Callable[[str], tuple[float, ...]
     kind = type(option.default[0])
 
     def read(text: str) -> tuple[float, ...]:
+        if flag == "--distribution" and text.lower() in ("0", "none"):
+            return (0,)
         try:
             sides = [
                 kind(part) for part in re.split("," if flag == "--offset" else "[xX\u00d7]", text)

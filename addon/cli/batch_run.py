@@ -22,7 +22,7 @@ from ..paths import resolve_source
 from ..source import Source
 from ..sources import open_source
 from .arguments import Parser
-from .common import ProgressLines, check_outputs
+from .common import ProgressLines, check_outputs, named_files
 from .orders import Order, add_order, summary
 
 
@@ -110,6 +110,7 @@ class Batch:
             *filter(None, [arguments.objects, arguments.base]),
         ]
         content = b"".join(_content(resolve_source(item)[0]) for item in inputs)
+        content += b"".join(_content(Path(name)) for name in named_files(arguments))
         check_outputs(arguments, LEVEL_FORMATS)
         items = []
         for seed in seeds:

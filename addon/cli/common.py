@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import os
 import sys
 import time
 from collections.abc import Generator, Iterable, Mapping
@@ -10,6 +11,7 @@ from typing import Any
 
 from ...solver.learn.examples.learned import found_lines
 from ...solver.model.errors import InputError
+from ...solver.model.offsets import split_game
 from ...solver.model.settings import KitSettings, LearnSettings
 from ...solver.search.watch import Pool
 from ..outputs import check_output
@@ -88,8 +90,18 @@ def request_of(arguments: argparse.Namespace) -> Request:
     )
 
 
+def named_files(arguments: argparse.Namespace) -> list[str]:
+    """The grids, images and templates that the flags may name."""
+    given = vars(arguments)
+    names = [given.get(key, "") for key in ("game_grid", "tag_grid", "layout")]
+    names += [name for key in ("image", "example_tags") for name in given.get(key, ())]
+    names += [split_game(name)[1] for key in ("template", "reach") for name in given.get(key, ())]
+    return [name for name in names if os.path.isfile(name)]
+
+
 def check_outputs(arguments: argparse.Namespace, suffixes: tuple[str, ...]) -> None:
     inputs = [*arguments.source, *arguments.negative, arguments.objects or ""]
+    inputs += named_files(arguments)
     sources = {
         Path(text.partition(".blend:")[0] + ".blend" * (".blend:" in text)).resolve()
         for text in inputs

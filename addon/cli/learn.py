@@ -3,12 +3,14 @@
 import argparse
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ...solver.learn.examples.learned import Learned
 from ...solver.model.errors import InputError
 from ..outputs import RULE_FORMATS, write_rules
+from ..source import BY_WINDOWS
 from ..sources import open_source
 from .common import add_source, check_outputs, request_of, tell
 
@@ -30,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
     from ...solver.learned_levels import warnings_of
 
-    request = request_of(arguments)
+    request = replace(request_of(arguments), styles=BY_WINDOWS)
     check_outputs(arguments, RULE_FORMATS)
     started = time.perf_counter()
     with open_source(request) as source:

@@ -15,6 +15,8 @@ from ...solver.model.growing import Base
 from ...solver.model.marks import Mark
 from ...solver.model.problem import Level
 from ...solver.model.settings import KitSettings, OutputSettings, Settings
+from ...solver.model.verify import find_flaws
+from ...solver.play.paths import paths_of
 from ..outputs import LEVEL_FORMATS, format_of, write_level
 from ..source import Request, Source, require_blender
 from .arguments import (
@@ -31,6 +33,7 @@ from .arguments import (
     region_reader,
 )
 from .common import add_source, request_of
+from .play import add_play, play_of, styles_of
 
 
 def add_order(parser: argparse.ArgumentParser) -> None:
@@ -123,6 +126,7 @@ def add_order(parser: argparse.ArgumentParser) -> None:
         metavar="X0:X1,Y0:Y1[,Z0:Z1]",
         help="Keep these cells as they are, now and in later runs from the result",
     )
+    add_play(parser)
     add_options(parser, "output", OutputSettings)
 
 
@@ -135,7 +139,7 @@ class Order:
 
     @classmethod
     def of(cls, arguments: argparse.Namespace) -> "Order":
-        request = request_of(arguments)
+        request = replace(request_of(arguments), styles=styles_of(arguments))
         if not arguments.base and (arguments.at or arguments.region or arguments.lock):
             raise InputError("--at, --region and --lock are for a saved level. Add --from LEVEL.")
         base = arguments.base and Base(
@@ -154,6 +158,8 @@ class Order:
             pairs=tuple(arguments.pairs),
             learn=request.learn,
             base=base,
+            play=play_of(arguments),
+            styles=request.styles,
         )
         whole = base and base.box(settings.size_or(base.level.size))
         locks = (Mark("lock", Grid(whole.high).closed(box)) for box in arguments.lock)  # pyright: ignore
@@ -196,9 +202,9 @@ class Order:
             )
         )
 
-    def write(self, level: Level, source: Source, paths: list[Path]) -> dict[str, Any]:
+    def write(self, level: Level, source: Source, files: list[Path]) -> dict[str, Any]:
         """Write the level, and give its report."""
-        written = [file for path in paths for file in write_level(path, level, source, self.output)]
+        written = [file for path in files for file in write_level(path, level, source, self.output)]
         counts = level.tile_counts()
         report = {
             "size": level.size,
@@ -211,6 +217,12 @@ class Order:
         }
         if cell := level.recipe.get("cell"):
             report |= {"cell_size": cell["size"], "origin": cell["origin"]}
+        if level.problem.soft or level.problem.counts:
+            patterns, missed = find_flaws(level)
+            report |= {"broken_patterns": len(patterns), "missed_counts": len(missed)}
+        if paths := paths_of(level):
+            steps = {path.way: len(path.moves) for path in paths}
+            report |= {"start": paths[0].start, "goal": paths[0].goal, "path_steps": steps}
         return report | level.recipe.get("found", {})
 
 

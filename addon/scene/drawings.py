@@ -10,7 +10,7 @@ from ...solver.model.art import Art
 from ...solver.model.errors import InputError, listing
 from ...solver.model.moves import STILL, Move
 from ...solver.model.problem import VOID, Level
-from ...solver.model.tiles import AIR_NAME, SOLID_NAME, Variant
+from ...solver.model.tiles import AIR_NAME, SOLID_NAME, Variant, letter_of
 from .parts import Look
 from .prototypes import Drawing
 from .rule_looks import rule_meshes
@@ -46,7 +46,8 @@ def art_drawing(
 
     The others as a textured square, or as voxels.
     """
-    objects = objects or {}
+    given, names = objects or {}, {variant.name for variant in level.tiles}
+    objects = {n: look for n in names if (look := given.get(n) or given.get(letter_of(n)))}
     layers, depth, width = art.shape
     size = (1, depth / width, depth / width if art.upright else layers / width)
     fit = fit or CellFit(size, (-0.5, -size[1] / 2, 0), "bottom", {})

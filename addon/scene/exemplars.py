@@ -16,12 +16,12 @@ from ...solver.learn.examples.exemplar import check_cells
 from ...solver.learn.examples.lattice import guess_cell, guess_corner, straightened
 from ...solver.learn.examples.pieces import Piece
 from ...solver.learn.examples.scenes import Arrangement, Scene, arrange
-from ...solver.learn.kit import Floats
+from ...solver.learn.kit import Floats, Kit, KitTile
 from ...solver.learn.moments import areas_of
 from ...solver.model import limits
 from ...solver.model.errors import InputError
 from ...solver.model.problem import Level
-from ...solver.model.settings import LearnSettings
+from ...solver.model.settings import LearnSettings, TileSettings
 from ...solver.model.tiles import AIR_NAME, Vector
 from .parts import Look, Part, SurfaceReader
 from .placed import placed_looks, repeats
@@ -75,6 +75,15 @@ class MeshExemplars:
         return Drawing(
             {i: looks[v.name] for i, v in enumerate(level.tiles) if v.name in looks}, fit
         )
+
+    def shapes(self) -> Kit:
+        """The faces of each tile, about the middle of its cell's floor."""
+        tiles = []
+        for name, parts in self.arrangement.parts.items():
+            moved = [piece.triangles @ m[:3, :3].T + m[:3, 3] for piece, m in parts]
+            faces = np.concatenate([np.zeros((0, 3, 3)), *moved]).astype(np.float32)
+            tiles.append(KitTile(name, faces, np.zeros(len(faces), np.int32), TileSettings()))
+        return Kit(self.names[0], tuple(tiles), self.size)
 
     def _look(self, name: str, draw: Callable[[Piece], Look]) -> Look:
         parts = []

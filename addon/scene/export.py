@@ -20,6 +20,7 @@ from ...solver.model.transforms import Matrices
 from ..quiet import quiet
 from .instancer import is_instancer, read_instancer
 from .level_objects import LIBRARY_KEY, PARTIAL_KEY
+from .path_curves import path_extras, stored_extras
 from .prototypes import Drawing, Instances, make_prototypes, prototype_roots
 from .scratch import scratch_data, scratch_scene
 from .tiles import custom_properties
@@ -38,7 +39,8 @@ def export_level(
                 library, instances = make_prototypes(level, drawing, "Level", box)
                 yield place, library, list(_placed(instances, np.eye(4)))
 
-    return _write_pieces(path, "Level", np.eye(4), pieces(), settings)
+    extras = path_extras(level, drawing.cell_matrix(level.size))
+    return _write_pieces(path, "Level", np.eye(4), pieces(), settings, extras)
 
 
 def export_scene_level(path: Path, root: Object, settings: OutputSettings) -> list[Path]:
@@ -67,17 +69,24 @@ def export_scene_level(path: Path, root: Object, settings: OutputSettings) -> li
         (place, library, chunks[place])
         for place in sorted(chunks or [(0, 0)], key=lambda p: p[::-1])
     )
-    return _write_pieces(path, root.name, np.array(root.matrix_world), pieces, settings)
+    return _write_pieces(
+        path, root.name, np.array(root.matrix_world), pieces, settings, stored_extras(root)
+    )
 
 
 def _write_pieces(
-    path: Path, name: str, matrix: Matrices, pieces: Iterable[Piece], settings: OutputSettings
+    path: Path,
+    name: str,
+    matrix: Matrices,
+    pieces: Iterable[Piece],
+    settings: OutputSettings,
+    extras: dict[str, Any],
 ) -> list[Path]:
     """One file, or one for each chunk that has tiles, and their index."""
     chunks = []
     for place, library, placed in pieces:
         if not settings.chunk[0]:
-            _write(path, name, matrix, library, placed, settings.gpu_instancing)
+            _write(path, name, matrix, library, placed, settings.gpu_instancing, extras)
         elif placed:
             chunks.append(
                 chunk := Chunk.of(path, place, matrix @ np.array([entry[1] for entry in placed]))
@@ -89,6 +98,7 @@ def _write_pieces(
                 library,
                 placed,
                 settings.gpu_instancing,
+                extras if len(chunks) == 1 else {},
             )
     if not settings.chunk[0]:
         return [path]
@@ -108,6 +118,7 @@ def _write(
     library: Collection,
     placed: Iterable[Placed],
     instancing: bool,
+    extras: dict[str, Any],
 ) -> None:
     roots = prototype_roots(library)
     copies: defaultdict[int, list[Placed]] = defaultdict(list)
@@ -121,7 +132,7 @@ def _write(
         for n in used
     ]
     document = Document(_exported([roots[number] for number in used]))
-    document.build(name, matrix, groups, instancing)
+    document.build(name, matrix, groups, instancing, extras)
     write_atomically(path, document.gltf() if path.suffix.lower() == ".gltf" else document.glb())
 
 

@@ -13,6 +13,7 @@ from ...solver.model.errors import InputError
 from ...solver.model.problem import Level
 from .instancer import instancing_nodes, make_instancer
 from .level_data import store_level
+from .path_curves import CURVE_KEY, show_paths
 from .prototypes import OWNED, Drawing, Instances, make_prototypes, prototype_roots
 from .scratch import all_data, no_orphans, remove_unused
 from .tiles import LEVEL_KEY, PREFIX
@@ -61,6 +62,7 @@ def add_level(
         root[BOUNDS_KEY] = drawing.bounds(level.size).ravel().tolist()
         root[CELLS_KEY] = drawing.cell_matrix(level.size).ravel().tolist()
         store_level(root, level)
+        show_paths(root, level, drawing.cell_matrix(level.size))
         if form == "objects" or (form == "auto" and count <= MOST_OBJECTS):
             add_objects(root, library, instances)
         else:
@@ -145,4 +147,5 @@ def _clear(root: Any, older: set[ID]) -> None:
     """Remove a level's tiles. What the artist added stays, and so does what a copy still uses."""
     doomed = remove_tiles(root, root.children_recursive)
     root.pop(LIBRARY_KEY, None)
+    root.pop(CURVE_KEY, None)
     remove_unused({item for item in older - doomed if OWNED in item})

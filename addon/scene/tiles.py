@@ -132,6 +132,7 @@ def _carried_settings(name: str, holders: list[Any]) -> TileSettings:
     values = {key: carried(key, option.default) for key, option in options_of(TileSettings).items()}
     try:
         sockets = tuple(carried(key, "") for key in SOCKET_NAMES)
-        return TileSettings(**values, sockets=sockets, tags=words_of(str(carried("tags", ""))))
+        tags, walk = words_of(str(carried("tags", ""))), str(carried("walk", ""))
+        return TileSettings(**values, sockets=sockets, tags=tags, walk=walk)
     except InputError as error:
         raise InputError(f"The tile '{name}' has a wrong {PREFIX} property: {error}") from None

@@ -67,8 +67,10 @@ def crop(problem: Problem, box: Box) -> Crop:
         if constraint.box.meets(view) and (part := _seen(constraint, view))
     )
     rules = replace(problem.rules, at_edge=tuple(at_edge))
-    small = Problem(local, problem.variants, rules, constraints, problem.seed)
-    return Crop(small, inner.within(local.box), cells_of(grid, outer), outer.low, grid)
+    index = cells_of(grid, outer)
+    kept = None if problem.kept is None else problem.kept.reshape(-1)[index]
+    small = Problem(local, problem.variants, rules, constraints, problem.seed, kept)
+    return Crop(small, inner.within(local.box), index, outer.low, grid)
 
 
 def _moved(box: Box, origin: Triple) -> Box:

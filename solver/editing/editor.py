@@ -19,7 +19,7 @@ from ..search.random import Random
 from ..search.tables import domain_of, from_words
 from ..search.watch import Watch
 from .cropping import crop
-from .mender import Mender
+from .upholding import mender_for
 
 PROBE_REACH = 6
 
@@ -29,7 +29,7 @@ class Editor:
         own = tuple(item for item in level.problem.constraints if not item.painted)
         self._bare = replace(level.problem, constraints=own, kept=None, marks=())
         self._level = replace(level, cells=level.cells.copy(), notes=(), solve_seconds=0.0)
-        self._mender = Mender(self._bare, self._level.cells, engine)
+        self._mender = mender_for(self._bare, self._level.cells, engine)
         self._compiled: dict[int, tuple[Mark, list[Constraint]]] = {}
         self.marks: list[Mark] = list(level.problem.marks)
         self._marks_before = self.marks
@@ -70,6 +70,9 @@ class Editor:
                 mender.mend(problem, self._breaking(added) + freed, seed, watch)
             if new.kind in ("redo", "weight"):
                 mender.redo(problem, new.cells, seed, watch)
+            if new.kind == "redo" and problem.has_guarantees:
+                problem = replace(problem, kept=mender.without(new.cells))
+            mender.uphold(problem, new.cells, seed, watch)
             mender.verify(problem, new.cells if added else ())
         except BaseException:
             mender.revert()
@@ -92,14 +95,16 @@ class Editor:
         """Take away the marks and constraints of this label. A tile of weight 0 goes too."""
         self.keep()
         left = tuple(item for item in self._bare.constraints if item.label != label)
+        counts = tuple(count for count in self._bare.counts if count.label != label)
         marks = [mark for mark in self.marks if mark.label != label]
         dropped = [item for item in self._problem(self.marks).constraints if item.label == label]
-        bare, self._bare = self._bare, replace(self._bare, constraints=left)
+        bare, self._bare = self._bare, replace(self._bare, constraints=left, counts=counts)
         problem = self._problem(marks)
         pinned = (cell for c in dropped if c.kind == "pin" for cell in c.cells or c.box.cells())
         rare = [cell for cell in pinned if self._weightless[self.cells[cell[::-1]]]]
         try:
             self._mender.mend(problem, rare, 0, Watch())
+            self._mender.uphold(problem, rare, 0, Watch())
             self._mender.verify(problem, rare)
         except BaseException:
             self._mender.revert()
@@ -116,6 +121,8 @@ class Editor:
     @cached_property
     def _by_layer(self) -> list[int]:
         width, depth, height = self._bare.grid.size
+        if height == 1 and self._bare.needs_sat:
+            return [-1]
         middle = Box((width // 2, depth // 2, 0), (width // 2 + 1, depth // 2 + 1, height))
         rules = replace(self._bare.rules, weights=(1.0,) * self._bare.rules.count)
         part = crop(replace(self._bare, rules=rules), middle.grown(PROBE_REACH, PROBE_REACH, 0))

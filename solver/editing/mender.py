@@ -50,11 +50,19 @@ class Mender:
         self._wishes = to_words(alike, self.tables.words)
         self._before: dict[int, int] = {}
 
-    def mend(self, problem: Problem, faults: Sequence[Triple], seed: int, watch: Watch) -> None:
+    def mend(
+        self,
+        problem: Problem,
+        faults: Sequence[Triple],
+        seed: int,
+        watch: Watch,
+        reaches: Sequence[int] = (),
+    ) -> None:
+        """Within `reaches` of the caller's own, a clash is not explained."""
         waiting, random = np.array(faults, np.intp).reshape(-1, 3), Random(seed)
         while len(waiting):
             near = (abs(waiting - waiting[0]) <= CLUSTER).all(axis=1)
-            mended = self._mend_near(problem, waiting[near], waiting, random, watch)
+            mended = self._mend_near(problem, waiting[near], waiting, random, watch, reaches)
             local = (waiting - mended.low) % problem.grid.size
             waiting = waiting[
                 ((local < mended.inner.low) | (local >= mended.inner.high)).any(axis=1)
@@ -87,6 +95,12 @@ class Mender:
         z, y, x = (part.tolist() for part in np.unravel_index(np.array(index, np.intp), shape))
         return list(zip(x, y, z, strict=True))
 
+    def before(self) -> Cells:
+        """The cells as they were."""
+        cells = self.cells.copy()
+        cells.reshape(-1)[list(self._before)] = list(self._before.values())
+        return cells
+
     def verify(self, problem: Problem, touched: Sequence[Triple]) -> None:
         """Check all that has changed or was `touched`."""
         if cells := [*self.changed(), *touched]:
@@ -112,10 +126,11 @@ class Mender:
         waiting: NDArray[np.intp],
         random: Random,
         watch: Watch,
+        reaches: Sequence[int],
     ) -> Crop:
         cells = [(x, y, z) for x, y, z in faults.tolist()]
         tried = None
-        for reach in REACHES:
+        for reach in reaches or REACHES:
             # What stands on a cell is likelier to depend on it than what lies beside it.
             part = crop(problem, Box.around(cells).grown(reach, reach, 3 * reach))
             size = part.problem.grid.size
@@ -128,10 +143,14 @@ class Mender:
                     raise NoLevel(empty, searched=False)
                 if self._solve(search, part, faults, waiting):
                     return part
-                if max(size[:2]) <= SEARCH_SIDE:  # a clash may show only in a search
+                if (
+                    max(size[:2]) <= SEARCH_SIDE and not reaches
+                ):  # a clash may show only in a search
                     window = window_of(search.grid, search.grid.box)
                     search.attempt(window, search.zones.block(window), 0)
             except NoLevel as proof:
+                if reaches:
+                    break
                 raise explain(part.problem, search, proof, (problem, part.place)) from None
         error = OutOfTimeError(
             f"No way was found to mend the level within {REACHES[-1]} cells of "

@@ -7,9 +7,9 @@ import numpy as np
 from ..model.problem import VOID, Level, Problem
 from ..model.settings import Settings
 from ..model.verify import find_faults, verify
-from ..search.solve import solve
+from ..play.solving import Draw, noted, solve_whole
 from ..search.watch import Watch
-from .mender import Mender
+from .upholding import mender_for
 
 
 def is_mending(settings: Settings) -> bool:
@@ -18,20 +18,22 @@ def is_mending(settings: Settings) -> bool:
     return bool(base and not base.redo and settings.size_or(base.level.size) == base.level.size)
 
 
-def solve_or_mend(problem: Problem, settings: Settings, watch: Watch) -> Level:
+def solve_or_mend(
+    problem: Problem, settings: Settings, watch: Watch, draw: Draw | None = None
+) -> Level:
     if not is_mending(settings):
-        return solve(problem, settings, watch)
-    assert problem.kept is not None
-    level = Level(replace(problem, kept=None), problem.kept.copy())
+        return solve_whole(problem, settings, watch, draw)
+    assert problem.kept is not None and settings.base
+    problem, cells = replace(problem, kept=None), problem.kept.copy()
     for constraint in problem.constraints:
         if constraint.kind == "freeze":
-            assert settings.base
-            level.cells[constraint.index] = settings.base.level.cells[constraint.index]
-    faults = list(dict.fromkeys(fault.cell for fault in find_faults(level, None)))
-    if np.count_nonzero(level.cells != VOID) <= len(faults):
-        return solve(level.problem, settings, watch)
-    Mender(level.problem, level.cells, settings.engine).mend(
-        level.problem, faults, problem.seed, watch
-    )
+            cells[constraint.index] = settings.base.level.cells[constraint.index]
+    local = replace(problem, counts=(), reach=None)
+    faults = list(dict.fromkeys(fault.cell for fault in find_faults(Level(local, cells), None)))
+    if np.count_nonzero(cells != VOID) <= len(faults):
+        return solve_whole(problem, settings, watch)
+    mender = mender_for(problem, cells, settings.engine)
+    mender.mend(problem, faults, problem.seed, watch)
+    level = Level(mender.uphold(problem, faults, problem.seed, watch), cells)
     verify(level)
-    return level
+    return noted(level)

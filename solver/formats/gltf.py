@@ -62,10 +62,16 @@ class Document:
         self._nodes: list[Node] = []
 
     def build(
-        self, name: str, matrix: Matrices, placed: Sequence[Placements], instancing: bool
+        self,
+        name: str,
+        matrix: Matrices,
+        placed: Sequence[Placements],
+        instancing: bool,
+        extras: Node,
     ) -> None:
         """Replace the scene with a root node at `matrix` that holds the placed tiles."""
         root: Node = {"name": name, **_transforms(_Y_UP @ matrix[None] @ _Y_UP.T)[0]}
+        root |= {"extras": extras} if extras else {}
         self._nodes = [root]
         children: list[int] = []
         for group in placed:
@@ -74,8 +80,8 @@ class Document:
             if instancing:
                 children += self._instanced(tile, matrices)
                 continue
-            for transform, extras in zip(_transforms(matrices), group.extras, strict=True):
-                own = {**tile.get("extras", {}), **extras}
+            for transform, more in zip(_transforms(matrices), group.extras, strict=True):
+                own = {**tile.get("extras", {}), **more}
                 children.append(self._copy({**tile, **transform, "extras": own}))
         if children:
             root["children"] = children

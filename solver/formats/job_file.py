@@ -12,6 +12,7 @@ from .files import read_text
 
 VERSION = 1
 _PATHS = ("source", "negative", "objects", "from", "output", "mask")
+_PATHS += ("image", "example-tags", "game-grid", "tag-grid", "layout")
 _PLURALS = {
     "sources": "source",
     "outputs": "output",
@@ -24,6 +25,9 @@ _PLURALS = {
     "paths": "path",
     "locks": "lock",
     "regions": "region",
+    "images": "image",
+    "keys": "key",
+    "templates": "template",
 }
 _NOT_HERE = ("count", "jobs", "json", "checkpoint", "film", "partial", "help")
 
@@ -128,7 +132,7 @@ def _entry(
     def placed(text: str) -> str:
         return (
             text
-            if text.lower() in bundled
+            if text.lower() in (*bundled, "none")
             else str(folder / Path(text.replace("\\", "/")).expanduser())
         )
 
@@ -141,7 +145,7 @@ def _entry(
         if isinstance(value, dict):
             value = [f"{k}={','.join(map(str, _listed(item)))}" for k, item in value.items()]
         elif _numbers(value):
-            value = ("," if key in ("offset", "at") else "x").join(map(str, value))
+            value = ("," if key in ("offset", "at", "start", "goal") else "x").join(map(str, value))
         texts[key] = [str(item) for item in _listed(value) if item is not False]
         if "\0" in "".join(texts[key]):
             raise InputError(f"{where} has a null character in its {key}. Take it out.")
@@ -151,6 +155,10 @@ def _entry(
             raise InputError(f'{where} has no {key}. Add a line like {key} = "{example}".')
     name = texts.pop("name", None) or [Path(texts["source"][0].partition(".blend:")[0]).stem]
     texts |= {key: list(map(placed, texts[key])) for key in _PATHS if key in texts}
+    for key in texts.keys() & {"template", "reach"}:
+        own = (re.fullmatch(r"(?is)(.=)?(.*\.json)|.*", text) for text in texts[key])
+        texts[key] = [(m[1] or "") + placed(m[2]) if m[2] else m[0] for m in own if m]
+    texts |= {key: [",".join(texts[key])] for key in ("games",) if key in texts}
     sources, outputs = texts.pop("source"), texts.pop("output")
     words = [
         f"--{key}" + f"={text}" * (values[key] is not True) for key in texts for text in texts[key]

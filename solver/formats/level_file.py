@@ -16,6 +16,7 @@ from ..model.marks import MOST_FACTOR, Mark
 from ..model.problem import VOID, Level, Problem
 from .files import json_with_cells, read_json
 from .own_files import Reader, reading, require, rules_data, triple
+from .play_data import play_data, with_play
 
 FORMAT = "tilewright-level"
 VERSION = 2
@@ -39,6 +40,7 @@ def level_bytes(level: Level) -> Iterator[bytes]:
         "tags": problem.tags,
         "marks": [mark.data() for mark in problem.marks],
         "constraints": [_constraint_data(constraint) for constraint in problem.constraints],
+        **play_data(problem),
     }
     return json_with_cells(head, "cells", level.cells)
 
@@ -70,7 +72,7 @@ def level_from_data(data: Any, name: str) -> Level:
         constraints = tuple(_constraint(reader, item, grid) for item in reader.get("constraints"))
         problem = Problem(grid, variants, rules, constraints, reader.get("seed", int))
         if data["version"] >= 2:
-            problem = _with_paint(reader, problem)
+            problem = with_play(reader, _with_paint(reader, problem))
         listed = reader.get("cells")
         require(len(listed) == grid.cell_count and set(map(type, listed)) == {int})
         require(min(listed) >= VOID and max(listed) < len(variants))

@@ -45,7 +45,7 @@ class Kit:
     def changed(self, changes: Mapping[str, Mapping[str, Any]]) -> "Kit":
         """The kit with some settings of some tiles replaced."""
         tiles = list(self.tiles)
-        known = [*options_of(TileSettings), "sockets", "tags"]
+        known = [*options_of(TileSettings), "sockets", "tags", "walk"]
         for name, values in changes.items():
             for key in values.keys() - known:
                 raise InputError(f"'{key}' is no setting of a tile. Use {', '.join(known)}.")

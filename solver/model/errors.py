@@ -32,6 +32,17 @@ class Cause:
     cells: tuple[tuple[int, int, int], ...] = ()
 
 
+@dataclass(frozen=True)
+class Fault:
+    """A rule that a level breaks."""
+
+    cell: tuple[int, int, int]
+    cause: str
+
+    def __str__(self) -> str:
+        return f"cell {','.join(map(str, self.cell))}: {self.cause}"
+
+
 class ImpossibleError(TilewrightError):
     """It is proven that no level obeys the rules and constraints. No cause can be left out."""
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from .constraints import Constraint
-from .errors import InputError
+from .errors import InputError, suggestion
 from .grid import STEPS, Triple, size_text
 from .marks import LASTING, Mark
 from .moves import ALL_MOVES
@@ -66,12 +66,21 @@ def constraints_of(problem: Problem, mark: Mark) -> list[Constraint]:
         raise
     if mark.kind == "path":
         return _path(problem, inside.cells, variants, mark.label)
+    if mark.kind == "style":
+        columns = dict.fromkeys(cell[:2] for cell in inside.cells)
+        cells = [(x, y, z) for z in range(problem.grid.size[2]) for x, y in columns]
+        return [Constraint.on("only", cells, variants, mark.label)]
     kind = "ban" if mark.kind == "weight" and not mark.weight else mark.kind
     return [Constraint.on(kind, inside.cells, variants, mark.label, mark.weight)]
 
 
 def variants_of(problem: Problem, mark: Mark) -> Indexes:
     """A turn that a symmetric tile lacks is the half turn from it, or else any."""
+    if mark.kind == "style":
+        if mark.tiles[0] not in problem.games:
+            advice = suggestion(mark.tiles[0], filter(None, problem.games))
+            raise InputError(f"The level has no style '{mark.tiles[0]}'. {advice}")
+        return problem.games[mark.tiles[0]]
     found = variants_called(problem, mark.tiles)
     mirrors = (
         [[mark.mirror], [False, True]] if mark.mirror is not None else [[False], [False, True]]
@@ -133,9 +142,9 @@ def laid_over(problem: Problem, older: Sequence[Mark], new: Mark) -> list[Mark]:
 
 
 def _gives_way(problem: Problem, old: Mark, new: Mark) -> bool:
-    if new.kind == "release" or old.kind == new.kind in ("pin", "lock"):
+    if new.kind == "release" or old.kind == new.kind in ("pin", "lock", "style"):
         return True
-    if "lock" in (old.kind, new.kind) or new.kind == "redo":
+    if {"lock", "style"} & {old.kind, new.kind} or new.kind == "redo":
         return False
     if new.kind == "erase":
         return old.kind not in ("ban", "weight")

@@ -10,7 +10,7 @@ from .errors import InputError, listing
 from .grid import Box, Triple, cell_text
 from .tiles import Variant
 
-LASTING = ("pin", "only", "path", "ban", "weight", "lock")
+LASTING = ("pin", "only", "path", "ban", "weight", "lock", "style")
 PASSING = ("erase", "release", "redo")
 MOST_FACTOR = 1e6
 
@@ -25,6 +25,7 @@ class Mark:
     ban      no cell holds one of the tiles
     weight   the tiles are `weight` times as likely
     lock     the cells stay as they are. `held` has what they hold
+    style    the cells, and all above them, are of the game that `tiles` names
     erase    the cells become air or plain ground
     release  the cells lose their marks and locks
     redo     the cells are solved anew, and no others change
@@ -46,7 +47,7 @@ class Mark:
     def __post_init__(self) -> None:
         if self.kind not in (*LASTING, *PASSING):
             raise InputError(
-                f"'{self.kind}' is no kind of mark. Use {listing(LASTING + PASSING, 9)}."
+                f"'{self.kind}' is no kind of mark. Use {listing(LASTING + PASSING, 12)}."
             )
         given: Any = self.cells
         count = given.size[0] * given.size[1] * given.size[2] if isinstance(given, Box) else 0
@@ -74,6 +75,8 @@ class Mark:
     def label(self) -> str:
         where = cell_text(self.cells[0]) if len(self.cells) == 1 else str(self.box)
         tiles = listing([name.removeprefix("tag:") for name in self.tiles])
+        if self.kind == "style":
+            return f"the style {tiles} on {where}"
         if self.name:
             return f"the {'curve' if self.kind == 'path' else 'mask'} '{self.name}'"
         if self.kind == "pin":

@@ -1,7 +1,7 @@
 """A problem, and the level that solves it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from .constraints import Constraint
 from .grid import Grid, Triple
+from .guarantees import Count, Reach
 from .marks import Mark
+from .patterns import Patterns
 from .rules import Indexes, Rules
 from .tiles import Variant
 
@@ -22,6 +24,8 @@ class Problem:
     """`kept` has the cells of an earlier level that must stay, and is void elsewhere.
 
     `tags` has the variants of each tag. `marks` are what the painted constraints were made from.
+    `games` has the variants of each game. With `patterns`, the rules say only what follows from
+    those for two neighbours. If it is `soft`, rules and patterns may be broken, but seldom.
     """
 
     grid: Grid
@@ -32,6 +36,24 @@ class Problem:
     kept: Cells | None = field(default=None, compare=False)
     tags: Mapping[str, Indexes] = field(default_factory=dict)
     marks: tuple[Mark, ...] = ()
+    games: Mapping[str, Indexes] = field(default_factory=dict)
+    patterns: Patterns | None = None
+    soft: bool = False
+    counts: tuple[Count, ...] = ()
+    reach: Reach | None = None
+
+    @property
+    def has_guarantees(self) -> bool:
+        return bool(self.reach or any(not count.rank for count in self.counts))
+
+    @property
+    def needs_sat(self) -> bool:
+        """Whether it has more than rules between two neighbours."""
+        return self.soft or bool(self.patterns)
+
+    def local(self) -> "Problem":
+        """With only the rules between two neighbours, as the block engine solves it."""
+        return replace(self, patterns=None, soft=False, counts=(), reach=None)
 
 
 @dataclass(frozen=True, eq=False)

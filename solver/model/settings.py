@@ -6,11 +6,12 @@ from typing import Any
 
 from . import limits
 from .errors import InputError
-from .grid import Triple, check_size
+from .grid import DIRECTIONS, Triple, check_size
 from .growing import Base
 from .marks import Mark
 from .options import check_options, option
 from .pairs import Pair
+from .play import PlaySettings, StyleSettings
 from .tiles import Vector, words_of
 
 SOCKET_NAMES = ("socket_px", "socket_nx", "socket_py", "socket_ny", "socket_pz", "socket_nz")
@@ -18,7 +19,10 @@ SOCKET_NAMES = ("socket_px", "socket_nx", "socket_py", "socket_ny", "socket_pz",
 
 @dataclass(frozen=True)
 class TileSettings:
-    """How one tile of a kit is used. `sockets` are for +X, -X, +Y, -Y, +Z and -Z."""
+    """How one tile of a kit is used. `sockets` are for +X, -X, +Y, -Y, +Z and -Z.
+
+    `walk` has the sides that a walker can pass, as in "+X -X", or "none". Empty reads the mesh.
+    """
 
     enabled: bool = option(True, "Use", "Let this tile appear in levels")
     weight: float = option(
@@ -42,6 +46,7 @@ class TileSettings:
     )
     sockets: tuple[str, ...] = ("",) * 6
     tags: tuple[str, ...] = ()
+    walk: str = ""
 
     def __post_init__(self) -> None:
         check_options(self)
@@ -49,6 +54,10 @@ class TileSettings:
             raise InputError("A tile has six sockets. Leave one empty to match by shape.")
         object.__setattr__(self, "sockets", tuple(str(name).strip() for name in self.sockets))
         object.__setattr__(self, "tags", words_of(self.tags))
+        sides = str(self.walk).upper().replace(",", " ").split()
+        if sides != ["NONE"] and not set(sides) <= set(DIRECTIONS[:4]):
+            raise InputError(f"'{self.walk}' are no sides to walk. Use +X -X +Y -Y, or none.")
+        object.__setattr__(self, "walk", " ".join(sides))
 
 
 @dataclass(frozen=True)
@@ -247,7 +256,7 @@ class Settings:
         },
     )
     solver: str = option(
-        "poms",
+        "auto",
         "Solver",
         "The search method",
         choices={
@@ -258,6 +267,8 @@ class Settings:
                 "MMS",
                 "Modify in Blocks Model Synthesis: changes a whole level block by block",
             ),
+            "sat": ("SAT", "A complete search, for small levels with paths, counts or soft rules"),
+            "auto": ("Automatic", "POMS, or SAT where the rules need it"),
         },
     )
     block: Triple = option(
@@ -305,6 +316,8 @@ class Settings:
     base: Base | None = None
     marks: tuple[Mark, ...] = ()
     pairs: tuple[Pair, ...] = ()
+    play: PlaySettings = field(default_factory=PlaySettings)
+    styles: StyleSettings = field(default_factory=StyleSettings)
 
     def __post_init__(self) -> None:
         check_options(self)
@@ -325,4 +338,6 @@ class Settings:
         parts: dict[str, Any] = {"pins": pins, "regions": regions}
         parts["learn"] = LearnSettings(**data.get("learn", {}))
         parts["pairs"] = tuple(Pair(**pair) for pair in data.get("pairs", ()))
+        parts["play"] = PlaySettings.from_data(data.get("play", {}))
+        parts["styles"] = StyleSettings(**data.get("styles", {}))
         return cls(**{**data, **parts, "kit": KitSettings(**data["kit"])})

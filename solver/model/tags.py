@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from .errors import InputError, suggestion
 from .problem import Problem
 from .rules import Indexes
-from .tiles import AIR_NAME, Variant, name_key
+from .tiles import AIR_NAME, Variant, letter_of, name_key
 
 PREFIX = "tag:"
 SOLID, CLEAR, ROAD = "solid", "clear", "road"
@@ -28,8 +28,12 @@ def given_tags(
 def all_tags(problem: Problem) -> dict[str, Indexes]:
     """Those that were given, and each word of a tile's name. A given tag overrides a word."""
     names = {variant.name for variant in problem.variants}
-    words = {name: [word for word in _WORDS.findall(name) if len(word) > 1] for name in names}
-    air = {name: [CLEAR if name in (AIR_NAME, " ", "-") else SOLID] for name in names}
+    words = {
+        name: [word for word in _WORDS.findall(name) if len(word) > 1]
+        for name in names
+        if not letter_of(name)
+    }
+    air = {n: [CLEAR if (letter_of(n) or n) in (AIR_NAME, " ", "-") else SOLID] for n in names}
     variants = problem.variants
     return {**given_tags(variants, words), **given_tags(variants, air), **problem.tags}
 
@@ -51,7 +55,7 @@ def variants_called(problem: Problem, names: Sequence[str]) -> Indexes:
 
 def _called(problem: Problem, name: str) -> Sequence[int]:
     variants, key = problem.variants, name_key(name)
-    found = [index for index, variant in enumerate(variants) if variant.name == name]
+    found = [i for i, v in enumerate(variants) if name in (v.name, letter_of(v.name) or None)]
     alike = () if found else {n for n in {v.name for v in variants} if name_key(n) == key}
     if found := found or [i for i, variant in enumerate(variants) if variant.name in alike]:
         return found

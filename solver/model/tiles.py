@@ -52,3 +52,8 @@ def words_of(given: str | Sequence[str]) -> tuple[str, ...]:
     """From a list, or from text with commas."""
     words = given.split(",") if isinstance(given, str) else map(str, given)
     return tuple(word.strip() for word in words if word.strip())
+
+
+def letter_of(name: str) -> str:
+    """The character of a tile of text, whose name is "X", or "X:1f3a" if it has a look too."""
+    return name[0] if len(name) == 1 or name[1:2] == ":" else ""

@@ -1,15 +1,15 @@
 """The verifier. It reads the problem's plain data and shares no logic with any solver."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import BrokenLevelError
-from .grid import DIRECTIONS, Triple, cell_text
+from .errors import BrokenLevelError, Fault
+from .grid import DIRECTIONS, Triple
 from .problem import VOID, Cells, Level, Problem
+from .verify_play import count_faults, pattern_faults, reach_faults
 
 Mask = NDArray[np.bool_]
 MOST_FAULTS = 20
@@ -17,18 +17,16 @@ AT_ONCE = 1 << 20
 _latest: dict[tuple[int, int], tuple[object, NDArray[np.uint8]]] = {}
 
 
-@dataclass(frozen=True)
-class Fault:
-    cell: Triple
-    cause: str
-
-    def __str__(self) -> str:
-        return f"cell {cell_text(self.cell)}: {self.cause}"
-
-
 def find_faults(level: Level, most: int | None = MOST_FAULTS) -> list[Fault]:
     """The first few faults of a level. None means that it obeys every rule and constraint."""
     return list(islice(_faults(level.problem, level.cells), most))
+
+
+def find_flaws(level: Level) -> tuple[list[Fault], list[Fault]]:
+    """The soft rules that a level breaks: its patterns, and its counts."""
+    problem, cells = level.problem, level.cells
+    broken = list(_rule_faults(problem, cells, _frozen(problem))) if problem.soft else []
+    return broken, list(count_faults(problem, cells, soft=True))
 
 
 def verify(level: Level) -> None:
@@ -43,21 +41,37 @@ def _faults(problem: Problem, cells: Cells) -> Iterator[Fault]:
         for cell in _where((cells < VOID) | (cells >= len(problem.variants))):
             yield Fault(cell, f"there is no tile number {cells[cell[::-1]]}")
         return
-    frozen = np.zeros(cells.shape, bool)
-    for constraint in problem.constraints:
-        if constraint.kind == "freeze":
-            frozen[constraint.index] = True
+    frozen = _frozen(problem)
     for cell in _where((cells == VOID) & ~frozen):
         yield Fault(cell, "it is empty")
     if problem.kept is not None:
         for cell in _where((problem.kept != VOID) & (problem.kept != cells)):
             yield Fault(cell, "it is not as the saved level has it")
     yield from _constraint_faults(problem, cells)
+    if not problem.soft:
+        yield from _rule_faults(problem, cells, frozen)
+    yield from _void_faults(problem, cells, frozen)
+    yield from count_faults(problem, cells, soft=False)
+    if problem.reach:
+        yield from reach_faults(problem, cells)
+
+
+def _frozen(problem: Problem) -> Mask:
+    frozen = np.zeros(problem.grid.shape, bool)
+    for constraint in problem.constraints:
+        if constraint.kind == "freeze":
+            frozen[constraint.index] = True
+    return frozen
+
+
+def _rule_faults(problem: Problem, cells: Cells, frozen: Mask) -> Iterator[Fault]:
+    if problem.patterns:
+        yield from pattern_faults(problem, cells)
+        return
     yield from _edge_faults(problem, cells, frozen)
     for axis in range(3):
         if problem.grid.size[axis] > 1 or problem.grid.wraps(axis):
             yield from _pair_faults(problem, cells, frozen, axis)
-    yield from _void_faults(problem, cells, frozen)
 
 
 def _where(mask: Mask) -> Iterator[Triple]:

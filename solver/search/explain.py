@@ -54,7 +54,10 @@ def explain(
     )
 
 
-def clash_error(problem: Problem, labels: list[str], cell: Triple) -> ImpossibleError:
+def clash_error(
+    problem: Problem, labels: list[str], cell: Triple, anywhere: bool = False
+) -> ImpossibleError:
+    """A clash that shows `anywhere` has a cell only for marking."""
     if not labels:
         reason = (
             f"the tiles' sides cannot fill a level of {size_text(problem.grid.size)}. Change the "
@@ -65,7 +68,8 @@ def clash_error(problem: Problem, labels: list[str], cell: Triple) -> Impossible
     else:
         reason = f"{listing(labels)} cannot hold together. Change one of them"
     causes = [Cause(label, _nearest_cells(problem, label, cell)) for label in labels]
-    message = f"Impossible: no tile fits cell {cell_text(cell)}, because {reason}."
+    where = f"no tile fits cell {cell_text(cell)}, because " * (not anywhere)
+    message = f"Impossible: {where}{reason}."
     return ImpossibleError(message, cell, causes)
 
 

@@ -26,7 +26,7 @@ def solve(problem: Problem, settings: Settings, watch: Watch | None = None) -> L
             raise NoLevel(empty, searched=False)
         if settings.solver == "mms":
             cells = modify_in_blocks(problem, search)
-        elif settings.solver == "poms":
+        elif settings.solver in ("poms", "auto"):
             cells = punch_out(search, Regions(search).solve() if is_large(search) else None)
         else:
             cells = _one_block(search)

@@ -49,7 +49,7 @@ def guess_reading(
     main = max(exemplars, key=lambda exemplar: (not exemplar.fragment, exemplar.cells.size))
     cells = alphabet.cells(main, STILL)
     side_view = settings.view == "side" or (
-        settings.view == "auto" and settings.symmetry not in ("turn", "all") and _has_ground(cells)
+        settings.view == "auto" and settings.symmetry not in ("turn", "all") and has_ground(cells)
     )
     ground = DOWN if not art.flat else BOTTOM_ROW if side_view else None
     symmetry = settings.symmetry.replace("auto", SYMMETRY_OF_KIND.get(art.kind, "none"))
@@ -106,7 +106,7 @@ def _face(cells: Numbers, direction: int) -> Numbers:
     return np.take(cells, 0 if direction % 2 else -1, 2 - direction // 2)
 
 
-def _has_ground(cells: Numbers) -> bool:
+def has_ground(cells: Numbers) -> bool:
     """The bottom row is mostly of tiles that keep to the lower half, under a sky that is not."""
     rows = cells[0]
     if len(rows) < 4 or len(cells) > 1:

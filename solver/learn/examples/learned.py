@@ -12,6 +12,7 @@ from ...model.problem import Problem
 from ...model.rules import Rule, Rules, without_pairs
 from ...model.settings import Settings
 from ...model.tiles import Variant
+from ..kit import Kit
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Learned:
     ground  an axis with a bottom and a top, which `--edges` leaves alone
     found   how the exemplars were read, and their counts, as JSON data
     origin  where the exemplars are, for their meshes
+    shapes  the faces of tiles that have meshes, for a walker
     """
 
     name: str
@@ -44,6 +46,7 @@ class Learned:
     found: Mapping[str, Any] = field(default_factory=dict)
     origin: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    shapes: Kit | None = None
 
     def problem(self, settings: Settings, ignored: Collection[Removal] = ()) -> Problem:
         size = settings.size_or(self.size)

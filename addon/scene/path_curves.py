@@ -1,0 +1,101 @@
+"""A level's paths: as curves under its empty, and as the extras of its glTF."""
+
+import json
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...solver.model.problem import Level
+from ...solver.model.transforms import Matrices
+from ...solver.model.verify import find_flaws
+from ...solver.play.paths import paths_of
+from .prototypes import OWNED
+from .tiles import PREFIX
+
+PATHS_KEY = f"{PREFIX}paths"  # on the empty: the extras, as JSON text
+FLAWS_KEY = f"{PREFIX}flaws"  # x, y and z of each cell where a soft pattern is broken
+CURVE_KEY = f"{PREFIX}curve"
+THICKNESS, LIFT = 0.045, 0.08  # of a cell's width
+COLOURS = ((1.0, 0.08, 0.04, 1.0), (0.05, 0.45, 1.0, 1.0), (1.0, 0.75, 0.0, 1.0))
+
+
+def path_extras(level: Level, matrix: Matrices) -> dict[str, Any]:
+    """Positions have Y up, as in glTF, and are counted from the level's root."""
+
+    def placed(points: Any) -> list[list[float]]:
+        x, y, z = (np.array(points) @ matrix[:3, :3].T + matrix[:3, 3]).T
+        return (np.stack([x, z, -y], axis=1).round(4) + 0.0).tolist()
+
+    paths = paths_of(level)
+    if not paths:
+        return {}
+    found = [
+        {
+            "movement": path.way,
+            "cells": [path.start, *(move.target for move in path.moves)],
+            "lines": list(map(placed, path.lines)),
+        }
+        for path in paths
+    ]
+    lines, first = found[0]["lines"], paths[0]
+    goal = {"goal": {"cell": first.goal, "position": lines[-1][-1]}} if first.goal else {}
+    points = [point for line in lines for point in line]
+    return {
+        "start": {"cell": first.start, "position": points[0]},
+        **goal,
+        "path": points,
+        "paths": found,
+    }
+
+
+def stored_extras(root: Any) -> dict[str, Any]:
+    try:
+        return dict(json.loads(root.get(PATHS_KEY, "{}")))
+    except (TypeError, ValueError, RecursionError):
+        return {}
+
+
+def show_paths(root: Any, level: Level, matrix: Matrices) -> None:
+    """Also notes where soft patterns are broken, for the overlay."""
+    extras, width = path_extras(level, matrix), float(np.linalg.norm(matrix[:3, 0]))
+    flaws = find_flaws(level)[0] if level.problem.soft and level.cells.min() >= 0 else []
+    for key, value in (
+        (PATHS_KEY, extras and json.dumps(extras)),
+        (FLAWS_KEY, [n for cell in dict.fromkeys(flaw.cell for flaw in flaws) for n in cell]),
+    ):
+        root.pop(key, None)
+        if value:
+            root[key] = value
+    if not extras:
+        return
+    item = root.get(CURVE_KEY)
+    if not (item and item.parent == root and item.users_collection):
+        item = root[CURVE_KEY] = _new_curve(root)
+    if item.data.users > 1:
+        item.data = item.data.copy()
+    curve = item.data
+    curve.bevel_depth = THICKNESS * width
+    curve.splines.clear()
+    for number, path in enumerate(extras["paths"]):
+        for line in path["lines"]:
+            spline = curve.splines.new("POLY")
+            spline.points.add(len(line) - 1)
+            spline.points.foreach_set(
+                "co", [n for x, y, z in line for n in (x, -z, y + LIFT * width, 1)]
+            )
+            spline.points[0].radius = spline.points[-1].radius = 3
+            spline.material_index = number % len(COLOURS)
+
+
+def _new_curve(root: Any) -> Any:
+    curve: Any = bpy.data.curves.new(f"{root.name} Path", "CURVE")
+    curve.dimensions, curve.use_fill_caps = "3D", True
+    item = bpy.data.objects.new(curve.name, curve)
+    item.parent, item.hide_render, item.show_in_front = root, True, True
+    for colour in COLOURS:
+        curve.materials.append(material := bpy.data.materials.new("Path"))
+        material.diffuse_color, material[OWNED] = colour, True
+    item[OWNED] = curve[OWNED] = True
+    root.users_collection[0].objects.link(item)
+    return item

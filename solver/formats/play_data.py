@@ -1,0 +1,114 @@
+"""The games, patterns, counts and paths of a level file. Each key is there only if it is used."""
+
+import math
+from dataclasses import asdict, replace
+from typing import Any
+
+from ..model import limits
+from ..model.grid import Box, Grid, Triple
+from ..model.guarantees import WALL, Count, End, Lock, Reach, Step, Visit, Way
+from ..model.patterns import Patterns, Table
+from ..model.problem import Problem
+from .own_files import Reader, require, triple, typed
+
+
+def play_data(problem: Problem) -> dict[str, Any]:
+    patterns = problem.patterns
+    found = {
+        "games": problem.games,
+        "soft": problem.soft,
+        "patterns": patterns
+        and {"tile_of": patterns.tile_of, "tables": list(map(vars, patterns.tables))},
+        "counts": [_count_data(count) for count in problem.counts],
+        "reach": problem.reach and asdict(problem.reach),
+    }
+    return {key: value for key, value in found.items() if value}
+
+
+def _count_data(count: Count) -> dict[str, Any]:
+    keys = ("variants", "least", "most", "label", "rank", "cells")
+    return {"box": vars(count.box), **{key: getattr(count, key) for key in keys}}
+
+
+def with_play(reader: Reader, problem: Problem) -> Problem:
+    def given(key: str, kind: type) -> Any:
+        return reader.get(key, kind) if key in reader.data else kind()
+
+    grid = problem.grid
+    games = {name: reader.indexes(listed) for name, listed in given("games", dict).items()}
+    counts = tuple(_count(reader, entry, grid) for entry in given("counts", list))
+    patterns = (entry := given("patterns", dict)) and _patterns(reader, entry, games)
+    reach = (entry := given("reach", dict)) and _reach(reader, entry, grid)
+    found = {"patterns": patterns or None, "reach": reach or None, "soft": given("soft", bool)}
+    return replace(problem, games=games, counts=counts, **found)
+
+
+def _box(entry: Any, grid: Grid) -> Box:
+    require(grid.holds(box := Box(triple(entry["low"]), triple(entry["high"]))))
+    return box
+
+
+def _offset(values: Any) -> Triple:
+    require(max(map(abs, offset := triple(values))) <= limits.TEMPLATE_REACH)
+    return offset
+
+
+def _count(reader: Reader, entry: Any, grid: Grid) -> Count:
+    cells = tuple(map(triple, entry["cells"]))
+    require(all(map(grid.has, cells)))
+    least, most, rank = triple([entry[key] for key in ("least", "most", "rank")])
+    variants, box = reader.indexes(entry["variants"]), _box(entry["box"], grid)
+    return Count(variants, box, least, most, str(entry["label"]), rank, cells)
+
+
+def _patterns(reader: Reader, entry: Any, games: dict[str, Any]) -> Patterns:
+    tile_of = tuple(map(range(limits.VARIANTS + 1).index, entry["tile_of"]))
+    require(len(tile_of) == reader.count)
+    tiles, tables = range(max(tile_of) + 1), []
+    for table in entry["tables"]:
+        offsets = tuple(map(_offset, table["offsets"]))
+        rows = tuple(tuple(map(tiles.index, row)) for row in table["rows"])
+        require(table["game"] in games and 0 < len(offsets) <= limits.TEMPLATE_CELLS)
+        require(all(len(row) == len(offsets) for row in rows) and min(table["stride"]) >= 0)
+        tables.append(Table(table["game"], offsets, rows, triple(table["stride"])))
+    return Patterns(tuple(tables), tile_of)
+
+
+def _reach(reader: Reader, entry: Any, grid: Grid) -> Reach:
+    def end(item: Any) -> End:
+        return End(_box(item["box"], grid), reader.indexes(item["markers"]), str(item["label"]))
+
+    require(len(entry["ways"]) > 0 and grid.cell_count <= limits.PATH_CELLS)
+    return Reach(
+        tuple(_way(reader, way) for way in entry["ways"]),
+        end(entry["start"]),
+        end(entry["goal"]) if entry["goal"] else None,
+        tuple(Visit(reader.indexes(v["variants"]), str(v["label"])) for v in entry["visits"]),
+        tuple(
+            Lock(reader.indexes(k["keys"]), reader.indexes(k["doors"]), str(k["label"]))
+            for k in entry["locks"]
+        ),
+        typed(entry["least"], int),
+    )
+
+
+def _way(reader: Reader, entry: Any) -> Way:
+    members = range(WALL, reader.count)
+    sets = tuple(tuple(members[members.index(n)] for n in listed) for listed in entry["sets"])
+    spots = tuple(
+        tuple((float(x), float(y), float(z)) for x, y, z in own) for own in entry["spots"]
+    )
+    require(len(spots) == reader.count)
+    require(all(math.isfinite(sum(spot)) for own in spots for spot in own))
+    areas, steps = range(max(map(len, spots))), []
+    for step in entry["steps"]:
+        needs = tuple((_offset(at), range(len(sets)).index(n)) for at, n in step["needs"])
+        to, via = _offset(step["to"]), tuple(map(_offset, step["via"]))
+        source, target = areas.index(step["source"]), areas.index(step["target"])
+        require(needs[0][0] == (0, 0, 0) and to in dict(needs))
+        for place, area in (((0, 0, 0), source), (to, target)):
+            held = set.intersection(*(set(sets[n]) for at, n in needs if at == place))
+            require(all(index >= 0 and area < len(spots[index]) for index in held))
+        steps.append(Step(to, needs, source, target, via))
+    x, y, _ = map(bool, entry["wraps"])
+    return Way(str(entry["name"]), sets, tuple(steps), spots, (x, y, False))

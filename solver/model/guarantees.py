@@ -1,0 +1,114 @@
+"""The rules that reach across a whole level: counts, and paths. They are plain data."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .grid import Box, Triple
+from .rules import Indexes
+from .tiles import Vector
+
+OUTSIDE, WALL = -1, -2  # in a way's sets: what lies past an edge, and a door that is shut
+
+
+@dataclass(frozen=True)
+class Count:
+    """From `least` to `most` cells of the box hold one of the variants.
+
+    With `cells`, only those cells count. A `rank` above 0 is soft, and gives way to lower ranks.
+    """
+
+    variants: Indexes
+    box: Box
+    least: int
+    most: int
+    label: str
+    rank: int = 0
+    cells: tuple[Triple, ...] = ()
+
+    @cached_property
+    def index(self) -> tuple[Any, ...]:
+        """Picks its cells from an array by [z, y, x]."""
+        return tuple(np.array(self.cells).T[::-1]) if self.cells else self.box.slices
+
+
+@dataclass(frozen=True)
+class Step:
+    """A move from area `source` of a cell to area `target` of the cell at the offset `to`.
+
+    Each of `needs` is an offset, and the number of a set that has what the cell there holds. The
+    first is for the cell itself. `via` are the offsets that the move passes.
+    """
+
+    to: Triple
+    needs: tuple[tuple[Triple, int], ...]
+    source: int = 0
+    target: int = 0
+    via: tuple[Triple, ...] = ()
+
+
+@dataclass(frozen=True)
+class Way:
+    """One way of moving. `spots` has, per variant, a point of each area that one can be in.
+
+    A closed tile has none, and a tile that a wall or a canal divides has several.
+    """
+
+    name: str
+    sets: tuple[Indexes, ...]
+    steps: tuple[Step, ...]
+    spots: tuple[tuple[Vector, ...], ...]
+    wraps: tuple[bool, bool, bool] = (False, False, False)
+
+
+@dataclass(frozen=True)
+class End:
+    """The first area of the one cell that holds a `marker`.
+
+    Without markers it is any cell of the box, and a solved level has the box of the chosen cell.
+    """
+
+    box: Box
+    markers: Indexes
+    label: str
+
+
+@dataclass(frozen=True)
+class Visit:
+    """Each cell that holds one of these can be reached or, if it is closed, a cell beside it."""
+
+    variants: Indexes
+    label: str
+
+
+@dataclass(frozen=True)
+class Lock:
+    """The doors open once the key is reached. What follows the key lies behind them."""
+
+    keys: Indexes
+    doors: Indexes
+    label: str
+
+
+@dataclass(frozen=True)
+class Reach:
+    """In each of the `ways`, a path leads from the start past each lock's key to the goal.
+
+    The shortest path from the start to the goal has `least` steps or more.
+    """
+
+    ways: tuple[Way, ...]
+    start: End
+    goal: End | None
+    visits: tuple[Visit, ...] = ()
+    locks: tuple[Lock, ...] = ()
+    least: int = 0
+
+    def path_label(self, way: Way) -> str:
+        return f"the path by '{way.name}' from the start to the goal"
+
+    @property
+    def least_label(self) -> str:
+        return f"a shortest path of at least {self.least} steps"

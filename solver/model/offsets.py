@@ -1,0 +1,47 @@
+"""What pattern templates and movement templates share: their offsets, and whom each is for."""
+
+import json
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from . import limits
+from .errors import InputError, suggestion
+from .grid import Triple
+
+
+def offsets_of(listed: Any) -> tuple[Triple, ...]:
+    """From lists of [x, y] or [x, y, z]. Raises ValueError or TypeError."""
+    if not isinstance(listed, list | tuple) or len(listed) > limits.TEMPLATE_CELLS:
+        raise ValueError
+    found = []
+    for offset in listed:
+        x, y, z = offset if len(offset) == 3 else (*offset, 0)
+        if not all(type(n) is int and abs(n) <= limits.TEMPLATE_REACH for n in (x, y, z)):
+            raise ValueError
+        found.append((x, y, z))
+    return tuple(found)
+
+
+def split_game(spec: str) -> tuple[str, str]:
+    """The game of "M=ring", or none, and the rest."""
+    return (spec[0], spec[2:]) if spec[1:2] == "=" else ("", spec)
+
+
+def by_game(specs: Sequence[str], games: Collection[str]) -> tuple[dict[str, str], list[str]]:
+    """Those that are for one game, and those that are for all."""
+    split = list(map(split_game, specs))
+    for game, spec in split:
+        if game and game not in games:
+            advice = suggestion(game, filter(None, games))
+            raise InputError(f"There is no game '{game}' for {spec[:40]}. {advice}")
+    return {game: spec for game, spec in split if game}, [spec for game, spec in split if not game]
+
+
+def own_data(spec: str) -> dict[str, Any] | None:
+    """The user's own template is JSON text."""
+    if not spec.startswith("{"):
+        return None
+    try:
+        return json.loads(spec)
+    except (ValueError, RecursionError):
+        raise InputError(f"The template {spec[:40]} is not valid JSON. Mend it.") from None

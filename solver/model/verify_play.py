@@ -1,0 +1,143 @@
+"""The verifier's checks of patterns, counts and paths. They share no logic with any solver."""
+
+import itertools
+from collections import deque
+from collections.abc import Collection, Iterator
+from functools import cache
+
+import numpy as np
+
+from .errors import Fault
+from .grid import Triple
+from .guarantees import OUTSIDE, WALL, End, Reach, Step, Way
+from .patterns import BLANK, Table
+from .problem import Cells, Problem
+
+Node = tuple[int, int, int, int]  # a cell, and an area of it
+
+
+def count_faults(problem: Problem, cells: Cells, soft: bool) -> Iterator[Fault]:
+    for count in problem.counts:
+        if bool(count.rank) == soft:
+            found = int(np.isin(cells[count.index], count.variants).sum())
+            if not count.least <= found <= count.most:
+                yield Fault(count.box.low, f"there are {found}, which breaks {count.label}")
+
+
+def pattern_faults(problem: Problem, cells: Cells) -> Iterator[Fault]:
+    """One for each anchor and table."""
+    assert problem.patterns
+    size, edges = problem.grid.size, problem.grid.edges
+    tiles = np.array([*problem.patterns.tile_of, BLANK])[cells]
+    for table in problem.patterns.tables:
+        anchors = np.array(
+            list(itertools.product(*(_anchors(problem, table, a) for a in range(3))))
+        )
+        if not anchors.size:
+            continue
+        nearest = anchors.clip(0, np.subtract(size, 1))
+        own = np.isin(cells[tuple(nearest.T[::-1])], problem.games[table.game])
+        places = anchors[own, None] + table.offsets
+        places = np.where(np.equal(edges, "wrap"), places % size, places)
+        inside = ((places >= 0) & (places < size)).all(axis=2)
+        held = np.full(inside.shape, BLANK)
+        held[inside] = tiles[tuple(places[inside].T[::-1])]
+        rows = set(table.rows)
+        for (x, y, z), row in zip(nearest[own].tolist(), held.tolist(), strict=True):
+            if tuple(row) not in rows:
+                yield Fault((x, y, z), "the example has no such pattern")
+
+
+def _anchors(problem: Problem, table: Table, axis: int) -> list[int]:
+    side, edge, stride = problem.grid.size[axis], problem.grid.edges[axis], table.stride[axis]
+    low, high = (end(offset[axis] for offset in table.offsets) for end in (min, max))
+    first, last = {"hard": (-high, side - low), "free": (-low, side - high)}.get(edge, (0, side))
+    return [n for n in range(first, last) if (n % stride if stride else n) == 0]
+
+
+def reach_faults(problem: Problem, cells: Cells) -> Iterator[Fault]:
+    reach = problem.reach
+    assert reach
+    stops = [_end(reach.start, cells)]
+    stops += [_only(lock.keys, cells) for lock in reach.locks]
+    stops += [_end(reach.goal, cells)] if reach.goal else []
+    if None in stops:
+        yield Fault(reach.start.box.low, "the level needs one start, one goal and one of each key")
+        return
+    for way in reach.ways:
+        yield from _way_faults(reach, _Walker(way, cells), [stop for stop in stops if stop])
+
+
+def _end(end: End, cells: Cells) -> Triple | None:
+    if end.markers:
+        return _only(end.markers, cells)
+    return end.box.low if end.box.size == (1, 1, 1) else None
+
+
+def _only(variants: Collection[int], cells: Cells) -> Triple | None:
+    found = np.argwhere(np.isin(cells, list(variants)))[:, ::-1].tolist()
+    return tuple(found[0]) if len(found) == 1 else None
+
+
+def _way_faults(reach: Reach, walker: "_Walker", stops: list[Triple]) -> Iterator[Fault]:
+    name, start = walker.way.name, stops[0]
+    if not walker.is_open(start):
+        yield Fault(start, "the start is on a closed tile")
+        return
+    for number, (first, second) in enumerate(itertools.pairwise(stops)):
+        shut = frozenset(door for lock in reach.locks[number:] for door in lock.doors)
+        if first == second or (*second, 0) not in walker.distances(first, shut):
+            what = "key" if number < len(reach.locks) else "goal"
+            yield Fault(second, f"no path by '{name}' leads to the {what}")
+    for lock, after in zip(reach.locks, stops[2:], strict=False):
+        if (*after, 0) in walker.distances(start, frozenset(lock.doors)):
+            yield Fault(after, f"it can be reached by '{name}' in spite of {lock.label}")
+    distances = walker.distances(start, frozenset())
+    if (steps := distances.get((*stops[-1], 0), reach.least)) < reach.least:
+        yield Fault(stops[-1], f"a path of {steps} steps breaks {reach.least_label}")
+    reached = {node[:3] for node in distances}
+    for visit in reach.visits:
+        for z, y, x in np.argwhere(np.isin(walker.cells, visit.variants)).tolist():
+            near = [(x + 1, y, z), (x - 1, y, z), (x, y + 1, z), (x, y - 1, z)]
+            if reached.isdisjoint([(x, y, z)] if walker.is_open((x, y, z)) else near):
+                yield Fault(
+                    (x, y, z), f"no path by '{name}' leads here, which breaks {visit.label}"
+                )
+
+
+class _Walker:
+    def __init__(self, way: Way, cells: Cells) -> None:
+        self.way, self.cells, self.rows = way, cells, cells.tolist()
+        self.sets = [frozenset(members) for members in way.sets]
+        self.distances, self._steps = cache(self._distances), cache(self._steps_of)
+
+    def is_open(self, cell: Triple) -> bool:
+        held = self.rows[cell[2]][cell[1]][cell[0]]
+        return held >= 0 and bool(self.way.spots[held])
+
+    def _steps_of(self, held: int, area: int) -> list[Step]:
+        return [s for s in self.way.steps if s.source == area and held in self.sets[s.needs[0][1]]]
+
+    def _distances(self, start: Triple, shut: frozenset[int]) -> dict[Node, int]:
+        height, depth, width = self.cells.shape
+        wraps, rows, sets = self.way.wraps, self.rows, self.sets
+
+        def held(x: int, y: int, z: int) -> int:
+            x, y = x % width if wraps[0] else x, y % depth if wraps[1] else y
+            if not (0 <= x < width and 0 <= y < depth and 0 <= z < height):
+                return OUTSIDE
+            return WALL if rows[z][y][x] in shut else rows[z][y][x]
+
+        distances: dict[Node, int] = {(*start, 0): 0}
+        queue = deque(distances)
+        while queue:
+            x, y, z, area = node = queue.popleft()
+            for step in self._steps(held(x, y, z), area):
+                dx, dy, dz = step.to
+                after = ((x + dx) % width, (y + dy) % depth, z + dz, step.target)
+                if after not in distances and all(
+                    held(x + a, y + b, z + c) in sets[number] for (a, b, c), number in step.needs
+                ):
+                    distances[after] = distances[node] + 1
+                    queue.append(after)
+        return distances

@@ -1,0 +1,72 @@
+"""Finds counts that plainly cannot hold, which a search would take very long to prove."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.errors import ImpossibleError, listing
+from ..model.grid import Triple
+from ..model.guarantees import Count
+from ..model.problem import Problem
+from ..search.explain import clash_error, smallest_clash
+from ..search.tables import domain_of, from_words
+from ..search.zones import Zones
+
+
+def check_room(
+    problem: Problem, counts: Sequence[Count], zones: Zones, zones_of: Callable[[Problem], Zones]
+) -> None:
+    hard = [count for count in counts if not count.rank]
+    for count in hard:
+        if reason := _misfit(problem, zones, count):
+
+            def prove(other: Problem, count: Count = count) -> Triple | None:
+                return count.box.low if _misfit(other, zones_of(other), count) else None
+
+            labels = smallest_clash(problem, prove, count.box.low)[0]
+            others = [label for label in labels if label != count.label]
+            because = f", given {listing(others)}" * bool(others)
+            raise ImpossibleError(
+                f"Impossible: {count.label} cannot hold, because {reason}{because}. Change that, "
+                "or the size.",
+                count.box.low,
+                clash_error(problem, [count.label, *others], count.box.low).causes,
+            )
+    everything = tuple(range(problem.rules.count))
+    wholes = (replace(c, variants=everything, most=math.prod(c.box.size), label="") for c in hard)
+    for outer in (*hard, *wholes):
+        inner = _disjoint([c for c in hard if c is not outer and c.least and _within(c, outer)])
+        if sum(count.least for count in inner) > outer.most:
+            labels = [count.label for count in (*inner, outer) if count.label]
+            room = f" in {outer.most:,} cells" * (not outer.label)
+            raise ImpossibleError(
+                f"Impossible: {listing(labels)} cannot hold together{room}. Change one of them.",
+                outer.box.low,
+                clash_error(problem, labels, outer.box.low).causes,
+            )
+
+
+def _misfit(problem: Problem, zones: Zones, count: Count) -> str:
+    own, listed = zones.of_cell.reshape(problem.grid.shape)[count.index], domain_of(count.variants)
+    domains = from_words(zones.domains)
+    cells = np.bincount(own.ravel(), minlength=len(domains))
+    may = int(cells @ [bool(domain & listed) for domain in domains])
+    must = int(cells @ [bool(domain) and not domain & ~listed for domain in domains])
+    if may < count.least:
+        return f"only {may:,} cells have room for it" if may else "no cell has room for it"
+    return f"{must:,} cells must hold it" if must > count.most else ""
+
+
+def _within(inner: Count, outer: Count) -> bool:
+    return inner.box.within(outer.box) == inner.box and set(inner.variants) <= set(outer.variants)
+
+
+def _disjoint(counts: Sequence[Count]) -> list[Count]:
+    """Some of which no cell can serve two, the largest first."""
+    found: list[Count] = []
+    for count in sorted(counts, key=lambda count: -count.least):
+        if not any(c.box.meets(count.box) and {*c.variants} & {*count.variants} for c in found):
+            found.append(count)
+    return found

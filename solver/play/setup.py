@@ -1,0 +1,116 @@
+"""Adds the user's counts and paths to a problem."""
+
+import math
+from dataclasses import replace
+
+from ..model import limits
+from ..model.constraints import Constraint
+from ..model.errors import InputError, listing
+from ..model.grid import Box, cell_text, size_text
+from ..model.guarantees import Count, End, Lock, Reach, Visit
+from ..model.play import Amount, PlaySettings
+from ..model.problem import Problem
+from ..model.rules import Indexes
+from ..model.tags import variants_called
+from ..model.tiles import letter_of
+from .movements import SIDE_VIEWS
+from .places import NOWHERE, around, place_of
+from .terrain import Terrain
+from .ways import ways_of
+
+MARKERS = {"start": "{", "goal": "}"}
+
+
+def playable(problem: Problem, play: PlaySettings, terrain: Terrain) -> Problem:
+    counts = tuple(_count(problem, amount) for amount in play.amounts)
+    problem = replace(problem, counts=counts, soft=problem.soft or play.soft)
+    if play.reach == ("none",) or not (play.wants_path or terrain.reach):
+        return problem
+    if problem.grid.cell_count > limits.PATH_CELLS:
+        raise InputError(
+            f"Paths are kept in levels of up to {limits.PATH_CELLS:,} cells. Choose a smaller size."
+        )
+    locks = tuple(
+        Lock(_whole(problem, [key]), _whole(problem, [door]), f"the door {door} with its key {key}")
+        for key, door in play.keys
+    )
+    passable = tuple(index for lock in locks for index in (*lock.keys, *lock.doors))
+    ways = tuple(ways_of(problem, play, terrain, passable))
+    usual = _usual_places(problem, terrain.upright or ways[0].name in SIDE_VIEWS)
+    start, goal = (
+        None if text.strip().lower() == NOWHERE else _end(problem, what, text, other, terrain)
+        for what, text, other in zip(MARKERS, (play.start, play.goal), usual, strict=True)
+    )
+    if not start or (not goal and (locks or play.min_path)):
+        raise InputError(
+            "A path needs a start, and keys and a least length need a goal. Give them."
+        )
+    visits = tuple(
+        Visit(_whole(problem, [name]), f"reaching every {name.removeprefix('tag:')}")
+        for name in play.visit
+    )
+    singles = [(end.markers, end.box, end.label) for end in (start, goal) if end and end.markers]
+    singles += [(lock.keys, problem.grid.box, lock.label) for lock in locks]
+    bans = (
+        Constraint("ban", part, variants, label)
+        for variants, box, label in singles
+        for part in around(box, problem.grid)
+    )
+    return replace(
+        problem,
+        constraints=(*problem.constraints, *bans),
+        counts=(*counts, *(Count(listed, box, 1, 1, label) for listed, box, label in singles)),
+        reach=Reach(ways, start, goal, visits, locks, play.min_path),
+    )
+
+
+def _whole(problem: Problem, names: list[str]) -> Indexes:
+    """A large tile counts once."""
+    return tuple(i for i in variants_called(problem, names) if not problem.variants[i].part)
+
+
+def _count(problem: Problem, amount: Amount) -> Count:
+    grid = problem.grid
+    box = grid.closed(Box(amount.low, amount.high))
+    cells, sign = math.prod(box.size), "%" * amount.percent
+    least, most = amount.least, amount.most
+    number = (
+        f"exactly {least}" if least == most
+        else f"at least {least}" if most is None
+        else f"{least} to {most}" if least
+        else f"at most {most}"
+    )  # fmt: skip
+    names = listing([name.removeprefix("tag:") for name in amount.tiles])
+    label = f"the count of {number}{sign} {names}" + f" in {box}" * (box != grid.box)
+    if not grid.holds(box):
+        raise InputError(f"The level is {size_text(grid.size)}, and {label} is not inside it.")
+    if amount.percent:
+        least = -(-least * cells // 100)
+        most = None if most is None else max(least, most * cells // 100)
+    most = max(least, cells) if most is None else most
+    variants = _whole(problem, list(amount.tiles))
+    return Count(variants, box, least, most, label, int(amount.soft))
+
+
+def _usual_places(problem: Problem, side_view: bool) -> tuple[str, str]:
+    width, depth, _ = problem.grid.size
+    shaped = any(variant.name == " " for variant in problem.variants)
+    if side_view or shaped or max(width, depth) >= 2 * min(width, depth):
+        return ("left", "right") if width >= depth else ("bottom", "top")
+    return "bottom-right", "top-left"
+
+
+def _end(problem: Problem, what: str, given: str, usual: str, terrain: Terrain) -> End:
+    letters = [letter_of(variant.name) for variant in problem.variants]
+    markers = {index for index, letter in enumerate(letters) if letter == MARKERS[what]}
+    markers.update(problem.tags.get(what, ()))
+    if not markers and not given and all(letters) and not terrain.bodies:
+        raise InputError(
+            f"{terrain.name} has no {what}: no cell holds '{MARKERS[what]}'. Add one to the "
+            f"example, or say where the {what} is."
+        )
+    layers = 1 if terrain.grounded else problem.grid.size[2]
+    box = place_of(given or usual, problem.grid, terrain.flat, layers)
+    where = f"at {cell_text(box.low)}" if box.size == (1, 1, 1) else f"in {box}"
+    whole = tuple(sorted(index for index in markers if not problem.variants[index].part))
+    return End(box, whole, f"one {what} {where}")

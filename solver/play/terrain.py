@@ -1,0 +1,48 @@
+"""What a source says about moving through its tiles."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..learn.cell import CellFit
+from ..learn.kit import Floats, Kit
+from ..model.tiles import Variant, Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """A tile's faces in a cell that runs from 0 to 1. `words` are its name and its tags."""
+
+    triangles: Floats
+    size: Vector
+    words: str = ""
+    walk: str = ""
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """`bodies` gives one for each variant. `reach` has each game's own movement template.
+
+    A walker stays `grounded` on the lowest layer unless it is told where to start.
+    """
+
+    name: str
+    flat: bool = False
+    upright: bool = False
+    bodies: Callable[[], Sequence[Body]] | None = None
+    grounded: bool = False
+    reach: Mapping[str, str] = field(default_factory=dict)
+
+
+def bodies_of(kit: Kit, fit: CellFit, variants: Sequence[Variant]) -> list[Body]:
+    """Equal for the variants of one tile, which are yet to be turned."""
+    tiles, found = {tile.name: tile for tile in kit.tiles}, dict[tuple[str, int], Body]()
+    nothing = Body(np.zeros((0, 3, 3)), fit.size)
+    for name, part in {(v.name, v.part) for v in variants if v.name in tiles}:
+        tile, span = tiles[name], fit.spans.get(name, (1, 1, 1))
+        moved = tile.triangles + np.subtract(fit.shifts.get(name, 0), fit.corner)
+        unit = moved / fit.size - np.array(np.unravel_index(part, span[::-1]))[::-1]
+        words = " ".join([name.replace("_", " "), *tile.settings.tags])
+        found[name, part] = Body(unit, fit.size, words, tile.settings.walk)
+    return [found.get((variant.name, variant.part), nothing) for variant in variants]

@@ -1,0 +1,1 @@
+"""The SAT solver. Only formula.py imports python-sat."""

@@ -1,0 +1,115 @@
+"""A whole problem as a formula."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..model import limits
+from ..model.errors import InputError
+from ..model.grid import Box, size_text
+from ..model.guarantees import Count, End
+from ..model.problem import VOID, Level, Problem
+from ..search.tables import Tables
+from ..search.watch import Watch
+from ..search.zones import Zones
+from .choices import Choices, Mask
+from .formula import FALSE, TRUE, Formula, Model
+from .local import encode_local
+from .reach import Paths
+
+
+def choices_in(zones: Zones) -> int:
+    sizes = np.unpackbits(zones.domains.view(np.uint8), axis=1).sum(axis=1)
+    return int(np.bincount(zones.of_cell, minlength=len(sizes)) @ sizes)
+
+
+def check_fits(problem: Problem, choices: int) -> None:
+    if max(choices, problem.grid.cell_count * problem.rules.count // 16) > limits.SAT_CHOICES:
+        remedy = "" if problem.needs_sat else ", or the POMS solver"
+        raise InputError(
+            f"A level of {size_text(problem.grid.size)} with {problem.rules.count:,} variants is "
+            f"over the SAT solver's limit of {limits.SAT_CHOICES:,} choices. Use a smaller "
+            f"size{remedy}."
+        )
+
+
+def domains_of(zones: Zones) -> Mask:
+    """By [cell, variant]."""
+    bits = np.unpackbits(zones.domains.view(np.uint8), axis=1, bitorder="little")
+    return bits[:, : zones.tables.count].astype(bool)[zones.of_cell]
+
+
+class Encoding:
+    """`wishes` has the literals of the soft rules, by rank. `lost` of rank 0 can never be kept.
+
+    If it is `switched`, each hard count and path holds only when its literal in `switches` does.
+    """
+
+    def __init__(
+        self, problem: Problem, tables: Tables, zones: Zones, watch: Watch, switched: bool = False
+    ) -> None:
+        check_fits(problem, choices_in(zones))
+        self.problem, self.formula, self.switched = problem, Formula(watch), switched
+        self.switches: dict[str, int] = {}
+        domains = domains_of(zones)
+        self.void = zones.frozen & (domains.sum(axis=1) > 1)
+        self.choices = Choices(self.formula, domains)
+        kept = encode_local(problem, tables, self.choices, zones.frozen)
+        self.lost = int(np.count_nonzero(kept == FALSE))
+        self.wishes: defaultdict[int, list[int]] = defaultdict(list)
+        self.wishes[0] = kept[kept != FALSE].tolist()
+        for count in problem.counts:
+            if not count.rank:
+                self._count(count, self.switch(count.label))
+            elif not switched:
+                self.wishes[count.rank].append(self._count(count, self.formula.one()))
+        self.paths = Paths(problem, self.choices, self.switch) if problem.reach else None
+        self.model: Model = np.zeros(0, bool)
+
+    def switch(self, label: str) -> int:
+        if self.switched and label not in self.switches:
+            self.switches[label] = self.formula.one()
+        return self.switches.get(label, TRUE)
+
+    def solve(self, assumptions: Sequence[int] = (), effort: float = np.inf) -> bool | None:
+        """As the formula's, and the `model` obeys the rules that are added only when broken."""
+        end, active = self.formula.spent + effort, set(assumptions) if self.switched else None
+        while answer := self.formula.solve(assumptions, end - self.formula.spent):
+            model = self.formula.model()
+            if not (self.paths and self.paths.refine(model, self.choices.cells(model), active)):
+                self.model = model
+                break
+            self.formula.watch.tick(len(self.void))
+            end -= 16 * len(self.void)
+            if self.formula.spent >= end:
+                return None
+        return answer
+
+    def level(self, model: Model) -> Level:
+        problem, reach, cells = self.problem, self.problem.reach, self.choices.cells(model)
+        cells[self.void] = VOID
+        if reach and self.paths:
+            first, *_, last = (*self.paths.places(model)[:1], *self.paths.places(model))
+
+            def placed(end: End, place: int) -> End:
+                return (
+                    end
+                    if end.markers
+                    else replace(end, box=Box.of_cell(problem.grid.cell_at(place)))
+                )
+
+            ends = {
+                "start": placed(reach.start, first),
+                "goal": reach.goal and placed(reach.goal, last),
+            }
+            problem = replace(problem, reach=replace(reach, **ends))
+        return Level(problem, cells.reshape(problem.grid.shape))
+
+    def _count(self, count: Count, when: int) -> int:
+        places = np.arange(len(self.void)).reshape(self.problem.grid.shape)[count.index].ravel()
+        literals = self.choices.holds(count.variants)[places[~self.void[places]]].tolist()
+        self.formula.at_most(literals, count.most, when)
+        self.formula.at_least(literals, count.least, when)
+        return when

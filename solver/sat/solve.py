@@ -1,0 +1,87 @@
+"""From a problem to a verified level with SAT, or to the reason why there is none."""
+
+import contextlib
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.errors import OutOfTimeError
+from ..model.problem import Cells, Level, Problem
+from ..model.settings import Settings
+from ..model.verify import verify
+from ..play.room import check_room
+from ..search import explain as propagation
+from ..search.search import NoLevel, Search
+from ..search.watch import Watch
+from .encoding import Encoding, check_fits
+from .explain import explain
+from .formula import Model
+from .optimise import Optimiser
+from .sketch import sketch
+
+UNPROVEN = "A level that breaks fewer patterns may exist. A time limit searches longer."
+
+
+class UnsatisfiableError(Exception):
+    """For a caller that has no use for the reason."""
+
+
+def prepared(problem: Problem, settings: Settings, watch: Watch) -> tuple[Search, int | None]:
+    """The cells' domains, and a cell that has none. Soft rules narrow nothing."""
+    local = problem.local()
+    if problem.soft:
+        everything = (tuple(range(problem.rules.count)),) * 6
+        local = replace(local, rules=replace(local.rules, at_edge=everything))
+    search = Search.of(local, Settings(engine=settings.engine), watch)
+    if not problem.soft:
+        return search, search.settle()
+    empty = np.flatnonzero(~search.zones.domains.any(axis=1)[search.zones.of_cell])
+    return search, int(empty[0]) if len(empty) else None
+
+
+def solve_sat(
+    problem: Problem,
+    settings: Settings,
+    watch: Watch,
+    like: Cells | None = None,
+    explains: bool = True,
+) -> Level:
+    """The search begins from the level that it should be `like`."""
+    check_fits(problem, 0)
+    search, empty = prepared(problem, settings, watch)
+    if empty is not None and not explains:
+        raise UnsatisfiableError
+    if empty is not None and not problem.soft:
+        raise propagation.explain(problem.local(), search, NoLevel(empty, searched=False))
+    if explains:
+        check_room(
+            problem, problem.counts, search.zones, lambda p: prepared(p, settings, watch)[0].zones
+        )
+    encoding = Encoding(problem, search.tables, search.zones, watch)
+    grid, choices = problem.grid, encoding.choices
+
+    def seen(model: Model) -> None:
+        watch.done = 1.0
+        if watch.film:
+            watch.film.add(grid, "solved", grid.box, choices.cells(model))
+
+    with contextlib.closing(encoding.formula):
+        cells = like.ravel() if like is not None else None
+        choices.prefer(
+            sketch(problem, choices.domains, settings.engine, problem.seed)
+            if cells is None
+            else cells
+        )
+        optimiser = Optimiser(encoding, seen)
+        known = cells is not None and problem.soft and problem.kept is None
+        try:
+            found = optimiser.run(choices.fixed(cells).tolist() if known else ())  # pyright: ignore
+        except OutOfTimeError as error:
+            error.args = (str(error).replace(", with 0% of the cells decided", ""),)
+            raise
+    if not found:
+        raise explain(problem, search.tables, watch) if explains else UnsatisfiableError
+    assert optimiser.best is not None
+    level = encoding.level(optimiser.best)
+    verify(level)
+    return replace(level, notes=(UNPROVEN,) * (not optimiser.proven))
