@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from . import connectors, kits, learning, painting, rule_files, samples, scale
+from . import blending, connectors, kits, learning, painting, rule_files, samples, scale
 from .timing import Bench
 
 PARTS = {
@@ -14,6 +14,7 @@ PARTS = {
     "scale": scale,
     "kits": kits,
     "painting": painting,
+    "blending": blending,
     "learning": learning,
     "connectors": connectors,
 }
@@ -25,6 +26,7 @@ def main() -> None:
     add("--part", action="append", choices=list(PARTS), help="measure only these")
     add("--poms", type=Path, help="the executable of the POMS reference")
     add("--fast-wfc", type=Path, help="the executable of fast-wfc's example, wfc_demo")
+    add("--sturgeon", type=Path, help="the folder of Sturgeon's scripts")
     add("--seeds", type=int, default=20, help="how many seeds each case runs")
     add("--patience", type=float, default=600, help="seconds after which a peer is stopped")
     arguments = parser.parse_args()
@@ -32,9 +34,10 @@ def main() -> None:
     if not data.is_dir():
         parser.exit(0, f"Skipped: {data} is absent. Set TILEWRIGHT_DATA to the reference data.\n")
     with tempfile.TemporaryDirectory() as work:
-        poms, wfc = (path and path.absolute() for path in (arguments.poms, arguments.fast_wfc))
+        peers = (arguments.poms, arguments.fast_wfc, arguments.sturgeon)
+        seeds = range(1, arguments.seeds + 1)
         bench = Bench(
-            data, Path(work), range(1, arguments.seeds + 1), arguments.patience, poms, wfc
+            data, Path(work), seeds, arguments.patience, *(p and p.absolute() for p in peers)
         )
         for name in arguments.part or PARTS:
             PARTS[name].measure(bench)

@@ -55,7 +55,9 @@ FIGURES = {
         f"--game-grid cave-grid.lvl --game-map X=I --game-map *=M {_SIDES}",
     ),
 }
-CHEQUERED = "".join("".join("MI"[(x // 4 + y // 4) % 2] for x in range(32)) + "\n" for y in range(16))
+CHEQUERED = "".join(
+    "".join("MI"[(x // 4 + y // 4) % 2] for x in range(32)) + "\n" for y in range(16)
+)
 
 
 def words_of(case: tuple[str, str], folder: Path) -> list[str]:
@@ -73,4 +75,6 @@ def words_of(case: tuple[str, str], folder: Path) -> list[str]:
         }
         words += [word for pair in usual.items() if pair[0] not in given for word in pair]
     mario = str(folder / "levels" / f"{GAMES['M'][0]}.lvl")
-    return words + [w.replace("GRIDS", str(folder / "grids")).replace("MARIO", mario) for w in given]
+    return words + [
+        w.replace("GRIDS", str(folder / "grids")).replace("MARIO", mario) for w in given
+    ]

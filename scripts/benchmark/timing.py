@@ -23,6 +23,7 @@ class Bench:
     patience: float
     poms: Path | None
     fast_wfc: Path | None
+    sturgeon: Path | None
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ import json
 import os
 import sys
 from pathlib import Path
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from ..formats.files import write_atomically
 from ..model.errors import InputError
@@ -21,7 +22,8 @@ from .kit_rules import KitRules, learn_kit
 VARIABLE = "TILEWRIGHT_CACHE"
 MOST_FILES = 64
 
-_latest: dict[str, KitRules] = {}
+T = TypeVar("T")
+_latest: dict[str, tuple[str, Any]] = {}
 usual_folder: Path | None = None  # Blender gives an add-on one of its own
 
 
@@ -35,43 +37,48 @@ def cache_folder() -> Path | None:
 
 
 def cached_rules(kit: Kit, settings: KitSettings) -> KitRules:
-    """A cache that cannot be read or written costs only time."""
-    key = hashlib.sha256(_code() + kit.fingerprint() + repr(settings).encode()).hexdigest()[:32]
-    if key not in _latest:
+    key = kit.fingerprint() + repr(settings).encode()
+    return cached("kit", key, lambda: learn_kit(kit, settings), _rules)
+
+
+def cached(kind: str, key: bytes, work_out: Callable[[], T], from_data: Callable[[Any], T]) -> T:
+    """Dataclasses, kept as JSON. A cache that cannot be read or written costs only time."""
+    name = f"{kind}-{hashlib.sha256(_code() + key).hexdigest()[:32]}.json"
+    if _latest.get(kind, ("",))[0] != name:
         folder = cache_folder()
-        rules = _read(folder / f"kit-{key}.json") if folder else None
-        if not rules:
-            rules = learn_kit(kit, settings)
-            if folder:
-                _write(folder / f"kit-{key}.json", rules)
-        _latest.clear()
-        _latest[key] = rules
-    return _latest[key]
+        data = _read(folder / name) if folder else None
+        _latest[kind] = name, from_data(data) if data else work_out()
+        if folder and not data:
+            _write(folder / name, kind, _latest[kind][1])
+    return _latest[kind][1]
 
 
 @functools.cache
 def _code() -> bytes:
-    files = [*Path(__file__).parent.glob("*.py"), *Path(__file__).parents[1].glob("model/*.py")]
+    solver = Path(__file__).parents[1]
+    files = [path for part in ("learn", "model", "play") for path in solver.glob(f"{part}/*.py")]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(files))).digest()
 
 
-def _write(path: Path, rules: KitRules) -> None:
-    data = json.dumps(rules, default=vars).encode()
+def _write(path: Path, kind: str, value: Any) -> None:
+    data = json.dumps(value, default=vars).encode()
     with contextlib.suppress(InputError, OSError):
         write_atomically(path, [hashlib.sha256(data).hexdigest().encode(), data])
-        for old in sorted(path.parent.glob("kit-*.json"), key=os.path.getmtime)[:-MOST_FILES]:
+        for old in sorted(path.parent.glob(f"{kind}-*.json"), key=os.path.getmtime)[:-MOST_FILES]:
             old.unlink()
 
 
-def _read(path: Path) -> KitRules | None:
+def _read(path: Path) -> Any:
     try:
         stored = path.read_bytes()
     except OSError:
         return None
     if hashlib.sha256(stored[64:]).hexdigest().encode() != stored[:64]:
         return None
-    data = _frozen(json.loads(stored[64:]))
+    return _frozen(json.loads(stored[64:]))
 
+
+def _rules(data: Any) -> KitRules:
     def listed(rules: Any) -> tuple[Rule, ...]:
         return tuple(Rule(**rule) for rule in rules)
 

@@ -107,7 +107,7 @@ class PlaySettings:
     @property
     def wants_path(self) -> bool:
         asked = self.reach or self.start or self.goal or self.visit or self.keys or self.min_path
-        return bool(asked) and self.reach != ("none",)
+        return bool(asked) and "none" not in self.reach
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> "PlaySettings":

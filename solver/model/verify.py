@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ Mask = NDArray[np.bool_]
 MOST_FAULTS = 20
 AT_ONCE = 1 << 20
 _latest: dict[tuple[int, int], tuple[object, NDArray[np.uint8]]] = {}
+_flawed: list[Any] = []  # the latest answer, which a note, a report and a file all ask for
 
 
 def find_faults(level: Level, most: int | None = MOST_FAULTS) -> list[Fault]:
@@ -25,8 +27,10 @@ def find_faults(level: Level, most: int | None = MOST_FAULTS) -> list[Fault]:
 def find_flaws(level: Level) -> tuple[list[Fault], list[Fault]]:
     """The soft rules that a level breaks: its patterns, and its counts."""
     problem, cells = level.problem, level.cells
-    broken = list(_rule_faults(problem, cells, _frozen(problem))) if problem.soft else []
-    return broken, list(count_faults(problem, cells, soft=True))
+    if not (_flawed and _flawed[0] is problem and np.array_equal(_flawed[1], cells)):
+        broken = list(_rule_faults(problem, cells, _frozen(problem))) if problem.soft else []
+        _flawed[:] = problem, cells.copy(), broken, list(count_faults(problem, cells, soft=True))
+    return list(_flawed[2]), list(_flawed[3])
 
 
 def verify(level: Level) -> None:

@@ -19,7 +19,11 @@ Node = tuple[int, int, int, int]  # a cell, and an area of it
 def count_faults(problem: Problem, cells: Cells, soft: bool) -> Iterator[Fault]:
     for count in problem.counts:
         if bool(count.rank) == soft:
-            found = int(np.isin(cells[count.index], count.variants).sum())
+            held = cells[count.index]
+            one = len(count.variants) == 1
+            found = np.count_nonzero(
+                held == count.variants if one else np.isin(held, count.variants)
+            )
             if not count.least <= found <= count.most:
                 yield Fault(count.box.low, f"there are {found}, which breaks {count.label}")
 
@@ -135,9 +139,12 @@ class _Walker:
             for step in self._steps(held(x, y, z), area):
                 dx, dy, dz = step.to
                 after = ((x + dx) % width, (y + dy) % depth, z + dz, step.target)
-                if after not in distances and all(
-                    held(x + a, y + b, z + c) in sets[number] for (a, b, c), number in step.needs
-                ):
+                if after in distances:
+                    continue
+                for (a, b, c), number in step.needs[1:]:
+                    if held(x + a, y + b, z + c) not in sets[number]:
+                        break
+                else:
                     distances[after] = distances[node] + 1
                     queue.append(after)
         return distances

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,6 +81,7 @@ class Graph:
         for table, members in zip(self.tables, way.sets, strict=True):
             table[list(members)] = True
         self.is_open = np.array([*map(bool, way.spots), False, False])
+        self._leaves = self.tables[[step.needs[0][1] for step in way.steps]].any(axis=0)
 
     def node(self, place: int) -> int:
         return place * self.areas
@@ -90,14 +92,15 @@ class Graph:
     def network(self, cells: Cells, shut: Collection[int] = ()) -> Network:
         held = np.append(cells.ravel(), OUTSIDE)
         held[np.isin(held, list(shut))] = WALL
-        standing = np.flatnonzero(self.is_open[held])
+        standing = np.flatnonzero(self._leaves[held])
+        moved = cache(lambda offset: self.moved(standing, offset))
         own, parts = held[standing], [np.zeros((3, 0), np.intp)]
         for number, step in enumerate(self.way.steps):
-            places = standing[self.tables[step.needs[0][1]][own]]
+            rows = np.flatnonzero(self.tables[step.needs[0][1]][own])
             for offset, members in step.needs[1:]:
-                places = places[self.tables[members][held[self.moved(places, offset)]]]
-            ends = places * self.areas + step.source, self.moved(places, step.to) * self.areas
-            parts.append(np.stack([ends[0], ends[1] + step.target, np.full(len(places), number)]))
+                rows = rows[self.tables[members][held[moved(offset)[rows]]]]
+            ends = standing[rows] * self.areas + step.source, moved(step.to)[rows] * self.areas
+            parts.append(np.stack([ends[0], ends[1] + step.target, np.full(len(rows), number)]))
         return network_of(np.concatenate(parts, axis=1), len(held) * self.areas)
 
     def approaches(self, place: int, held: int) -> list[int]:

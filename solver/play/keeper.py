@@ -22,7 +22,7 @@ from .routes import Router
 ROUNDS = 24
 MOST_FAILURES = 24  # in a row
 FAILURE_COST = 64
-ROUTED_ROUNDS = 6  # after these, a tile that cannot be reached is taken away
+ROUTED_ROUNDS, FEW = 6, 6  # then tiles that cannot be reached are taken away, and a few sooner
 CANDIDATES = 6
 WINDOWS = (2, 4, 6)
 
@@ -175,11 +175,12 @@ class Keeper:
         ).tolist():
             laid[place] = domain_of(next(v for v in rare if self.flat[place] in v))
         route = router.route(self.flat.tolist(), targets, tree, shut, laid)
-        for hop, needs in route or ():
-            for place, bits in needs.items():
+        for hop in route or ():
+            for place, bits in hop.needs.items():
                 laid[place] = laid.get(place, -1) & bits
             if not changes.ask(laid):
-                router.failures[hop] += FAILURE_COST
+                for need in hop.asked:
+                    router.failures[need] += FAILURE_COST
                 return False
         return route is not None
 
@@ -239,13 +240,18 @@ class Keeper:
         tree, label = network.tree(graph.node(stops[0])), None
         for visit in reach.visits:
             listed = domain_of(visit.variants)
-            for place in list(graph.unvisited(self.cells, visit, tree)):
+            missed, failures = list(graph.unvisited(self.cells, visit, tree)), 0
+            giving_up = self.round >= (ROUTED_ROUNDS if len(missed) > FEW else 2)
+            for place in missed:
                 label, self.trouble = visit.label, place
-                targets = graph.approaches(place, self.flat[place])
+                targets = graph.approaches(place, int(self.flat[place]))
                 if not listed >> int(self.flat[place]) & 1 or any(n in tree for n in targets):
                     continue
-                routed = self.round < ROUTED_ROUNDS or not self.changes.ask({place: ~listed})
-                if routed and self._join(graph, targets, tree, [], {place: listed}):
+                if giving_up and self.changes.ask({place: ~listed}):
+                    continue
+                if self._join(graph, targets, tree, [], {place: listed}):
                     for node in targets:
                         tree |= network.tree(node)
+                elif (failures := failures + 1) > MOST_FAILURES:
+                    break
         return label

@@ -24,7 +24,7 @@ MARKERS = {"start": "{", "goal": "}"}
 def playable(problem: Problem, play: PlaySettings, terrain: Terrain) -> Problem:
     counts = tuple(_count(problem, amount) for amount in play.amounts)
     problem = replace(problem, counts=counts, soft=problem.soft or play.soft)
-    if play.reach == ("none",) or not (play.wants_path or terrain.reach):
+    if "none" in play.reach or not (play.wants_path or terrain.reach):
         return problem
     if problem.grid.cell_count > limits.PATH_CELLS:
         raise InputError(

@@ -3,13 +3,18 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import product
+from operator import or_
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..learn.floors import COLUMNS, NEAR, Floors, floors_of
-from ..model.grid import DIRECTIONS, STEPS
+from ..learn.kit_cache import cached
+from ..model.rules import Indexes
+from ..model.grid import DIRECTIONS, DOWN, STEPS
 from ..model.guarantees import OUTSIDE, Step, Way
 from ..model.play import PlaySettings
 from ..model.problem import Problem
@@ -18,8 +23,9 @@ from ..search.tables import compile_tables, domain_of, variants_in
 from .movements import WALKER
 from .terrain import Body
 
-HEADROOM, STEP, STAIR = 0.45, 0.075, 0.3  # of a cell's width
+HEADROOM, STEP, STAIRS = 0.45, 0.075, (0.14, 0.27)  # of a cell's width
 MOST_AREAS = 4
+LEDGE = 3  # columns: a narrower area near the top of a cell is no floor
 HEIGHTS = 128  # in a cell, for telling whether two sides are level
 COVERED = 0.03  # the share of an area that may lack headroom under the tile above
 _STAIRS = re.compile(r"(?i)stair|steps|ramp|ladder")
@@ -40,45 +46,95 @@ class _Area:
     needs: np.ndarray | None
 
 
-def walkway(problem: Problem, bodies: Sequence[Body], play: PlaySettings) -> Way:
-    known: dict[int, tuple[Floors, float, float]] = {}
+def walkway(problem: Problem, bodies: Sequence[Body], play: PlaySettings, grounded: bool) -> Way:
+    """A walker that is `grounded` begins on the lowest layer."""
+    distinct = list(dict.fromkeys(bodies))
+    given = (play.walker_height, play.step_height, grounded, problem.needs_sat, problem.grid.size[2] > 1)
+    shapes = [(body.size, body.words, body.walk, len(body.triangles)) for body in distinct]
+    key = ascii((given, shapes, problem.variants, problem.rules.allowed, problem.rules.at_edge[DOWN]))
+    return cached(
+        "walk",
+        key.encode() + b"".join(body.triangles.tobytes() for body in distinct),
+        lambda: _walkway(problem, bodies, play, grounded),
+        lambda data: Way(**{**data, "steps": tuple(Step(**step) for step in data["steps"])}),
+    )
+
+
+def _walkway(problem: Problem, bodies: Sequence[Body], play: PlaySettings, grounded: bool) -> Way:
+    known: dict[Body, tuple[Floors, float, float]] = {}
     areas, lowest = [], []
     for variant, body in zip(problem.variants, bodies, strict=True):
-        if id(body) not in known:
-            width, _, height = body.size
-            headroom = (play.walker_height or HEADROOM * width) / height
-            step = play.step_height or STEP * width
-            step = max(step, STAIR * width * bool(_STAIRS.search(body.words))) / height
-            known[id(body)] = (
-                floors_of(body.triangles, height / width, headroom, step),
-                headroom,
-                step,
-            )
-        floors, headroom, step = known[id(body)]
-        floors = floors.moved(variant.move)
-        walk = [
-            variant.move.direction(DIRECTIONS.index(s)) for s in body.walk.split() if s != "NONE"
-        ]
+        if body not in known:
+            known[body] = _floors(body, play)
+        floors, headroom, step = known[body]
+        floors, sides = floors.moved(variant.move), body.walk.replace("NONE", "").split()
+        walk = [variant.move.direction(DIRECTIONS.index(side)) for side in sides]
         found = _areas(floors, headroom, step, bool(_LIQUID.search(body.words)))
         areas.append(_overridden(found, walk) if body.walk else found)
         lowest.append(floors.lowest)
     sets: dict[tuple[int, ...], int] = {}
-    steps = tuple(_steps(problem, areas, np.array(lowest), sets))
-    return Way(WALKER, tuple(sets), steps, tuple(tuple(a.spot for a in own) for own in areas))
+    steps = list(_steps(problem, areas, np.array(lowest), sets))
+    if grounded:
+        steps = _from_the_ground(steps, list(sets), problem.rules.at_edge[DOWN])
+    used = {n: new for new, n in enumerate(dict.fromkeys(n for s in steps for _, n in s.needs))}
+    return Way(
+        WALKER,
+        tuple(map(list(sets).__getitem__, used)),
+        tuple(replace(s, needs=tuple((at, used[n]) for at, n in s.needs)) for s in steps),
+        tuple(tuple(area.spot for area in own) for own in areas),
+    )
+
+
+def _floors(body: Body, play: PlaySettings) -> tuple[Floors, float, float]:
+    """With the headroom and the step, in cells. Stairs get the least step that climbs them."""
+    width, _, height = body.size
+    headroom = (play.walker_height or HEADROOM * width) / height
+    usual = (play.step_height or STEP * width) / height
+    stairs = [rise * width / height for rise in STAIRS if _STAIRS.search(body.words)]
+    found = []
+    for step in (usual, *(step for step in stairs if step > usual)):
+        floors = floors_of(body.triangles, height / width, headroom, step)
+        found.append((floors, headroom, step))
+        rim = np.logical_or.reduce([floors.along(direction) for direction in range(4)])
+        if any(np.ptp(floors.z[rim & (floors.area == n)]) > 2 * usual for n in {*floors.area[rim]}):
+            return found[-1]
+    return found[0]
+
+
+def _from_the_ground(steps: list[Step], sets: list[Indexes], ground: Indexes) -> list[Step]:
+    """Without the steps that no walker could get to, such as those across roofs."""
+    reached, kept = defaultdict(set, {0: set(ground)}), set[int]()
+    while more := [
+        n for n, s in enumerate(steps)
+        if n not in kept and not reached[s.source].isdisjoint(sets[s.needs[0][1]])
+    ]:  # fmt: skip
+        kept.update(more)
+        for step in map(steps.__getitem__, more):
+            reached[step.target].update(sets[step.needs[1][1]])
+    return [steps[number] for number in sorted(kept)]
 
 
 def _areas(floors: Floors, headroom: float, step: float, liquid: bool) -> list[_Area]:
-    """The largest that reach a side. The lowest surface of water is none."""
+    """The largest that reach a side. The lowest surface of water is none, nor the top of a wall."""
     rim = np.logical_or.reduce([floors.along(direction) for direction in range(4)])
     numbers = set(floors.area[rim].tolist())
     if liquid and len(floors.z):
         numbers -= set(floors.area[floors.z <= floors.z.min() + NEAR / 2].tolist())
+    for number in [n for n in numbers if floors.z[floors.area == n].min() + headroom > 1 + NEAR]:
+        plan = np.zeros((COLUMNS, COLUMNS), bool)
+        plan[floors.y[floors.area == number], floors.x[floors.area == number]] = True
+        if not sliding_window_view(plan, (LEDGE, LEDGE)).all(axis=(2, 3)).any():
+            numbers.remove(number)
     sizes, found = np.bincount(floors.area), []
     for number in sorted(numbers, key=lambda n: (-sizes[n], n))[:MOST_AREAS]:
         own = floors.area == number
         x, y, z = floors.x[own], floors.y[own], floors.z[own]
         middle = (abs(x - x.mean()) ** 2 + abs(y - y.mean()) ** 2).argmin()
-        spot = ((x[middle] + 0.5) / COLUMNS, (y[middle] + 0.5) / COLUMNS, round(float(z[middle]), 4))
+        spot = (
+            (x[middle] + 0.5) / COLUMNS,
+            (y[middle] + 0.5) / COLUMNS,
+            round(float(z[middle]), 4),
+        )
         sides, reaches, climb = [], [], min(int(step * HEIGHTS), HEIGHTS - 4)
         for direction in range(4):
             edge = floors.along(direction)[own]
@@ -130,9 +186,12 @@ def _steps(
     for direction in range(4):
         faces = {kind: _faces(members, direction) for kind, members in kinds.items()}
         backs = {kind: _faces(members, direction ^ 1) for kind, members in kinds.items()}
+        spans, ends = ({kind: _union(own[kind]) for kind in kinds} for own in (faces, backs))
         side = tables.sides[direction]
         for rise, (source, over), (target, beyond) in product(rises, kinds, kinds):
-            joined = {}
+            joined, (any_bits, any_reach) = {}, spans[source, over]
+            if not any_reach & _lifted(ends[target, beyond][0], rise) | any_bits & _lifted(ends[target, beyond][1], rise):
+                continue
             for (bits, reach), members in faces[source, over].items():
                 met = 0
                 for (theirs, their_reach), others in backs[target, beyond].items():
@@ -149,6 +208,11 @@ def _steps(
                 needs += [((0, 0, 1), over)] if over is not None else []
                 needs += [((*to[:2], rise + 1), beyond)] if beyond is not None else []
                 yield Step(to, tuple(needs), source, target)
+
+
+def _union(faces: dict[tuple[int, int], int]) -> tuple[int, int]:
+    bits, reach = (reduce(or_, (face[n] for face in faces), 0) for n in (0, 1))
+    return bits, reach
 
 
 def _lifted(bits: int, rise: int) -> int:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.guarantees import OUTSIDE
+from ..search.random import Random
 from .formula import FALSE, TRUE, Formula, Literals, Model
 
 Mask = NDArray[np.bool_]
@@ -14,20 +15,22 @@ Mask = NDArray[np.bool_]
 class Choices:
     """Arrays have a row for each cell, and a last one for the outside."""
 
-    def __init__(self, formula: Formula, domains: Mask) -> None:
+    def __init__(self, formula: Formula, domains: Mask, random: Random) -> None:
+        """The solver meets the cells in an order that follows from `random`."""
         self.formula, self.domains = formula, domains
         self.sizes = domains.sum(axis=1)
         self.literals = np.full((len(domains) + 1, domains.shape[1]), FALSE, np.int32)
-        inside, free = self.literals[:-1], domains & (self.sizes > 1)[:, None]
+        inside, order = self.literals[:-1], np.argsort(random.many(len(domains)))
         inside[domains] = TRUE
-        inside[free] = formula.new(int(np.count_nonzero(free)))
+        rows, columns = np.nonzero((domains & (self.sizes > 1)[:, None])[order])
+        inside[order[rows], columns] = formula.new(len(rows))
         formula.add(inside)
-        for first, size in zip(
+        for last, size in zip(
             inside.max(axis=1)[self.sizes > 1].tolist(),
             self.sizes[self.sizes > 1].tolist(),
             strict=True,
         ):
-            formula.at_most(range(first - size + 1, first + 1), 1)
+            formula.at_most(range(last - size + 1, last + 1), 1)
         self._known: dict[tuple[tuple[int, ...], bool], Literals] = {}
 
     def any_of(self, variants: Sequence[int], places: NDArray[np.intp]) -> Literals:

@@ -11,11 +11,13 @@ from ..model.errors import InputError
 from ..model.grid import Box, size_text
 from ..model.guarantees import Count, End
 from ..model.problem import VOID, Level, Problem
+from ..search.random import Random
 from ..search.tables import Tables
 from ..search.watch import Watch
 from ..search.zones import Zones
 from .choices import Choices, Mask
 from .formula import FALSE, TRUE, Formula, Model
+from .guide import Guide
 from .local import encode_local
 from .reach import Paths
 
@@ -55,7 +57,7 @@ class Encoding:
         self.switches: dict[str, int] = {}
         domains = domains_of(zones)
         self.void = zones.frozen & (domains.sum(axis=1) > 1)
-        self.choices = Choices(self.formula, domains)
+        self.choices = Choices(self.formula, domains, Random(problem.seed))
         kept = encode_local(problem, tables, self.choices, zones.frozen)
         self.lost = int(np.count_nonzero(kept == FALSE))
         self.wishes: defaultdict[int, list[int]] = defaultdict(list)
@@ -66,6 +68,10 @@ class Encoding:
             elif not switched:
                 self.wishes[count.rank].append(self._count(count, self.formula.one()))
         self.paths = Paths(problem, self.choices, self.switch) if problem.reach else None
+        self.guide = self.paths and Guide(self.paths, Random(problem.seed))
+        self._on_path = 0  # turns on the clauses with which the solver finds paths by itself
+        for way in self.paths.ways if self.paths and switched else ():
+            way.encode(self.switch(way.reach.path_label(way.graph.way)))
         self.model: Model = np.zeros(0, bool)
 
     def switch(self, label: str) -> int:
@@ -74,18 +80,35 @@ class Encoding:
         return self.switches.get(label, TRUE)
 
     def solve(self, assumptions: Sequence[int] = (), effort: float = np.inf) -> bool | None:
-        """As the formula's, and the `model` obeys the rules that are added only when broken."""
-        end, active = self.formula.spent + effort, set(assumptions) if self.switched else None
-        while answer := self.formula.solve(assumptions, end - self.formula.spent):
-            model = self.formula.model()
-            if not (self.paths and self.paths.refine(model, self.choices.cells(model), active)):
+        """As the formula's, and the `model` has its paths. Those are first tried along routes."""
+        formula, paths = self.formula, self.paths
+        end, active = formula.spent + effort, set(assumptions) if self.switched else None
+        guide = None if self.switched else self.guide
+        while answer := formula.solve(assumptions, end - formula.spent):
+            model = formula.model()
+            if guide and (model := guide.steer(model, assumptions, end)) is None:
+                if formula.spent >= end:
+                    return None
+                guide, assumptions = None, [*assumptions, self._encoded(guide.paths)]
+                continue
+            if not (paths and paths.refine(model, self.choices.cells(model), active)):
                 self.model = model
                 break
-            self.formula.watch.tick(len(self.void))
-            end -= 16 * len(self.void)
-            if self.formula.spent >= end:
+            formula.charge(16 * len(self.void))
+            formula.watch.tick()
+            if formula.spent >= end:
                 return None
         return answer
+
+    def core(self) -> list[int]:
+        return [literal for literal in self.formula.core() if literal != self._on_path]
+
+    def _encoded(self, paths: Paths) -> int:
+        if not self._on_path:
+            self._on_path = self.formula.one()
+            for way in paths.ways:
+                way.encode(self._on_path)
+        return self._on_path
 
     def level(self, model: Model) -> Level:
         problem, reach, cells = self.problem, self.problem.reach, self.choices.cells(model)

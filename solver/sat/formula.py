@@ -3,8 +3,10 @@
 Its wheel also holds Lingeling, whose licence forbids commercial use. That is never chosen.
 """
 
-import itertools
-from collections.abc import Iterable, Sequence
+import contextlib
+from collections import deque
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,14 +28,20 @@ PER_STEP = 64
 class Formula:
     def __init__(self, watch: Watch) -> None:
         try:
-            from pysat.solvers import Gluecard4
+            from pysat.solvers import Minicard
         except ImportError:
             raise InputError(
                 "The SAT solver needs python-sat. Install that, or the zip for your platform."
             ) from None
         self.watch, self.count, self.size, self.spent = watch, TRUE, 0, 0
-        self._solver: Any = Gluecard4()
-        self._solver.add_clause([TRUE])
+        self._made = 0
+        self._solver: Any = Minicard()
+        self._add: Callable[[Sequence[int]], object] = self._solver.add_clause
+        with contextlib.suppress(ImportError, AttributeError):  # the same, in half the time
+            import pysolvers  # pyright: ignore
+
+            self._add = partial(pysolvers.minicard_add_cl, self._solver.minicard)
+        self._add([TRUE])
 
     def close(self) -> None:
         self._solver.delete()
@@ -54,20 +62,17 @@ class Formula:
         rows = np.column_stack([c if np.ndim(c) else np.full(count, c, np.int32) for c in columns])
         rows = rows[~(rows == TRUE).any(axis=1)]
         kept = rows != FALSE
-        self._grow(size := int(np.count_nonzero(kept)))
-        clauses: Iterable[list[int]]
-        if size == rows.size:
-            clauses = rows.tolist()
-        else:
-            kept[:, 0] |= ~kept.any(axis=1)
-            flat, ends = rows[kept].tolist(), kept.sum(axis=1).cumsum().tolist()
-            clauses = (flat[a:b] for a, b in itertools.pairwise([0, *ends]))
-        for _ in map(self._solver.add_clause, clauses):
-            pass
+        lengths = kept.sum(axis=1)
+        self._grow(int(lengths.sum()))
+        if not lengths.all():
+            self._add([FALSE])
+        for length in np.flatnonzero(np.bincount(lengths)).tolist():
+            flat = iter(rows[kept & (lengths == length)[:, None]].tolist())
+            deque(map(self._add, zip(*[flat] * length, strict=True)), maxlen=0)
 
     def clause(self, literals: Sequence[int]) -> None:
         self._grow(len(literals))
-        self._solver.add_clause(list(literals) or [FALSE])
+        self._add(list(literals) or [FALSE])
 
     def at_most(self, literals: Sequence[int], most: int, when: int = TRUE) -> None:
         most -= literals.count(TRUE)
@@ -96,16 +101,20 @@ class Formula:
         """None if that many propagations do not decide it."""
         end = self.spent + effort
         while True:
-            self._solver.prop_budget(int(min(SLICE, end - self.spent)) + 1)
+            self._solver.prop_budget(int(max(1, min(SLICE, end - self.spent))))
             # Told to expect an interrupt, it leaves the handling of signals to Python.
             answer = self._solver.solve_limited(assumptions, expect_interrupt=True)
-            before, self.spent = self.spent, self._solver.accum_stats()["propagations"]
+            before, self._made = self._made, self._solver.accum_stats()["propagations"]
+            self.charge(self._made - before)
             if answer is not None:
-                self.watch.steps += (self.spent - before) // PER_STEP
                 return answer
-            self.watch.tick((self.spent - before) // PER_STEP)
+            self.watch.tick()
             if self.spent >= end:
                 return None
+
+    def charge(self, propagations: int) -> None:
+        self.spent += propagations
+        self.watch.steps += propagations // PER_STEP
 
     def model(self) -> Model:
         values = np.zeros(self.count + 1, bool)

@@ -18,6 +18,7 @@ FIRST_TRY = 3_000_000
 PATTERN_EFFORT = 20_000_000
 COUNT_EFFORT = 1_000_000
 COUNT_TRY = 50_000
+ROUTES = 6
 
 
 class Optimiser:
@@ -46,7 +47,9 @@ class Optimiser:
                     self._fewest_broken(PATTERN_EFFORT * scale)
                 if self.best is None and not self._first():
                     return False
-                if self._win_counts(scale) and self.proven:
+                if not self._is_proven():
+                    self._along_routes(ROUTES * scale)
+                if self._is_proven() & self._win_counts(scale):
                     break
                 if not self.formula.watch.timeout:
                     break
@@ -71,15 +74,25 @@ class Optimiser:
 
     def _first(self) -> bool:
         """Any level, with the wishes that come easily."""
-        return bool(
-            self._improve([], [*self.patterns, *self.counts], FIRST_TRY) or self._solve([], np.inf)
-        )
+        wishes = [*self.patterns, *self.counts]
+        if self.patterns:
+            self._along_routes(ROUTES)
+        if self.best is None and wishes:
+            self._improve([], wishes, FIRST_TRY)
+        return self.best is not None or bool(self._solve([], np.inf))
+
+    def _along_routes(self, count: int) -> None:
+        """Where a path must break patterns, lay a planned one, and keep what patterns it lets."""
+        formula, guide = self.formula, self.encoding.guide
+        for _ in range(count):
+            if guide and formula.solve(self._assumed, FIRST_TRY):
+                self._improve(guide.plan(formula.model()), self.patterns, FIRST_TRY)
 
     def _improve(self, held: list[int], wanted: list[int], effort: float) -> bool | None:
         """Solve with those that are wanted, less one from each core."""
         end = self.formula.spent + effort
         while (answer := self._solve([*held, *wanted], end - self.formula.spent)) is False:
-            core = set(self.formula.core())
+            core = set(self.encoding.core())
             blamed = [number for number, wish in enumerate(wanted) if wish in core]
             if not blamed:
                 return False
@@ -89,11 +102,15 @@ class Optimiser:
         return answer
 
     def _fewest_broken(self, effort: float) -> None:
+        """The paths are left out at first, because most cores do not depend on them."""
         formula, end = self.formula, self.formula.spent + effort
-        while not self.proven and formula.spent < end:
+        pathless = end - effort / 2 if self.encoding.paths and self.best is None else 0
+        while formula.spent < end and not self._is_proven():
             formula.watch.tick()
-            answer = self._solve(self._assumed, end - formula.spent)
-            if answer is False and (core := formula.core()):
+            loose = formula.spent < pathless
+            left = (pathless if loose else end) - formula.spent
+            answer = (formula.solve if loose else self._solve)(self._assumed, left)
+            if answer is False and (core := self.encoding.core()):
                 # The next search begins where this one ended, as what lay before it held.
                 blamed = set(core)
                 last = max(n for n, wish in enumerate(self._assumed) if wish in blamed)
@@ -101,12 +118,16 @@ class Optimiser:
                 self._assumed = [wish for wish in turned if wish not in blamed]
                 self._waiting.append(core)
                 self._bound += 1
-            elif answer:
-                assert self.best is not None
-                self.proven = self._cost(self.best)[0] <= self._bound or not self._waiting
+            elif answer or loose:
+                pathless *= bool(answer and self._waiting)
                 self._relax()
             else:
                 return
+        self._relax()
+
+    def _is_proven(self) -> bool:
+        self.proven = self.best is not None and self._cost(self.best)[0] <= self._bound
+        return self.proven
 
     def _relax(self) -> None:
         """One rule of each core may fail. A sum in a core may have one more failure."""

@@ -40,6 +40,11 @@ class Paths:
     def places(self, model: Model) -> list[int]:
         return [int(model[stop].argmax()) for stop in self.stops]
 
+    def are_whole(self, model: Model) -> bool:
+        """Whether the goal, and all that must be visited, can be reached."""
+        cells, places = self.choices.cells(model), self.places(model)
+        return all(way.is_whole(cells, places) for way in self.ways)
+
     def refine(self, model: Model, cells: Cells, active: Collection[int] | None) -> bool:
         """Forbid what this level breaks, among the `active` switches. False if that is nothing."""
         places = self.places(model)
@@ -69,9 +74,23 @@ class _WayPaths:
         self.edges, self.able = cache(self._edges), cache(self._able)
         self.added: set[object] = set()
         self.visited: tuple[Literals, Literals] | None = None
-        self.on_path = switch(self.reach.path_label(way))
+        self.holds = cache(self._holds)
+        for leg in range(max(1, len(self.stops) - 1)):
+            self.holds(frozenset(shut_before(self.reach, leg)))
+        self.holds(frozenset())
+
+    def encode(self, when: int) -> None:
         for leg, (first, second) in enumerate(pairwise(self.stops)):
-            self._path(first, second, frozenset(shut_before(self.reach, leg)))
+            self._path(first, second, frozenset(shut_before(self.reach, leg)), when)
+
+    def is_whole(self, cells: Cells, places: list[int]) -> bool:
+        graph, reach = self.graph, self.reach
+        network = cache(lambda shut: graph.network(cells, shut))
+        for leg, (first, second) in enumerate(pairwise(map(graph.node, places))):
+            if first == second or second not in network((*shut_before(reach, leg),)).tree(first):
+                return False
+        tree = network(()).tree(graph.node(places[0])) if reach.visits else ()
+        return not any(True for visit in reach.visits for _ in graph.unvisited(cells, visit, tree))
 
     def refine(self, cells: Cells, places: list[int], active: Collection[int] | None) -> bool:
         def wanted(label: str) -> bool:
@@ -101,13 +120,16 @@ class _WayPaths:
         found[:: self.graph.areas] = literals
         return found
 
-    def _edges(self, shut: frozenset[int]) -> _Edges:
-        way, graph = self.graph.way, self.graph
-        sets = [
-            sorted(set(members) | shut if WALL in members else set(members) - shut)
-            for members in way.sets
+    def _holds(self, shut: frozenset[int]) -> list[Literals]:
+        """For each of the way's sets, while these doors are shut."""
+        sets = self.graph.way.sets
+        return [
+            self.choices.holds(sorted({*own} | shut if WALL in own else {*own} - shut))
+            for own in sets
         ]
-        holds = [self.choices.holds(members) for members in sets]
+
+    def _edges(self, shut: frozenset[int]) -> _Edges:
+        way, graph, holds = self.graph.way, self.graph, self.holds(shut)
         width, parts = max((len(step.needs) for step in way.steps), default=0), []
         for step in way.steps:
             places = np.flatnonzero(holds[step.needs[0][1]][:-1] != FALSE)
@@ -117,7 +139,7 @@ class _WayPaths:
             places, needs = places[some := (needs != FALSE).all(axis=1)], needs[some]
             targets = graph.moved(places, step.to) * graph.areas + step.target
             parts.append((places * graph.areas + step.source, targets, needs))
-        none = [(np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros((0, width), np.int32))]
+        none = [(*np.zeros((2, 0), np.intp), np.zeros((0, width), np.int32))]
         return _Edges(*map(np.concatenate, zip(*parts, *none, strict=True)))
 
     def _taken(self, edges: _Edges) -> Literals:
@@ -140,16 +162,17 @@ class _WayPaths:
         bounds = np.searchsorted(nodes[order], np.arange(self.count + 1)).tolist()
         return enumerate(listed[first:last] for first, last in pairwise(bounds))
 
-    def _path(self, start: Literals, goal: Literals, shut: frozenset[int]) -> None:
+    def _path(self, start: Literals, goal: Literals, shut: frozenset[int], when: int) -> None:
         """No node is left twice, so going back from the goal ends at the start."""
         formula, edges = self.formula, self.edges(shut)
         taken, passed = self._taken(edges), formula.new(self.count)
         formula.add(-taken, passed[edges.sources])
+        formula.add(when, -passed)
         formula.add(-taken, -goal[edges.sources])
         formula.add(-taken, -start[edges.targets])
-        formula.add(-self.on_path, -goal, passed)
-        formula.add(-self.on_path, -goal, -start)
-        formula.clause([-self.on_path, *goal[goal != FALSE].tolist()])
+        formula.add(-when, -goal, passed)
+        formula.add(-when, -goal, -start)
+        formula.clause([-when, *goal[goal != FALSE].tolist()])
         on, begins = passed.tolist(), start.tolist()
         for node, entering in self._by_node(edges.targets, taken):
             formula.clause([-on[node], begins[node], *entering])
@@ -187,7 +210,9 @@ class _WayPaths:
             self.added.add(visit)
             self._demand(visit, reached)
         before, done = network.reversed(), set[int]()
-        wanted = (n for place in missed for n in self.graph.approaches(place, int(cells.flat[place])))
+        wanted = (
+            n for place in missed for n in self.graph.approaches(place, int(cells.flat[place]))
+        )
         groups = (list(before.tree(node)) for node in wanted if node not in done)
         for group in (*(done.update(g) or g for g in groups), None):
             inside = np.full(self.count, group is None)

@@ -66,16 +66,16 @@ def solve_sat(
             watch.film.add(grid, "solved", grid.box, choices.cells(model))
 
     with contextlib.closing(encoding.formula):
-        cells = like.ravel() if like is not None else None
-        choices.prefer(
+        cells = (
             sketch(problem, choices.domains, settings.engine, problem.seed)
-            if cells is None
-            else cells
+            if like is None
+            else like.ravel()
         )
+        choices.prefer(cells)
         optimiser = Optimiser(encoding, seen)
-        known = cells is not None and problem.soft and problem.kept is None
+        known = like is not None and problem.soft and problem.kept is None
         try:
-            found = optimiser.run(choices.fixed(cells).tolist() if known else ())  # pyright: ignore
+            found = optimiser.run(choices.fixed(cells).tolist() if known else ())
         except OutOfTimeError as error:
             error.args = (str(error).replace(", with 0% of the cells decided", ""),)
             raise
