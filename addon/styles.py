@@ -111,10 +111,17 @@ def _sampled(
     reach = {
         g: _spec(asks["reach"]) for g, asks in zip(games, said, strict=True) if "reach" in asks
     }
+    own_choices = {k: said[0][k] for k in ("symmetry", "view") if k in said[0] and getattr(request.learn, k) == "auto"}
     learned = learn_samples(
-        samples, request.learn, _grids(styles, games, samples), {} if styles.layout else reach
+        samples, replace(request.learn, **own_choices), _grids(styles, games, samples), {} if styles.layout else reach
     )
-    learned = replace(learned, shapes=read.meshes and read.meshes.shapes())
+    opened = tuple(
+        index
+        for game, asks in zip(games, said, strict=True)
+        for index in learned.games[game]
+        if letter_of(learned.variants[index].name) in list(str(asks.get("open", "")))
+    )
+    learned = replace(learned, opened=opened, shapes=read.meshes and read.meshes.shapes())
     if read.meshes:
         return Source(learned, read.meshes.drawing, lambda: learned.art)
     objects = {

@@ -1,4 +1,4 @@
-"""Writes a scene, a merged mesh, and an image with its objects into tilesets/."""
+"""Writes a scene, a merged mesh, and an image, and the objects of that and of the text levels into tilesets/."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from . import cloister, garden, islands
+from . import cloister, games, garden, islands
 
 TILESETS = Path(__file__).parents[2] / "tilesets"
 
@@ -28,3 +28,5 @@ export("cloister.glb", cloister.objects())
 export("islands.glb", islands.objects())
 export("garden.objects.glb", garden.objects())
 garden.picture().save(TILESETS / "garden.png")
+for game, makers in games.GAMES.items():
+    export(f"{game}.objects.glb", games.objects(makers))

@@ -25,13 +25,16 @@ SIDE = 16
 
 @dataclass(frozen=True, eq=False)
 class Sampled(Learned):
-    """`reach` has the movement template that each game's example asks for."""
+    """`reach` has the movement template that each game's example asks for, and `opened`
+    the variants that it calls open.
+    """
 
     patterns: Patterns = field(default_factory=lambda: Patterns((), ()))
     games: Mapping[str, Indexes] = field(default_factory=dict)
     seen: tuple[Seen, ...] = ()
     grids: Grids = field(default_factory=Grids)
     reach: Mapping[str, str] = field(default_factory=dict)
+    opened: Indexes = ()
 
     def problem(self, settings: Settings, ignored: Collection[Removal] = ()) -> Problem:
         size = self.grids.size(settings, self.size)
@@ -49,6 +52,7 @@ class Sampled(Learned):
             rules,
             tuple(self._tag_constraints(grid)),
             settings.seed,
+            tags={"open": self.opened} if self.opened else {},
             games=self.games,
             patterns=None if paired and not soft else self.patterns,
             soft=soft,
@@ -102,7 +106,7 @@ def learn_samples(
     letters = np.unique(first.tags, return_inverse=True)[1].reshape(first.tags.shape)
     guess = settings.view == "auto" and (has_ground(first.cells) or has_ground(letters))
     upright = art.flat and (settings.view == "side" or guess)
-    size = [2 * SIDE if upright else SIDE, rows if upright and rows < 2 * SIDE else SIDE]
+    size = [2 * SIDE if upright else 3 * SIDE // 2, rows if upright and rows < 2 * SIDE else SIDE]
     for table in sampling.patterns.tables:
         size = [size[a] if table.stride[a] else (columns, rows)[a] for a in range(2)]
     found = {
