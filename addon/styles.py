@@ -111,9 +111,16 @@ def _sampled(
     reach = {
         g: _spec(asks["reach"]) for g, asks in zip(games, said, strict=True) if "reach" in asks
     }
-    own_choices = {k: said[0][k] for k in ("symmetry", "view") if k in said[0] and getattr(request.learn, k) == "auto"}
+    own_choices = {
+        k: said[0][k]
+        for k in ("symmetry", "view")
+        if k in said[0] and getattr(request.learn, k) == "auto"
+    }
     learned = learn_samples(
-        samples, replace(request.learn, **own_choices), _grids(styles, games, samples), {} if styles.layout else reach
+        samples,
+        replace(request.learn, **own_choices),
+        _grids(styles, games, samples),
+        {} if styles.layout else reach,
     )
     opened = tuple(
         index

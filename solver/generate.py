@@ -15,7 +15,8 @@ from .model.errors import ImpossibleError, OutOfTimeError
 from .model.problem import VOID, Level
 from .model.settings import Settings
 from .model.steering import constrained, retouched
-from .play.setup import playable
+from .play.places import ANYWHERE
+from .play.setup import MARKERS, playable
 from .play.terrain import Terrain
 from .search.engine_native import load_library
 from .search.film import Film
@@ -51,6 +52,19 @@ def generate(
 
 
 def _level(source: Rulebook, settings: Settings, watch: Watch) -> Level:
+    """A start or a goal whose place was left open goes anywhere, if the usual one has no room."""
+    try:
+        return _solved(source, settings, watch)
+    except ImpossibleError as error:
+        ends = (end for end in MARKERS if not getattr(settings.play, end))
+        blamed = [e for e in ends if any(c.label.startswith(f"one {e} ") for c in error.causes)]
+        if not blamed:
+            raise
+    play = replace(settings.play, **dict.fromkeys(blamed, ANYWHERE))
+    return _level(source, replace(settings, play=play), watch)
+
+
+def _solved(source: Rulebook, settings: Settings, watch: Watch) -> Level:
     # Each kind of source has many modules, which a run of another kind need not wait for.
     if isinstance(source, Kit):
         from .kit_levels import kit_level

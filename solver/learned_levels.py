@@ -13,7 +13,9 @@ from .model.problem import Level, Problem
 from .model.settings import KitSettings, Settings
 from .model.steering import constrained, retouched
 from .play.setup import playable
+from .play.solving import uses_sat
 from .play.terrain import Terrain, bodies_of
+from .sat.limits import check_fits
 from .search.watch import Watch
 
 REMEDY = "Switch that off, make it smaller, or add a positive example that shows another way."
@@ -66,10 +68,13 @@ def _problem(learned: Learned, settings: Settings, ignored: tuple[Removal, ...] 
 
 def sampled_level(sampled: Sampled, settings: Settings, watch: Watch) -> Level:
     blank = sampled.problem(settings)
+    if blank.needs_sat or settings.solver == "sat":
+        check_fits(blank)
     settings = styled(settings, sampled.grids, blank, sampled.art.flat)
     terrain = replace(learned_terrain(sampled), reach=sampled.reach)
     problem = playable(constrained(retouched(blank, settings), settings), settings.play, terrain)
-    problem = replace(problem, counts=problem.counts + sampled.distribution(problem, settings))
+    if uses_sat(problem, settings, wishes=True):
+        problem = replace(problem, counts=problem.counts + sampled.distribution(problem, settings))
     level = solve_or_mend(problem, settings, watch)
     return replace(level, recipe={"found": dict(sampled.found)})
 

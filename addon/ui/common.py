@@ -65,6 +65,16 @@ def paragraph(layout: UILayout, context: Any, text: str, icon: Any = "NONE") -> 
         column.label(text=line, icon="BLANK1" if number and icon != "NONE" else icon)
 
 
+def listing(layout: Any, group: Any, noun: str) -> Any:
+    """The list `group.nouns`, with its two buttons. Gives the selected entry, if there is one."""
+    row, entries, active = layout.row(), getattr(group, f"{noun}s"), f"active_{noun}"
+    row.template_list(f"TILEWRIGHT_UL_{noun}s", "", group, f"{noun}s", group, active, rows=3)
+    buttons = row.column(align=True)
+    buttons.operator(f"tilewright.add_{noun}", text="", icon="ADD")
+    buttons.operator(f"tilewright.remove_{noun}", text="", icon="REMOVE")
+    return entries[getattr(group, active)] if 0 <= getattr(group, active) < len(entries) else None
+
+
 def allowed(operator: type[Operator], holds: object, otherwise: str) -> bool:
     """For `poll`, so that a disabled button says why."""
     if not holds:

@@ -5,6 +5,7 @@ from typing import Any
 import bpy
 from bpy import props
 
+from ...solver.learn.examples.templates import NAMES
 from ...solver.model.options import Option, options_of
 
 RELATIVE_PATH: Any = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
@@ -47,3 +48,18 @@ def values_of(group: Any, settings: type) -> dict[str, Any]:
         else getattr(group, name)
         for name, option in options_of(settings).items()
     }
+
+
+def file_property(name: str, description: str, **changes: Any) -> Any:
+    return props.StringProperty(
+        name=name, description=description, subtype="FILE_PATH", options=RELATIVE_PATH, **changes
+    )
+
+
+def template_property(**changes: Any) -> Any:
+    return props.StringProperty(
+        name="Template",
+        description="The neighbours that a pattern holds: a name, or a .json of your own",
+        search=lambda group, context, text: [name for name in NAMES if "," not in name],
+        **changes,
+    )

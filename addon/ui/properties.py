@@ -1,7 +1,7 @@
 """`scene.tilewright`: everything that the panels save in a .blend."""
 
 import contextlib
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import Any
 
 import bpy
@@ -23,6 +23,7 @@ from ...solver.model.steering import label_of
 from ..scene.level_objects import PARTIAL_KEY
 from ..scene.tiles import LEVEL_KEY
 from ..source import Request
+from .blend.properties import TilewrightBlend, TilewrightStyle
 from .constraints.properties import TilewrightConstraint
 from .examples.properties import (
     TilewrightExample,
@@ -31,6 +32,7 @@ from .examples.properties import (
     TilewrightPortfolioLevel,
 )
 from .options import RELATIVE_PATH, properties_of, values_of
+from .play.properties import TilewrightAmount, TilewrightPlay
 from .tileset.properties import TilewrightKit, TilewrightPair, TilewrightTile
 
 VERSION = 1
@@ -42,6 +44,7 @@ _SOURCES = (
         "Learned rules, an XML tile set, or a rule file of the POMS reference",
     ),
     ("examples", "Examples", "Learn from pieces of level: scenes, meshes, images and maps"),
+    ("blend", "Blend", "Several kits or examples, each in its own part of the level"),
 )
 
 
@@ -68,6 +71,8 @@ class TilewrightSettings(PropertyGroup):
             name="File", description="The rule file", subtype="FILE_PATH", options=RELATIVE_PATH
         ),
         "learning": PointerProperty(type=TilewrightLearning),
+        "blend": PointerProperty(type=TilewrightBlend),
+        "play": PointerProperty(type=TilewrightPlay),
         "kits": CollectionProperty(type=TilewrightKit),
         **properties_of(
             Settings,
@@ -112,6 +117,8 @@ class TilewrightSettings(PropertyGroup):
     def request(self: Any) -> Request:
         if self.source == "examples":
             return self.learning.request()
+        if self.source == "blend":
+            return self.blend.request()
         if self.source == "collection" and self.collection:
             return Request((self.collection,), read_as="kit")
         if self.source == "rule_file" and self.rule_file:
@@ -122,11 +129,18 @@ class TilewrightSettings(PropertyGroup):
         """What a message calls each pin and region."""
         return [label_of(entry.constraint(), grid) for entry in self.constraints if entry.enabled]
 
-    def settings(self: Any) -> Settings:
+    def settings(self: Any, to_cells: Callable[[], Any] | None = None) -> Settings:
+        """`to_cells` places the objects that are the start and the goal."""
         listed = [entry.constraint() for entry in self.constraints if entry.enabled]
         kit = self.kit_of(self.collection)
+        blended, values = self.source == "blend", values_of(self, Settings)
+        own = self.blend if blended else self.learning
+        shaped = self.source in ("blend", "examples") and own.tag_grid
+        if shaped or (blended and self.blend.map != "painted"):
+            values["size"] = (0, 0, self.size[2])
         return Settings(
-            **values_of(self, Settings),
+            **values,
+            play=self.play.settings(self.blend.reach() if blended else (), to_cells),
             pins=tuple(item for item in listed if isinstance(item, Pin)),
             regions=tuple(item for item in listed if isinstance(item, Region)),
             kit=kit.settings() if kit else KitSettings(),
@@ -144,6 +158,10 @@ CLASSES = (
     TilewrightExampleTile,
     TilewrightPortfolioLevel,
     TilewrightLearning,
+    TilewrightAmount,
+    TilewrightPlay,
+    TilewrightStyle,
+    TilewrightBlend,
     TilewrightSettings,
 )
 

@@ -14,6 +14,8 @@ from ..worker.processes import PACKAGE
 from . import previews
 from .analysis import operators as analysis_operators
 from .analysis import panel as analysis
+from .blend import operators as blend_operators
+from .blend import panel as blend
 from .constraints import operators as constraint_operators
 from .constraints import panel as constraints
 from .doctor import operators as doctor_operators
@@ -36,6 +38,8 @@ from .paint import panel as paint
 from .paint.brush import TilewrightBrush
 from .paint.session import SESSION
 from .paint.tool import BrushTool
+from .play import operators as play_operators
+from .play import panel as play
 from .properties import register_properties, unregister_properties
 from .solver import panel as solver
 from .status import STATUS
@@ -77,6 +81,13 @@ CLASSES = (
     example_operators.TILEWRIGHT_OT_more_like_this,
     analysis_operators.TILEWRIGHT_OT_analyze,
     analysis_operators.TILEWRIGHT_OT_use_block_size,
+    play_operators.TILEWRIGHT_OT_add_amount,
+    play_operators.TILEWRIGHT_OT_remove_amount,
+    blend_operators.TILEWRIGHT_OT_add_style,
+    blend_operators.TILEWRIGHT_OT_remove_style,
+    blend_operators.TILEWRIGHT_OT_load_blend,
+    play.TILEWRIGHT_UL_amounts,
+    blend.TILEWRIGHT_UL_styles,
     examples.TILEWRIGHT_UL_examples,
     examples.TILEWRIGHT_UL_example_tiles,
     tileset.TILEWRIGHT_UL_tiles,
@@ -94,7 +105,11 @@ CLASSES = (
     examples.TILEWRIGHT_PT_portfolio,
     examples.TILEWRIGHT_PT_reading,
     examples.TILEWRIGHT_PT_example_tiles,
+    blend.TILEWRIGHT_PT_blend,
     grid.TILEWRIGHT_PT_grid,
+    play.TILEWRIGHT_PT_play,
+    play.TILEWRIGHT_PT_moving,
+    play.TILEWRIGHT_PT_counts,
     solver.TILEWRIGHT_PT_solver,
     constraints.TILEWRIGHT_PT_constraints,
     constraints.TILEWRIGHT_PT_layers,

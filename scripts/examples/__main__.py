@@ -1,4 +1,4 @@
-"""Writes a scene, a merged mesh, and an image, and the objects of that and of the text levels into tilesets/."""
+"""Writes the bundled examples, and the objects that stand for their tiles, into tilesets/."""
 
 from collections.abc import Iterable
 from pathlib import Path

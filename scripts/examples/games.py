@@ -52,7 +52,10 @@ def masonry(tile: Model) -> None:
 
 
 def pillar(tile: Model) -> None:
-    tile.lathe([(0.55, 0), (0.55, 0.2), (0.36, 0.25), (0.32, 1.45), (0.5, 1.55), (0.5, 1.7), (0, 1.7)], "stone")
+    tile.lathe(
+        [(0.55, 0), (0.55, 0.2), (0.36, 0.25), (0.32, 1.45), (0.5, 1.55), (0.5, 1.7), (0, 1.7)],
+        "stone",
+    )
 
 
 def brazier(tile: Model) -> None:
@@ -70,7 +73,11 @@ def chest(tile: Model) -> None:
 def key(tile: Model) -> None:
     tile.lathe([(0.45, 0), (0.35, 0.4), (0, 0.4)], "teal")
     with tile.at(turn=35):
-        tile.panel([*arc(0, 1.45, 0.3, -90, 270, 10), *arc(0, 1.45, 0.15, 270, -90, 10)], (-0.06, 0.06), "ochre")
+        tile.panel(
+            [*arc(0, 1.45, 0.3, -90, 270, 10), *arc(0, 1.45, 0.15, 270, -90, 10)],
+            (-0.06, 0.06),
+            "ochre",
+        )
         tile.box((-0.06, 0.06), (-0.06, 0.06), (0.5, 1.2), "ochre")
         for z in (0.5, 0.75):
             tile.box((0, 0.3), (-0.05, 0.05), (z, z + 0.12), "ochre")
@@ -95,7 +102,11 @@ def banner(colour: str) -> Maker:
 
 def thicket(tile: Model) -> None:
     tile.box(WHOLE, WHOLE, (0, FLOOR), "wood", "leaf")
-    for x, y, z, radius in ((-0.1, 0.1, 0.95, 0.88), (0.5, -0.45, 0.6, 0.5), (-0.5, -0.5, 0.5, 0.46)):
+    for x, y, z, radius in (
+        (-0.1, 0.1, 0.95, 0.88),
+        (0.5, -0.45, 0.6, 0.5),
+        (-0.5, -0.5, 0.5, 0.46),
+    ):
         with tile.at(x, y, z):
             tile.blob(radius, "dark leaf" if radius > 0.6 else "leaf")
 

@@ -128,7 +128,8 @@ class Joints:
         for piece in self.pieces:
             bottom = piece.sides[DOWN]
             held = any(side != AIR and not side.is_inner for side in piece.sides[:UP])
-            if bottom.is_inner:
+            named = bottom in tops and (bottom.socket or not piece.tile.unit.triangles.size)
+            if bottom.is_inner or (named and piece.tile.source.settings.sockets[DOWN]):
                 continue
             if piece not in raised or (
                 bottom == AIR and not held and piece.tile.unit.triangles.size

@@ -6,8 +6,8 @@ import hashlib
 import json
 import os
 import sys
-from pathlib import Path
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 from ..formats.files import write_atomically
@@ -21,9 +21,10 @@ from .kit_rules import KitRules, learn_kit
 
 VARIABLE = "TILEWRIGHT_CACHE"
 MOST_FILES = 64
+MOST_HELD = 12  # in memory, which is enough for the kits of a blend
 
 T = TypeVar("T")
-_latest: dict[str, tuple[str, Any]] = {}
+_latest: dict[str, Any] = {}
 usual_folder: Path | None = None  # Blender gives an add-on one of its own
 
 
@@ -44,13 +45,16 @@ def cached_rules(kit: Kit, settings: KitSettings) -> KitRules:
 def cached(kind: str, key: bytes, work_out: Callable[[], T], from_data: Callable[[Any], T]) -> T:
     """Dataclasses, kept as JSON. A cache that cannot be read or written costs only time."""
     name = f"{kind}-{hashlib.sha256(_code() + key).hexdigest()[:32]}.json"
-    if _latest.get(kind, ("",))[0] != name:
+    if name not in _latest:
         folder = cache_folder()
         data = _read(folder / name) if folder else None
-        _latest[kind] = name, from_data(data) if data else work_out()
+        _latest[name] = from_data(data) if data else work_out()
         if folder and not data:
-            _write(folder / name, kind, _latest[kind][1])
-    return _latest[kind][1]
+            _write(folder / name, kind, _latest[name])
+    _latest[name] = _latest.pop(name)
+    for old in list(_latest)[:-MOST_HELD]:
+        del _latest[old]
+    return _latest[name]
 
 
 @functools.cache

@@ -65,7 +65,7 @@ class Changes:
         before, cells = self.flat.copy(), list(map(self.grid.cell_at, faults))
         watch = Watch(progress=lambda _: self.watch.tick())
         watch.trial = True
-        self.watch.tick(1000)
+        self.watch.tick(500)
         try:
             self.mender.mend(problem, cells, self.random.next(), watch, REACHES)
         except (ImpossibleError, OutOfTimeError):

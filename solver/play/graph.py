@@ -1,6 +1,6 @@
 """The steps that can be taken in a level, and the shortest paths along them."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -39,9 +39,14 @@ class Network:
     steps: list[int]
     firsts: list[int]
 
-    def tree(self, start: int) -> dict[int, int]:
+    def tree(self, *starts: int) -> dict[int, int]:
         """Each node that can be reached, the nearest first, and the edge that leads to it."""
-        found, queue, firsts, targets = {start: -1}, [start], self.firsts, self.targets
+        found, queue, firsts, targets = (
+            dict.fromkeys(starts, -1),
+            [*starts],
+            self.firsts,
+            self.targets,
+        )
         for node in queue:
             for edge in range(firsts[node], firsts[node + 1]):
                 if targets[edge] not in found:
@@ -92,16 +97,24 @@ class Graph:
     def network(self, cells: Cells, shut: Collection[int] = ()) -> Network:
         held = np.append(cells.ravel(), OUTSIDE)
         held[np.isin(held, list(shut))] = WALL
-        standing = np.flatnonzero(self._leaves[held])
+        return self.network_where(
+            self._leaves[held], lambda number, at: self.tables[number][held[at]]
+        )
+
+    def network_where(
+        self, leaves: NDArray[np.bool_], meets: Callable[[int, Places], NDArray[np.bool_]]
+    ) -> Network:
+        """From the places that a step `leaves`. `meets` says which places hold one of a set."""
+        standing = np.flatnonzero(leaves)
         moved = cache(lambda offset: self.moved(standing, offset))
-        own, parts = held[standing], [np.zeros((3, 0), np.intp)]
+        parts = [np.zeros((3, 0), np.intp)]
         for number, step in enumerate(self.way.steps):
-            rows = np.flatnonzero(self.tables[step.needs[0][1]][own])
+            rows = np.flatnonzero(meets(step.needs[0][1], standing))
             for offset, members in step.needs[1:]:
-                rows = rows[self.tables[members][held[moved(offset)[rows]]]]
+                rows = rows[meets(members, moved(offset)[rows])]
             ends = standing[rows] * self.areas + step.source, moved(step.to)[rows] * self.areas
             parts.append(np.stack([ends[0], ends[1] + step.target, np.full(len(rows), number)]))
-        return network_of(np.concatenate(parts, axis=1), len(held) * self.areas)
+        return network_of(np.concatenate(parts, axis=1), len(leaves) * self.areas)
 
     def approaches(self, place: int, held: int) -> list[int]:
         """The nodes from which a visit to this cell counts."""

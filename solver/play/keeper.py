@@ -16,10 +16,11 @@ from ..search.tables import domain_of
 from ..search.watch import Watch
 from .changes import Changes
 from .graph import Graph, Network, shut_before, stops_of
-from .room import check_room
+from .room import check_room, check_ways
 from .routes import Router
 
 ROUNDS = 24
+DOUBT = 4  # after this round, a path that cannot be is looked for
 MOST_FAILURES = 24  # in a row
 FAILURE_COST = 64
 ROUTED_ROUNDS, FEW = 6, 6  # then tiles that cannot be reached are taken away, and a few sooner
@@ -44,6 +45,8 @@ class Keeper:
             label = self._counts() or self._paths()
             if not label:
                 return self.problem
+            if self.round == DOUBT:
+                check_ways(self.problem, self.changes.zones, self.changes.zones_of)
         error = OutOfTimeError(
             f"Out of time: no way was found to keep {label}. There may still be one. Loosen it, or "
             "try another seed, or the SAT solver on a smaller level."
@@ -216,7 +219,7 @@ class Keeper:
         return False
 
     def _length(self, graph: Graph, network: Network, reach: Reach, stops: list[int]) -> str | None:
-        """Blocks the shortest path, for as long as another one remains."""
+        """Blocks the shortest path again and again, and lays a way round if none remains."""
         start, goal, label = graph.node(stops[0]), graph.node(stops[-1]), None
         path = network.path(network.tree(start), goal) if reach.least else []
         for _ in range(4 * reach.least):
@@ -228,13 +231,29 @@ class Keeper:
             self.trouble = place = network.targets[edge] // graph.areas
             if place in stops or not self.changes.ask({place: ~domain_of(members)}):
                 continue
-            changed = graph.network(self.cells)
-            tree = changed.tree(start)
-            if goal in tree and len(longer := changed.path(tree, goal)) >= len(path):
-                network, path = changed, longer
+            longer = self._detour(graph, reach, stops, {place: ~domain_of(members)})
+            if longer and len(longer[1]) >= len(path):
+                network, path = longer
             else:
                 self.changes.restore(before)
         return label
+
+    def _detour(
+        self, graph: Graph, reach: Reach, stops: list[int], blocked: dict[int, int]
+    ) -> tuple[Network, list[int]] | None:
+        """The shortest path, once each part of it leads round the blocked cell."""
+        nodes = list(map(graph.node, stops))
+        for leg, (first, second) in enumerate(pairwise(nodes)):
+            shut = shut_before(reach, leg)
+            tree = graph.network(self.cells, shut).tree(first)
+            if second not in tree and not self._join(graph, [second], tree, shut, blocked):
+                return None
+        for lock, after in zip(reach.locks, nodes[2:], strict=False):
+            if after in graph.network(self.cells, lock.doors).tree(nodes[0]):
+                return None
+        network = graph.network(self.cells)
+        tree = network.tree(nodes[0])
+        return (network, network.path(tree, nodes[-1])) if nodes[-1] in tree else None
 
     def _visits(self, graph: Graph, network: Network, reach: Reach, stops: list[int]) -> str | None:
         tree, label = network.tree(graph.node(stops[0])), None

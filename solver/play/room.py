@@ -1,18 +1,20 @@
-"""Finds counts that plainly cannot hold, which a search would take very long to prove."""
+"""Finds counts and paths that plainly cannot hold, which a search would take very long to prove."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from ..model.errors import ImpossibleError, listing
 from ..model.grid import Triple
-from ..model.guarantees import Count
+from ..model.guarantees import OUTSIDE, Count, End, Reach
 from ..model.problem import Problem
 from ..search.explain import clash_error, smallest_clash
-from ..search.tables import domain_of, from_words
+from ..search.tables import domain_of, from_words, variants_in
 from ..search.zones import Zones
+from .graph import Graph
 
 
 def check_room(
@@ -46,6 +48,54 @@ def check_room(
                 outer.box.low,
                 clash_error(problem, labels, outer.box.low).causes,
             )
+
+
+def check_ways(problem: Problem, zones: Zones, zones_of: Callable[[Problem], Zones]) -> None:
+    for way in problem.reach.ways if problem.reach else ():
+        assert problem.reach
+        graph = Graph(way, problem.grid)
+        if found := cut_off(problem.reach, graph, zones):
+
+            def prove(other: Problem, graph: Graph = graph, label: str = found[0]) -> Triple | None:
+                assert problem.reach
+                again = cut_off(problem.reach, graph, zones_of(other))
+                return again[1] if again and again[0] == label else None
+
+            labels, cell = smallest_clash(problem, prove, found[1])
+            raise clash_error(
+                problem, list(dict.fromkeys([found[0], *labels])), cell, anywhere=True
+            )
+
+
+def cut_off(reach: Reach, graph: Graph, zones: Zones) -> tuple[str, Triple] | None:
+    """What cannot be reached even if each step finds the tiles it needs, and where that is."""
+    domains, grid = from_words(zones.domains), graph.grid
+    zone_of = np.append(zones.of_cell, len(domains))
+
+    @cache
+    def may_hold(members: tuple[int, ...]) -> np.ndarray:
+        bits = domain_of(index for index in members if index >= 0)
+        return np.array([*(bool(domain & bits) for domain in domains), OUTSIDE in members])[zone_of]
+
+    def nodes(end: End) -> list[int]:
+        places = np.arange(grid.cell_count).reshape(grid.shape)[end.box.slices].ravel()
+        return (places[may_hold(end.markers or standing)[places]] * graph.areas).tolist()
+
+    standing = tuple(np.flatnonzero(graph.is_open).tolist())
+    sets = list(map(may_hold, graph.way.sets))
+    network = graph.network_where(may_hold(standing), lambda number, at: sets[number][at])
+    tree = network.tree(*nodes(reach.start))
+    if reach.goal and not any(node in tree for node in nodes(reach.goal)):
+        return reach.path_label(graph.way), reach.goal.box.low
+    if len(tree) <= reach.least and reach.goal:
+        return reach.least_label, reach.goal.box.low
+    for visit in reach.visits:
+        others = tuple(sorted(set(range(zones.tables.count)) - set(visit.variants)))
+        for place in np.flatnonzero(~may_hold(others)[:-1]).tolist():
+            options = variants_in(domains[zone_of[place]])
+            if not any(n in tree for index in options for n in graph.approaches(place, index)):
+                return visit.label, grid.cell_at(place)
+    return None
 
 
 def _misfit(problem: Problem, zones: Zones, count: Count) -> str:

@@ -3,10 +3,12 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from ..model import limits
 from ..model.constraints import Constraint
 from ..model.errors import InputError, listing
-from ..model.grid import Box, cell_text, size_text
+from ..model.grid import Box, Grid, cell_text, size_text
 from ..model.guarantees import Count, End, Lock, Reach, Visit
 from ..model.play import Amount, PlaySettings
 from ..model.problem import Problem
@@ -111,6 +113,24 @@ def _end(problem: Problem, what: str, given: str, usual: str, terrain: Terrain) 
         )
     layers = 1 if terrain.grounded else problem.grid.size[2]
     box = place_of(given or usual, problem.grid, terrain.flat, layers)
+    if markers and not given:
+        box = _with_room(problem, markers, usual, terrain.flat) or box
     where = f"at {cell_text(box.low)}" if box.size == (1, 1, 1) else f"in {box}"
     whole = tuple(sorted(index for index in markers if not problem.variants[index].part))
     return End(box, whole, f"one {what} {where}")
+
+
+def _with_room(problem: Problem, markers: set[int], place: str, rows_down: bool) -> Box | None:
+    """The usual place within the cells that tags and styles leave for the marker, or all those."""
+    room = np.ones(problem.grid.shape, bool)
+    for constraint in problem.constraints:
+        if constraint.kind in ("only", "pin") and markers.isdisjoint(constraint.variants):
+            room[constraint.index] = False
+        elif constraint.kind in ("only", "pin") and markers.issuperset(constraint.variants):
+            return constraint.box
+    if room.all() or not room.any():
+        return None
+    frame = Box.around(np.argwhere(room)[:, ::-1].tolist())
+    part = place_of(place, Grid(frame.size), rows_down, frame.size[2])
+    box = Box.around((np.array([part.low, part.high]) - [[0], [1]] + frame.low).tolist())
+    return box if room[box.slices].any() else frame

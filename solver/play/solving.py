@@ -20,10 +20,10 @@ FALLBACK = 1_500_000
 DRAWS = 3
 
 
-def uses_sat(problem: Problem, settings: Settings) -> bool:
-    """The block engine lays better roads, so a kit that has some is left to it."""
+def uses_sat(problem: Problem, settings: Settings, wishes: bool = False) -> bool:
+    """`wishes` are soft counts to come. A kit with roads goes to POMS, which lays them better."""
     small = problem.grid.cell_count * problem.rules.count <= SMALL and not problem.rules.roads
-    suited = small and bool(problem.counts or problem.reach) and settings.solver == "auto"
+    suited = small and bool(wishes or problem.counts or problem.reach) and settings.solver == "auto"
     return problem.needs_sat or settings.solver == "sat" or suited
 
 
@@ -48,6 +48,7 @@ def solve_whole(
         try:
             return noted(kept(replace(level, problem=problem), settings, watch, seed))
         except OutOfTimeError as error:
+            watch.begin(problem.grid.cell_count)
             watch.tick()
             if size <= FALLBACK and settings.solver == "auto":
                 return noted(_with_sat(problem, settings, watch))
@@ -87,7 +88,7 @@ def _with_sat(problem: Problem, settings: Settings, watch: Watch) -> Level:
     if bordered is not problem:
         with contextlib.suppress(UnsatisfiableError):
             first = solve_sat(bordered, replace(settings, timeout=0), watch, explains=False)
-    if first and not problem.soft:
+    if first and not find_flaws(first)[0]:
         return replace(first, problem=replace(problem, reach=first.problem.reach))
     return solve_sat(problem, settings, watch, first and first.cells)
 

@@ -13,11 +13,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ..learn.floors import COLUMNS, NEAR, Floors, floors_of
 from ..learn.kit_cache import cached
-from ..model.rules import Indexes
 from ..model.grid import DIRECTIONS, DOWN, STEPS
 from ..model.guarantees import OUTSIDE, Step, Way
 from ..model.play import PlaySettings
 from ..model.problem import Problem
+from ..model.rules import Indexes
 from ..model.tiles import Vector
 from ..search.tables import compile_tables, domain_of, variants_in
 from .movements import WALKER
@@ -49,9 +49,17 @@ class _Area:
 def walkway(problem: Problem, bodies: Sequence[Body], play: PlaySettings, grounded: bool) -> Way:
     """A walker that is `grounded` begins on the lowest layer."""
     distinct = list(dict.fromkeys(bodies))
-    given = (play.walker_height, play.step_height, grounded, problem.needs_sat, problem.grid.size[2] > 1)
+    given = (
+        play.walker_height,
+        play.step_height,
+        grounded,
+        problem.needs_sat,
+        problem.grid.size[2] > 1,
+    )
     shapes = [(body.size, body.words, body.walk, len(body.triangles)) for body in distinct]
-    key = ascii((given, shapes, problem.variants, problem.rules.allowed, problem.rules.at_edge[DOWN]))
+    key = ascii(
+        (given, shapes, problem.variants, problem.rules.allowed, problem.rules.at_edge[DOWN])
+    )
     return cached(
         "walk",
         key.encode() + b"".join(body.triangles.tobytes() for body in distinct),
@@ -190,7 +198,9 @@ def _steps(
         side = tables.sides[direction]
         for rise, (source, over), (target, beyond) in product(rises, kinds, kinds):
             joined, (any_bits, any_reach) = {}, spans[source, over]
-            if not any_reach & _lifted(ends[target, beyond][0], rise) | any_bits & _lifted(ends[target, beyond][1], rise):
+            if not any_reach & _lifted(ends[target, beyond][0], rise) | any_bits & _lifted(
+                ends[target, beyond][1], rise
+            ):
                 continue
             for (bits, reach), members in faces[source, over].items():
                 met = 0

@@ -59,7 +59,9 @@ def _way(
     if name == WALKER and terrain.bodies:
         from .walkways import walkway
 
-        way = walkway(problem, terrain.bodies(), play, terrain.grounded and play.start.count(",") < 2)
+        way = walkway(
+            problem, terrain.bodies(), play, terrain.grounded and play.start.count(",") < 2
+        )
         if not way.steps:
             raise InputError(
                 f"A walker finds no floor that joins two tiles of {terrain.name}. Set its headroom "

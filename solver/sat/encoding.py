@@ -6,11 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model import limits
-from ..model.errors import InputError
-from ..model.grid import Box, size_text
+from ..model.grid import Box
 from ..model.guarantees import Count, End
-from ..model.problem import VOID, Level, Problem
+from ..model.problem import VOID, Cells, Level, Problem
 from ..search.random import Random
 from ..search.tables import Tables
 from ..search.watch import Watch
@@ -18,23 +16,16 @@ from ..search.zones import Zones
 from .choices import Choices, Mask
 from .formula import FALSE, TRUE, Formula, Model
 from .guide import Guide
+from .limits import check_fits
 from .local import encode_local
 from .reach import Paths
+
+GAME_RANK = 1
 
 
 def choices_in(zones: Zones) -> int:
     sizes = np.unpackbits(zones.domains.view(np.uint8), axis=1).sum(axis=1)
     return int(np.bincount(zones.of_cell, minlength=len(sizes)) @ sizes)
-
-
-def check_fits(problem: Problem, choices: int) -> None:
-    if max(choices, problem.grid.cell_count * problem.rules.count // 16) > limits.SAT_CHOICES:
-        remedy = "" if problem.needs_sat else ", or the POMS solver"
-        raise InputError(
-            f"A level of {size_text(problem.grid.size)} with {problem.rules.count:,} variants is "
-            f"over the SAT solver's limit of {limits.SAT_CHOICES:,} choices. Use a smaller "
-            f"size{remedy}."
-        )
 
 
 def domains_of(zones: Zones) -> Mask:
@@ -73,6 +64,12 @@ class Encoding:
         for way in self.paths.ways if self.paths and switched else ():
             way.encode(self.switch(way.reach.path_label(way.graph.way)))
         self.model: Model = np.zeros(0, bool)
+
+    def keep_games(self, cells: Cells) -> None:
+        """Wish each open cell to stay in its game. Games that share tiles would else be mixed."""
+        for variants in self.problem.games.values():
+            own = self.choices.holds(variants)[:-1][np.isin(cells, variants)]
+            self.wishes[GAME_RANK] += own[abs(own) != TRUE].tolist()
 
     def switch(self, label: str) -> int:
         if self.switched and label not in self.switches:

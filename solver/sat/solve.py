@@ -9,13 +9,16 @@ from ..model.errors import OutOfTimeError
 from ..model.problem import Cells, Level, Problem
 from ..model.settings import Settings
 from ..model.verify import verify
-from ..play.room import check_room
+from ..play.graph import Graph
+from ..play.room import check_room, check_ways, cut_off
 from ..search import explain as propagation
 from ..search.search import NoLevel, Search
 from ..search.watch import Watch
-from .encoding import Encoding, check_fits
+from ..search.zones import Zones
+from .encoding import Encoding
 from .explain import explain
 from .formula import Model
+from .limits import check_fits
 from .optimise import Optimiser
 from .sketch import sketch
 
@@ -47,16 +50,22 @@ def solve_sat(
     explains: bool = True,
 ) -> Level:
     """The search begins from the level that it should be `like`."""
-    check_fits(problem, 0)
+    check_fits(problem)
     search, empty = prepared(problem, settings, watch)
     if empty is not None and not explains:
         raise UnsatisfiableError
     if empty is not None and not problem.soft:
         raise propagation.explain(problem.local(), search, NoLevel(empty, searched=False))
+    reach = problem.reach
     if explains:
-        check_room(
-            problem, problem.counts, search.zones, lambda p: prepared(p, settings, watch)[0].zones
-        )
+
+        def zones_of(other: Problem) -> Zones:
+            return prepared(other, settings, watch)[0].zones
+
+        check_room(problem, problem.counts, search.zones, zones_of)
+        check_ways(problem, search.zones, zones_of)
+    elif reach and any(cut_off(reach, Graph(w, problem.grid), search.zones) for w in reach.ways):
+        raise UnsatisfiableError
     encoding = Encoding(problem, search.tables, search.zones, watch)
     grid, choices = problem.grid, encoding.choices
 
@@ -71,6 +80,8 @@ def solve_sat(
             if like is None
             else like.ravel()
         )
+        if like is not None:
+            encoding.keep_games(cells)
         choices.prefer(cells)
         optimiser = Optimiser(encoding, seen)
         known = like is not None and problem.soft and problem.kept is None

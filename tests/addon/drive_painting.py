@@ -8,8 +8,6 @@ from types import SimpleNamespace
 
 import addon_utils
 import bpy
-from bpy_extras.view3d_utils import location_3d_to_region_2d
-from mathutils import Vector
 
 ui = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("window.py"))))
 PACKAGE = "bl_ext.user_default.tilewright"
@@ -25,10 +23,7 @@ def canvas():
 
 def at(x, y):
     """Where the ground of a town's cell is in the window."""
-    view = ui.viewport().spaces.active.region_3d
-    return location_3d_to_region_2d(canvas(), view, (4 * x, 4 * y, 0.4)) + Vector(
-        (canvas().x, canvas().y)
-    )
+    return ui.on_screen((4 * x, 4 * y, 0.4))
 
 
 def tiles():

@@ -81,8 +81,9 @@ def test_an_image_without_pillow(launch, tmp_path):
     assert (tmp_path / "garden.png").read_bytes() == (tmp_path / "expected.png").read_bytes()
 
 
-def test_painting_undoing_redoing_and_a_clash_in_a_window(launch, tmp_path):
-    script = ROOT / "tests/addon/drive_painting.py"
+@pytest.mark.parametrize("name", ["painting", "play"])
+def test_with_mouse_events_in_a_window(launch, tmp_path, name):
+    script = ROOT / f"tests/addon/drive_{name}.py"
     said = launch("--enable-event-simulate", "--python", script, "--", tmp_path)
     assert (tmp_path / "outcome.txt").read_text() == "passed"
     assert b"Traceback" not in said

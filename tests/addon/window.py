@@ -13,6 +13,8 @@ import traceback
 from pathlib import Path
 
 import bpy
+from bpy_extras.view3d_utils import location_3d_to_region_2d
+from mathutils import Vector
 
 SOLVERS = ("generate", "examine", "refresh_level")
 SHOWN = []
@@ -56,6 +58,18 @@ def press(key, x=None, y=None, **modifiers):
 def click_generate():
     region = sidebar()
     yield from press("LEFTMOUSE", region.x + region.width // 2, region.y + region.height - 48)
+
+
+def generated():
+    yield 1
+    yield from click_generate()
+    yield from until(lambda: settings().level and not solving())
+
+
+def on_screen(point):
+    canvas = next(region for region in viewport().regions if region.type == "WINDOW")
+    x, y = location_3d_to_region_2d(canvas, viewport().spaces.active.region_3d, point)
+    return Vector((canvas.x + x, canvas.y + y))
 
 
 def until(holds):

@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy.types import Context, Panel, UILayout, UIList
 
-from ..common import Rows, Sidebar, shown_kit, shown_tile
+from ..common import Rows, Sidebar, listing, shown_kit, shown_tile
 from .properties import KINDS
 
 _ICONS: dict[str, Any] = {kind: icon for kind, _, _, icon, _ in KINDS}
@@ -61,15 +61,9 @@ class TILEWRIGHT_PT_pins(Sidebar, Panel):
 
     def draw(self, context: Context) -> None:
         layout, settings = self.begin(context)
-        row = layout.row()
-        listed = (settings, "constraints", settings, "active_constraint")
-        row.template_list("TILEWRIGHT_UL_constraints", "", *listed, rows=3)
-        buttons = row.column(align=True)
-        buttons.operator("tilewright.add_constraint", text="", icon="ADD")
-        buttons.operator("tilewright.remove_constraint", text="", icon="REMOVE")
-        if not 0 <= settings.active_constraint < len(settings.constraints):
+        entry, kit = listing(layout, settings, "constraint"), shown_kit(context)
+        if not entry:
             return
-        entry, kit = settings.constraints[settings.active_constraint], shown_kit(context)
         layout.prop(entry, "kind")
         kit = settings.learning if settings.source == "examples" else kit
         if kit:

@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ....solver.model.errors import InputError
 from ...scene.parts import read_array
 from ...scene.prototypes import OWNED
 from ...scene.tiles import LEVEL_KEY, PREFIX
@@ -24,11 +25,13 @@ def source_digest(scene: Any) -> str:
     kit = settings.kit_of(settings.collection) if settings.source == "collection" else None
     objects = list(kit.collection.all_objects) if kit else []
     if kit:
-        own = [(entry.name, entry.settings()) for entry in kit.tiles]
+        own = [(entry.name, _plain(entry)) for entry in kit.tiles]
         digest.update(ascii((own, kit.settings(), kit.active_pairs())).encode())
     for entry in settings.learning.examples if settings.source == "examples" else ():
         if entry.enabled and entry.kind in ("collection", "object") and (holder := entry.example()):
             objects += holder.all_objects if entry.kind == "collection" else [holder]
+    for style in settings.blend.styles if settings.source == "blend" else ():
+        objects += style.collection.all_objects if style.collection else ()
     seen = set(objects)
     for item in objects:
         inner = set(item.instance_collection.all_objects if item.instance_collection else ()) - seen
@@ -40,6 +43,13 @@ def source_digest(scene: Any) -> str:
                 matrix[:3, : 3 + bool(item.parent or not kit)].round(5).tobytes() + _shape(item)
             )
     return digest.hexdigest()[:24]
+
+
+def _plain(tile: Any) -> object:
+    try:
+        return tile.settings()
+    except InputError:  # Generate says what is wrong
+        return None
 
 
 def _shape(item: Any) -> bytes:

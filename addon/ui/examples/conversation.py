@@ -35,6 +35,14 @@ def add_bundled(scene: Scene, name: str) -> None:
     """It takes the place of the examples that are on. Those stay in the list, switched off."""
     settings, path = scene_settings(scene), bundled_sets()[name]
     learning, is_image = settings.learning, path.suffix == ".png"
+    if path.suffix == ".lvl":
+        with new_example(learning, "file") as entry:
+            for other in learning.examples:
+                other.enabled = other == entry
+            entry.file = name
+        settings.source, settings.size = "examples", (0, 0, 0)
+        learning.refresh()
+        return
     with no_orphans():
         collection, _ = load_collection(
             path.with_suffix(".objects.glb") if is_image else path, None

@@ -17,6 +17,9 @@ BUNDLED = (
     ("cloister", "Cloister", "A scene of placed pieces"),
     ("islands", "Islands", "One merged mesh"),
     ("garden", "Garden", "An image, with an object for each colour"),
+    ("crypt", "Crypt", "A playable map in text, with a key and a gate"),
+    ("grove", "Grove", "A playable map in text"),
+    ("cliffs", "Cliffs", "A side view in text, for a player who jumps"),
 )
 
 

@@ -103,6 +103,8 @@ class TILEWRIGHT_PT_reading(_ExamplesPanel, Panel):
                 layout.prop(learning, key, text=" ")
         for key in ("boundary", "symmetry", "view", "neighbours", "anchor"):
             layout.prop(learning, key)
+        layout.prop(learning, "template", placeholder="Windows")
+        layout.prop(learning, "tag_grid")
 
 
 class TILEWRIGHT_PT_example_tiles(_ExamplesPanel, Panel):

@@ -19,12 +19,13 @@ from ....solver.learn.examples.learned import Learned, found_lines
 from ....solver.learned_levels import warnings_of
 from ....solver.model.art import from_above
 from ....solver.model.errors import InputError
+from ....solver.model.play import StyleSettings
 from ....solver.model.settings import LearnSettings
 from ....solver.model.tiles import AIR_NAME
 from ...source import Request
 from ...sources import open_source
 from .. import previews
-from ..options import RELATIVE_PATH, properties_of, values_of
+from ..options import RELATIVE_PATH, file_property, properties_of, template_property, values_of
 
 KINDS = (
     ("collection", "Collection", "A scene of placed pieces", "OUTLINER_COLLECTION", 0),
@@ -128,6 +129,10 @@ class TilewrightLearning(PropertyGroup):
         "examples": CollectionProperty(type=TilewrightExample),
         "active_example": IntProperty(name="Example", description="The one that is shown"),
         **properties_of(LearnSettings, every={"update": _learn_again}),
+        "template": template_property(update=_learn_again),
+        "tag_grid": file_property(
+            "Tag Grid", "The tag of each cell: , any, and a space void", update=_learn_again
+        ),
         "guess_tile_size": _guess_switch("tile_size", 0.0),
         "guess_offset": _guess_switch("offset", -1.0),
         "guess_window": _guess_switch("window", 0),
@@ -156,9 +161,9 @@ class TilewrightLearning(PropertyGroup):
             raise InputError("There is no positive example. Add one, or switch one on.")
         objects = {tile.name: tile.object for tile in self.tiles if tile.object and tile.present}
         learn = LearnSettings(**values_of(self, LearnSettings))
-        return Request(
-            positives, negatives, learn=learn, read_as="example", objects=objects or None
-        )
+        templates = (bpy.path.abspath(self.template),) * bool(self.template)
+        styles = StyleSettings(templates, tag_grid=bpy.path.abspath(self.tag_grid))
+        return Request(positives, negatives, None, learn, "example", objects or None, styles=styles)
 
     def weights(self: Any) -> dict[str, dict[str, Any]]:
         """With the tags."""

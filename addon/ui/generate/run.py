@@ -46,10 +46,17 @@ class Run:
         self.scene, self.kind = scene.session_uid, chosen.source
         if chosen.source == "collection" and chosen.collection:
             chosen.kit_for(chosen.collection).list_tiles()
-        settings = replace(chosen.settings(), marks=_marks_of(chosen.level))
         self.digest, self.plan = source_digest(scene), None
         with open_source(chosen.request()) as source:
             self.origin, rules = source.origin, source.rules
+            place = np.array(chosen.level.matrix_world) if chosen.level else np.eye(4)
+
+            def to_cells() -> Any:
+                blank = blank_level(rules, chosen.settings())
+                return np.linalg.pinv(place @ source.draw(blank).cell_matrix(blank.size))
+
+            settings = replace(chosen.settings(to_cells), marks=_marks_of(chosen.level))
+            settings = replace(settings, play=source.completed(settings).play)
             self.job = self.adapted(Job(rules, settings, filmed=chosen.watch), chosen)
             if self.job.filmed:
                 self.blank = blank = blank_level(rules, self.job.settings)
@@ -57,7 +64,6 @@ class Run:
                     source.plan_art(blank),
                     source.draw(blank).cell_matrix(blank.size),
                 )
-                place = np.array(chosen.level.matrix_world) if chosen.level else np.eye(4)
                 self.corners = pen.placed(pen.rectangle(0, 0, *blank.size[:2]), place @ matrix)
                 self.plan = Plan(self.art, blank.tiles, blank.size)
         if chosen.source == "examples" and isinstance(rules, Learned):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from ....solver.model.errors import InputError
 from ....solver.model.grid import Box, Triple
 from ....solver.model.marks import Mark
 from ...scene.level_data import REVISION_KEY, stored_marks
+from ...scene.path_curves import FLAWS_KEY
 from ..status import STATUS
 from . import pen
 
@@ -22,6 +24,7 @@ COLOURS = {
     "weight": (0.7, 0.5, 1.0),
     "lock": (0.3, 0.65, 1.0),
 }
+STYLES = ((0.2, 0.9, 1.0), (1.0, 0.6, 0.9), (0.8, 1.0, 0.2), (1.0, 0.6, 0.2))
 ALARM, CAUSE = (1.0, 0.1, 0.08), (1.0, 0.45, 0.1)
 DRAG: list[Triple] = []  # the cells of the stroke that is being made
 
@@ -42,6 +45,9 @@ def draw_paint(root: Any, matrix: Any, listed: list[tuple[str, Box]]) -> None:
     for colour, faces, lines in _shapes[key]:
         pen.faces(pen.placed(faces, matrix), (*colour, 0.2))
         pen.lines(pen.placed(lines, matrix), (*colour, 0.95))
+    if FLAWS_KEY in root:
+        broken = list(map(tuple, np.reshape(root[FLAWS_KEY][:], (-1, 3)).tolist()))
+        pen.faces(pen.placed(pen.quads(pen.floors(broken, HEIGHT)), matrix), (*CAUSE, 0.35))
     for kind, box in listed:
         corners = pen.rectangle(*box.low[:2], *box.size[:2]) + (0, 0, box.low[2] + HEIGHT)
         pen.lines(pen.placed(pen.borders(corners), matrix), (*COLOURS[kind], 0.95))
@@ -52,13 +58,14 @@ def _shapes_of(marks: tuple[Mark, ...]) -> Iterator[Shape]:
     cells: defaultdict[str, dict[Triple, None]] = defaultdict(dict)
     for mark in marks:
         own = set(mark.cells)
-        cells[mark.kind] |= dict.fromkeys(
+        cells[mark.tiles[0] if mark.kind == "style" else mark.kind] |= dict.fromkeys(
             c for c in mark.cells if (c[0], c[1], c[2] - 1) not in own
         )
+    styles = dict(zip(sorted(cells.keys() - COLOURS.keys()), cycle(STYLES)))
     for kind, found in cells.items():
         yield (
-            COLOURS[kind],
-            pen.quads(pen.floors(list(found), HEIGHT)),
+            styles.get(kind) or COLOURS[kind],
+            pen.quads(pen.floors(list(found), HEIGHT))[: 0 if kind in styles else None],
             pen.outline(list(found), HEIGHT),
         )
 

@@ -23,6 +23,7 @@ MODES = (
     ("lock", "Lock", "Drag a box of cells that no stroke and no Generate may change", "LOCKED", 5),
     ("release", "Release", "Drag a box to take its paint and locks away", "UNLOCKED", 6),
     ("redo", "Redo", "Drag a box to solve it anew, with the rest untouched", "FILE_REFRESH", 7),
+    ("style", "Style", "Give cells to one of the styles of a blend", "COLOR", 8),
 )
 BOXES = ("lock", "release", "redo")
 TAGGED = ("only", "ban", "weight")
@@ -82,6 +83,11 @@ class TilewrightBrush(PropertyGroup):
             default="road",
             search=lambda brush, context, text: SESSION.tags,
         ),
+        "style": StringProperty(
+            name="Style",
+            description="The letter of one of the blend's styles",
+            search=lambda brush, context, text: SESSION.styles,
+        ),
         "weight": FloatProperty(
             name="Weight",
             description="How many times as likely the tiles are",
@@ -130,6 +136,11 @@ class TilewrightBrush(PropertyGroup):
             turn = None if self.turn == "any" else int(self.turn)
             mirror = self.mirror if self.mirror or turn is not None else None
             return Mark("pin", cells, (self.tile or SESSION.names[0],), turn, mirror)
+        if mode == "style":
+            if not SESSION.styles:
+                raise InputError("This level has one style. Choose Blend as the source.")
+            ground = tuple(dict.fromkeys((x, y, 0) for x, y, _ in cells))
+            return Mark(mode, ground, (self.style or SESSION.styles[-1],))
         if mode not in TAGGED:
             return Mark(mode, cells)
         kind = "path" if mode == "only" and self.width == 1 and len(cells) > 1 else mode

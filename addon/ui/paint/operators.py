@@ -98,7 +98,7 @@ class TILEWRIGHT_OT_paint(_OnLevel, Operator):
             if not cell:
                 return {"CANCELLED"}
             self.path, self.painted, self.good = [cell], False, False
-            self.boxed = brush_of(context).mode in (*BOXES, "weight") and not self.erase
+            self.boxed = brush_of(context).mode in (*BOXES, "weight", "style") and not self.erase
             self._follow(context)
         except TilewrightError as error:
             STATUS.say((str(error), "ERROR"))

@@ -6,7 +6,7 @@ from bpy.types import Context, Panel
 
 from ..common import Sidebar
 from .brush import BOXES, MODES, brush_of
-from .session import current_level
+from .session import SESSION, current_level
 from .tool import draw_brush, is_active
 
 
@@ -25,7 +25,7 @@ class TILEWRIGHT_PT_paint(Sidebar, Panel):
             return
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         grid.use_property_split = False
-        for mode, *_ in MODES:
+        for mode, *_ in MODES if SESSION.styles else MODES[:-1]:
             grid.prop_enum(brush, "mode", mode)
         draw_brush(layout, brush, wide=False)
         if brush.mode == "redo":

@@ -36,6 +36,7 @@ class Session:
     items: list[tuple[str, str, str, int, int]] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
     tags: list[str] = field(default_factory=list)
+    styles: list[str] = field(default_factory=list)
     unusable: object = None  # the state of a level that could not be opened
 
     def ready(self, root: Any) -> Canvas | None:
@@ -54,6 +55,7 @@ class Session:
 
         self.canvas = canvas = Canvas(root, draw, settings.engine)
         self.tags = offered_tags(canvas.editor.problem)
+        self.styles = list(filter(None, canvas.editor.problem.games))
         library = f"{root[LIBRARY_KEY].session_uid} {len(canvas.editor.problem.variants)}"
         if library != self.library:
             self._list_tiles(root, canvas)
@@ -62,7 +64,7 @@ class Session:
 
     def close(self) -> None:
         self.canvas, self.library, self.unusable = None, "", None
-        self.items, self.names, self.tags = [], [], []
+        self.items, self.names, self.tags, self.styles = [], [], [], []
         if bpy.app.timers.is_registered(_open_now):
             bpy.app.timers.unregister(_open_now)
 

@@ -35,6 +35,8 @@ def draw_brush(layout: UILayout, brush: Any, wide: bool) -> None:
         layout.prop(brush, "mirror")
     if brush.mode in TAGGED:
         layout.prop(brush, "tag")
+    if brush.mode == "style":
+        layout.prop(brush, "style", placeholder="".join(SESSION.styles[-1:]))
     if brush.mode == "weight":
         layout.prop(brush, "weight")
     if brush.mode not in ("tile", *BOXES):

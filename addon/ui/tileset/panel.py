@@ -29,6 +29,9 @@ class TILEWRIGHT_PT_tileset(Sidebar, Panel):
         if settings.source == "examples":
             layout.operator_menu_enum("tilewright.load_example", "example", icon="HOME")
             return
+        if settings.source == "blend":
+            layout.operator_menu_enum("tilewright.load_blend", "use", icon="HOME")
+            return
         if settings.source == "rule_file":
             layout.prop(settings, "rule_file")
             return
@@ -106,3 +109,4 @@ class TILEWRIGHT_PT_sides(_KitPanel, Panel):
         column = layout.column(align=True)
         for key in SOCKET_NAMES:
             column.prop(tile, key, placeholder="By shape")
+        layout.prop(tile, "walk", placeholder="By shape")

@@ -43,6 +43,11 @@ class TilewrightTile(PropertyGroup):
             description="Groups that a brush can ask for, with commas between them. Each word of "
             "the tile's name is one already",
         ),
+        "walk": StringProperty(
+            name="Walkable",
+            description="The sides that a walker can pass, as in +X -X, or none. Leave it empty "
+            "to find them from the mesh",
+        ),
         **{
             key: StringProperty(name=direction, description=_SOCKET_HELP)
             for key, direction in zip(SOCKET_NAMES, DIRECTIONS, strict=True)
@@ -54,10 +59,12 @@ class TilewrightTile(PropertyGroup):
 
     def settings(self: Any) -> TileSettings:
         sockets = tuple(getattr(self, key) for key in SOCKET_NAMES)
-        return TileSettings(**values_of(self, TileSettings), sockets=sockets, tags=self.tags)
+        return TileSettings(
+            **values_of(self, TileSettings), sockets=sockets, tags=self.tags, walk=self.walk
+        )
 
     def start_from(self, settings: TileSettings) -> None:
-        self.tags = ", ".join(settings.tags)
+        self.tags, self.walk = ", ".join(settings.tags), settings.walk
         for key in options_of(TileSettings):
             setattr(self, key, getattr(settings, key))
         for key, socket in zip(SOCKET_NAMES, settings.sockets, strict=True):

@@ -1,0 +1,78 @@
+"""Adding and removing styles, and the bundled blends."""
+
+import string
+from typing import Any
+
+from bpy.props import EnumProperty
+from bpy.types import Context, Operator
+
+from ..common import Outcome, allowed
+from ..properties import scene_settings
+
+USES = (
+    ("games", "Several Games", "A crypt that is walked, beside a grove where the player slides"),
+    ("layout", "Layout in Other Tiles", "The crypt's layout in the grove's tiles"),
+    ("movement", "Other Movement", "A grove for a player who slides"),
+)
+
+
+def add_style(blend: Any, letter: str = "", **values: Any) -> None:
+    taken = {style.letter for style in blend.styles}
+    letter = letter or next((c for c in string.ascii_uppercase if c not in taken), "")
+    style, blend.active_style = blend.styles.add(), len(blend.styles) - 1
+    for key, value in {"letter": letter, **values}.items():
+        setattr(style, key, value)
+
+
+class TILEWRIGHT_OT_add_style(Operator):
+    """Add a kit or an example to the blend. The first is the scene's kit"""
+
+    bl_idname = "tilewright.add_style"
+    bl_label = "Add Style"
+    bl_options = {"UNDO"}
+
+    def execute(self, context: Context) -> Outcome:
+        settings = scene_settings(context.scene)
+        add_style(settings.blend, collection=None if settings.blend.styles else settings.collection)
+        settings.source = "blend"
+        return {"FINISHED"}
+
+
+class TILEWRIGHT_OT_remove_style(Operator):
+    """Remove the selected style"""
+
+    bl_idname = "tilewright.remove_style"
+    bl_label = "Remove"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return allowed(
+            cls, scene_settings(context.scene).blend.styles, "There is nothing to remove"
+        )
+
+    def execute(self, context: Context) -> Outcome:
+        blend = scene_settings(context.scene).blend
+        blend.styles.remove(blend.active_style)
+        blend.active_style = max(0, blend.active_style - 1)
+        return {"FINISHED"}
+
+
+class TILEWRIGHT_OT_load_blend(Operator):
+    """Set up a blend of the bundled examples, in place of the listed styles"""
+
+    bl_idname = "tilewright.load_blend"
+    bl_label = "Load a Blend"
+    bl_options = {"UNDO"}
+    __annotations__ = {"use": EnumProperty(name="Use", description="Which one", items=USES)}
+
+    def execute(self: Any, context: Context) -> Outcome:
+        settings = scene_settings(context.scene)
+        blend, settings.source, settings.size = settings.blend, "blend", (28, 16, 0)
+        blend.styles.clear()
+        blend.map, blend.grid = ("layout", "crypt") if self.use == "layout" else ("painted", "")
+        own = {"template": "single"} if self.use == "layout" else {"movement": "tomb"}
+        add_style(blend, "G", file="grove", **own)
+        if self.use != "movement":
+            add_style(blend, "C", file="crypt", template=own.get("template", ""))
+        return {"FINISHED"}

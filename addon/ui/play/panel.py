@@ -1,0 +1,77 @@
+"""The Playability panel and its sub-panels."""
+
+from typing import Any
+
+from bpy.types import Context, Panel, UILayout, UIList
+
+from ..common import Rows, Sidebar, listing, shown_kit
+
+
+class TILEWRIGHT_UL_amounts(Rows, UIList):
+    def draw_row(self, layout: UILayout, item: Any) -> None:
+        layout.use_property_split = False
+        row = layout.row(align=True)
+        number = item.least if item.least == item.most else f"{item.least} to {item.most}"
+        row.label(text=f"{number}{'%' * item.percent}  {item.tile}", translate=False)
+        row.prop(item, "enabled", text="")
+
+
+class TILEWRIGHT_PT_play(Sidebar, Panel):
+    bl_label = "Playability"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.begin(context)
+        play = settings.play
+        layout.prop(play, "movement")
+        if play.movement == "file":
+            layout.prop(play, "movement_file")
+        column = layout.column()
+        column.active = play.movement != "none"
+        for name in ("start", "goal"):
+            column.prop(play, name)
+            if (choice := getattr(play, name)) in ("object", "text"):
+                column.prop(play, f"{name}_{choice}", text=" ")
+        column.prop(play, "visit")
+        column.prop(play, "min_path")
+
+
+class _Part(Sidebar):
+    bl_parent_id = "TILEWRIGHT_PT_play"
+    bl_options = {"DEFAULT_CLOSED"}
+
+
+class TILEWRIGHT_PT_moving(_Part, Panel):
+    bl_label = "Keys and Movement"
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.begin(context)
+        for keys in (("key_tiles", "doors"), ("open",), ("walker_height", "step_height")):
+            column = layout.column(align=True)
+            for key in keys:
+                column.prop(settings.play, key)
+        layout.prop(settings.play, "reach_wrap")
+        layout.column(align=True).prop(settings.play, "also")
+
+
+class TILEWRIGHT_PT_counts(_Part, Panel):
+    bl_label = "Counts"
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.begin(context)
+        entry = listing(layout, settings.play, "amount")
+        if entry:
+            kit = settings.learning if settings.source == "examples" else shown_kit(context)
+            if kit:
+                layout.prop_search(entry, "tile", kit, "tiles", results_are_suggestions=True)
+            else:
+                layout.prop(entry, "tile")
+            column = layout.column(align=True)
+            column.prop(entry, "least")
+            column.prop(entry, "most")
+            for key in ("percent", "soft", "cell", "size"):
+                layout.prop(entry, key)
+        if settings.source in ("examples", "blend"):
+            column = layout.column(align=True)
+            column.prop(settings.play, "distribution", index=0, text="Regions X")
+            column.prop(settings.play, "distribution", index=1, text="Y")
