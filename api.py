@@ -8,6 +8,7 @@ from typing import Any
 
 from .addon.cli.common import local_pool
 from .addon.cli.main import main
+from .addon.games import Looks, open_game, write_filmstrip
 from .addon.outputs import (
     DATA_FORMATS,
     RULE_FORMATS,
@@ -21,7 +22,9 @@ from .addon.source import BY_WINDOWS, Request
 from .addon.sources import open_source
 from .solver.analysis import analyze as _analyze
 from .solver.editing.editor import Editor
-from .solver.formats.level_file import read_level
+from .solver.filmstrip.generate import generate_filmstrip
+from .solver.filmstrip.model import Census, Filmstrip, Paint
+from .solver.filmstrip.settings import FilmstripSettings
 from .solver.learn.examples.learned import Learned
 from .solver.model.errors import (
     BrokenLevelError,
@@ -37,14 +40,18 @@ from .solver.model.pairs import Pair
 from .solver.model.play import Amount, PlaySettings, StyleSettings
 from .solver.model.problem import Level
 from .solver.model.settings import KitSettings, LearnSettings, OutputSettings, Pin, Region, Settings
-from .solver.model.verify import find_flaws, verify
+from .solver.model.verify import find_flaws
 from .solver.play.paths import paths_of
+from .solver.results import read_result, verify_result
 
 __all__ = [
     "Amount",
     "Base",
     "Box",
     "BrokenLevelError",
+    "Census",
+    "Filmstrip",
+    "FilmstripSettings",
     "ImpossibleError",
     "InputError",
     "KitSettings",
@@ -53,6 +60,7 @@ __all__ = [
     "Level",
     "Mark",
     "OutOfTimeError",
+    "Paint",
     "Pair",
     "Pin",
     "PlaySettings",
@@ -61,6 +69,7 @@ __all__ = [
     "StyleSettings",
     "TilewrightError",
     "analyze",
+    "filmstrip",
     "flaws",
     "generate",
     "learn",
@@ -75,6 +84,7 @@ __all__ = [
 
 # Where each level and set of rules came from, which may be data that has no file.
 _requests: weakref.WeakKeyDictionary[Level | Learned, Request] = weakref.WeakKeyDictionary()
+_looks: weakref.WeakKeyDictionary[Filmstrip, Looks] = weakref.WeakKeyDictionary()
 
 
 def generate(
@@ -107,6 +117,26 @@ def generate(
         level = opened.generate(settings, pool=pool)
     _requests[level] = request
     return level
+
+
+def filmstrip(
+    playthroughs: Any,
+    settings: FilmstripSettings | None = None,
+    *,
+    objects: Any = None,
+    edit: Filmstrip | None = None,
+) -> Filmstrip:
+    """A verified level with its solution. With one to `edit`, the solver starts warm from that."""
+    settings = settings or FilmstripSettings()
+    game, looks = open_game(_listed(playthroughs), settings, objects)
+    strip = generate_filmstrip(game, settings, before=edit and edit.cells)
+    _looks[strip] = looks
+    return strip
+
+
+def verify(level: Level | Filmstrip) -> None:
+    """Raise BrokenLevelError unless it obeys every rule and constraint."""
+    verify_result(level)
 
 
 def paint(level: Level, marks: Mark | Sequence[Mark], *, seed: int = 0) -> Level:
@@ -169,7 +199,7 @@ def analyze(
 
 
 def save(
-    level: Level | Learned,
+    level: Level | Learned | Filmstrip,
     path: str | os.PathLike[str],
     *,
     gpu_instancing: bool = False,
@@ -180,6 +210,10 @@ def save(
     if isinstance(level, Learned):
         check_output(target, RULE_FORMATS)
         write_rules(target, level)
+        return
+    if isinstance(level, Filmstrip):
+        verify(level)
+        write_filmstrip(target, level, _looks.get(level, Looks()))
         return
     check_output(target)
     verify(level)
@@ -195,9 +229,9 @@ def save(
         )
 
 
-def load(path: str | os.PathLike[str]) -> Level:
-    """Read a level's .json."""
-    return read_level(Path(path))
+def load(path: str | os.PathLike[str]) -> Any:
+    """Read the .json of a level or of a filmstrip."""
+    return read_result(Path(path))
 
 
 def _request_of(level: Level) -> Request:

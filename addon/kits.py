@@ -114,6 +114,13 @@ def _kit_source(
 
 
 def object_looks(objects: Any, variants: Sequence[Variant]) -> tuple[dict[str, Look], CellFit]:
+    tiles, looks = looks_by_tile(objects, variants)
+    return looks, fit_cell(kit_of("The tiles' objects", tiles, looks), KitSettings())
+
+
+def looks_by_tile(
+    objects: Any, variants: Sequence[Variant]
+) -> tuple[list[SceneTile], dict[str, Look]]:
     """From objects by tile, or from a kit whose tiles have those names or a `tilewright_tile`."""
     if isinstance(objects, Mapping):
         tiles = [
@@ -135,5 +142,4 @@ def object_looks(objects: Any, variants: Sequence[Variant]) -> tuple[dict[str, L
         if not tiles:
             names = listing(list(dict.fromkeys(known.values())))
             raise InputError(f"No object of {objects} is named after a tile. Name them {names}.")
-    looks = read_looks(tiles)
-    return looks, fit_cell(kit_of("The tiles' objects", tiles, looks), KitSettings())
+    return tiles, read_looks(tiles)

@@ -7,10 +7,8 @@ from typing import Any
 
 from ...solver.model.settings import KitSettings, Settings
 from ..sources import open_source
-from .arguments import add_options, given_options
-from .common import ProgressLines, add_source, check_outputs, request_of
-
-HELP = "list dead tiles and sides with no partner, and measure how far a choice reaches"
+from .common import add_source, check_outputs, request_of
+from .parsing import ProgressLines, add_options, given_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

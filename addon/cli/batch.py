@@ -9,8 +9,6 @@ from typing import Any
 from ...solver.model.errors import InputError
 from .common import add_jobs, local_pool
 
-HELP = "make every level of a job file that is not made yet"
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument

@@ -21,9 +21,9 @@ from ..outputs import LEVEL_FORMATS
 from ..paths import resolve_source
 from ..source import Source
 from ..sources import open_source
-from .arguments import Parser
-from .common import ProgressLines, check_outputs, named_files
+from .common import check_outputs, named_files
 from .orders import Order, add_order, summary
+from .parsing import Parser, ProgressLines
 
 
 @dataclass(frozen=True)

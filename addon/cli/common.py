@@ -4,7 +4,6 @@ import argparse
 import contextlib
 import os
 import sys
-import time
 from collections.abc import Generator, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from ...solver.search.watch import Pool
 from ..outputs import check_output
 from ..source import READINGS, Request
 from ..worker.processes import MOST_JOBS, ProcessPool, usable_cores
-from .arguments import add_options, given_options
+from .parsing import add_options, given_options
 
 
 def add_source(parser: argparse.ArgumentParser, examples: bool = False) -> None:
@@ -117,16 +116,3 @@ def tell(found: Mapping[str, Any], notes: Iterable[str]) -> None:
         print(f"Learned {'. '.join(found_lines(found))}.", file=sys.stderr)
     for note in notes:
         print(f"Note: {note}", file=sys.stderr)
-
-
-class ProgressLines:
-    """A line on standard error every second, once a run has taken that long."""
-
-    def __init__(self, doing: str = "Solving") -> None:
-        self.doing, self.shown = doing, 0.0
-
-    def __call__(self, done: float) -> None:
-        self.shown = self.shown or time.monotonic()
-        if time.monotonic() - self.shown >= 1:
-            self.shown = time.monotonic()
-            print(f"{self.doing}: {done:.0%}", file=sys.stderr, flush=True)

@@ -13,10 +13,9 @@ from ...solver.search.checkpoint import check_checkpoint
 from ...solver.search.film import Film
 from ..outputs import LEVEL_FORMATS, write_film, write_level
 from ..sources import open_source
-from .common import ProgressLines, add_jobs, check_outputs, local_pool, tell
+from .common import add_jobs, check_outputs, local_pool, tell
 from .orders import Order, add_order, summary
-
-HELP = "make a level from a kit, from examples or from rules"
+from .parsing import ProgressLines
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

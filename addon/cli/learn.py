@@ -14,8 +14,6 @@ from ..source import BY_WINDOWS
 from ..sources import open_source
 from .common import add_source, check_outputs, request_of, tell
 
-HELP = "learn rules from examples"
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_source(parser, examples=True)

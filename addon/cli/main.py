@@ -1,5 +1,6 @@
 """The program behind `tilewright` and `blender --command tilewright`."""
 
+import importlib
 import json
 import sys
 from collections.abc import Sequence
@@ -8,10 +9,16 @@ from typing import Any
 
 from ...solver.model.errors import InputError, TilewrightError
 from ..quiet import quiet_output
-from . import analyze, batch, generate, learn, verify
-from .arguments import Parser
+from .parsing import Parser
 
-VERBS = {"generate": generate, "learn": learn, "analyze": analyze, "verify": verify, "batch": batch}
+VERBS = {
+    "generate": "make a level from a kit, from examples or from rules",
+    "learn": "learn rules from examples",
+    "analyze": "list dead tiles and sides with no partner, and measure how far a choice reaches",
+    "verify": "check a saved level against its rules and constraints",
+    "batch": "make every level of a job file that is not made yet",
+    "filmstrip": "make a puzzle level with its solution, from playthroughs",
+}
 CANCELLED = 130
 
 
@@ -22,14 +29,20 @@ def version() -> str:
     return tomllib.loads(manifest.read_text(encoding="utf-8"))["version"]
 
 
-def make_parser() -> Parser:
+def _module(verb: str) -> Any:
+    return importlib.import_module(f".{verb}", __package__)
+
+
+def make_parser(only: str | None = None) -> Parser:
+    """With the arguments of `only` one verb, the others' modules need not be loaded."""
     parser = Parser(prog="tilewright", description="Large, seamless levels from modular pieces.")
     parser.add_argument("--version", action="version", version=f"Tilewright {version()}")
     verbs = parser.add_subparsers(dest="verb", required=True, metavar="VERB")
-    for name, module in VERBS.items():
+    for name, text in VERBS.items():
         # A shortened flag would stop working as soon as a later release added one like it.
-        verb = verbs.add_parser(name, help=module.HELP, description=module.HELP, allow_abbrev=False)
-        module.add_arguments(verb)
+        verb = verbs.add_parser(name, help=text, description=text, allow_abbrev=False)
+        if only in (None, name):
+            _module(name).add_arguments(verb)
         verb.add_argument("--json", action="store_true", help="Print the result as one JSON object")
     return parser
 
@@ -56,10 +69,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> dict[str, Any]:
-    arguments = make_parser().parse_args(_with_job_file(words))
+    arguments = make_parser(next(iter(words), "")).parse_args(_with_job_file(words))
     try:
         with quiet_output():
-            return VERBS[arguments.verb].run(arguments)
+            return _module(arguments.verb).run(arguments)
     except MemoryError:
         raise InputError("Out of memory. Choose a smaller size, block or source.") from None
     except OSError as error:

@@ -20,11 +20,7 @@ from ...solver.play.paths import paths_of
 from ..outputs import LEVEL_FORMATS, format_of, write_level
 from ..source import Request, Source, require_blender
 from .arguments import (
-    add_options,
-    given_options,
     pair_reader,
-    read_box,
-    read_cell,
     read_named,
     read_path,
     read_pin,
@@ -33,6 +29,7 @@ from .arguments import (
     region_reader,
 )
 from .common import add_source, request_of
+from .parsing import add_options, given_options, numbered, read_box, read_cell
 from .play import add_play, play_of, styles_of
 
 
@@ -183,17 +180,10 @@ class Order:
 
     def named(self, path: Path, seed: int, several: bool, name: str = "") -> Path:
         """With its placeholders filled. Where there are several seeds, each name has its seed."""
-        if several and "{seed" not in str(path):
-            cut = len(path.name) - len(format_of(path))
-            path = path.with_name(f"{path.name[:cut]}-{{seed}}{path.name[cut:]}")
         source = Path(str(self.request.sources[0]).partition(".blend:")[0]).stem
         size = "x".join(str(side) for side in self.settings.size if side) or "auto"
         values = {"name": name or source, "source": source, "size": size}
-        text = re.sub(
-            r"\{seed(?::0?([0-9]))?d?\}",
-            lambda found: str(seed).zfill(int(found[1] or 0)),
-            str(path),
-        )
+        text = str(numbered(path, format_of(path) if several else "", seed, several))
         return Path(
             re.sub(
                 r"\{(name|source|size)\}",

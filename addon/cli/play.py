@@ -9,7 +9,7 @@ from ...solver.model.errors import InputError
 from ...solver.model.grid import Box
 from ...solver.model.play import Amount, PlaySettings, StyleSettings
 from ...solver.model.tiles import words_of
-from .arguments import add_options, given_options, read_box
+from .parsing import add_options, given_options, read_box
 
 _MANY: dict[str, Any] = {"action": "append", "default": []}
 _PLACES = (

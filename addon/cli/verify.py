@@ -5,23 +5,24 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ...solver.formats.level_file import read_level
+from ...solver.filmstrip.model import Filmstrip
 from ...solver.model.errors import BrokenLevelError
 from ...solver.model.grid import size_text
-from ...solver.model.verify import verify
-
-HELP = "check a saved level against its rules and constraints"
+from ...solver.results import read_result, verify_result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("level", metavar="LEVEL", type=Path, help="A .json that generate wrote")
+    parser.add_argument(
+        "level", metavar="LEVEL", type=Path, help="A .json that generate or filmstrip wrote"
+    )
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
-    level = read_level(arguments.level)
+    level = read_result(arguments.level)
     try:
-        verify(level)
+        verify_result(level)
     except BrokenLevelError as error:
         raise BrokenLevelError(f"{arguments.level}: {error}") from None
-    print(f"{arguments.level} ({size_text(level.size)}) obeys every rule.", file=sys.stderr)
-    return {"size": level.size}
+    size = level.puzzle.size if isinstance(level, Filmstrip) else level.size
+    print(f"{arguments.level} ({size_text(size)}) obeys every rule.", file=sys.stderr)
+    return {"size": size}

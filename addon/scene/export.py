@@ -131,12 +131,12 @@ def _write(
         )
         for n in used
     ]
-    document = Document(_exported([roots[number] for number in used]))
+    document = Document(exported_tiles([roots[number] for number in used]))
     document.build(name, matrix, groups, instancing, extras)
     write_atomically(path, document.gltf() if path.suffix.lower() == ".gltf" else document.glb())
 
 
-def _exported(roots: list[Object]) -> bytes:
+def exported_tiles(roots: list[Object]) -> bytes:
     """Blender's own glTF of the prototypes, which carries their materials and textures."""
     with tempfile.TemporaryDirectory() as folder, scratch_scene() as scene:
         for root in roots:

@@ -10,6 +10,7 @@ from bpy.types import ID, Collection, Object, Scene
 
 from ...solver.formats.gltf import PART_NAME
 from ...solver.model.errors import InputError
+from ...solver.model.grid import Triple
 from ...solver.model.problem import Level
 from .instancer import instancing_nodes, make_instancer
 from .level_data import store_level
@@ -46,21 +47,7 @@ def add_level(
         count = len(instances.numbers)
         if form == "objects" and count > MOST_ASKED_OBJECTS:
             raise InputError(f"{count:,} tiles are too many to be objects. Choose Instances.")
-        if root:
-            _clear(root, before)
-        else:
-            root = bpy.data.objects.new(name, None)
-            root.empty_display_size = drawing.fit.size[0]
-        for item in all_data() - before - {root}:
-            item[OWNED] = True
-        library.name = f"{name} Tiles"
-        if root.name not in scene.objects:
-            home = bpy.data.collections.new(name)
-            scene.collection.children.link(home)
-            home.objects.link(root)
-        root[LIBRARY_KEY] = library
-        root[BOUNDS_KEY] = drawing.bounds(level.size).ravel().tolist()
-        root[CELLS_KEY] = drawing.cell_matrix(level.size).ravel().tolist()
+        root = prepared_root(scene, root, name, before, library, drawing, level.size)
         store_level(root, level)
         show_paths(root, level, drawing.cell_matrix(level.size))
         if form == "objects" or (form == "auto" and count <= MOST_OBJECTS):
@@ -71,6 +58,34 @@ def add_level(
             )
             instancer.parent = root
             root.users_collection[0].objects.link(instancer)
+    return root
+
+
+def prepared_root(
+    scene: Scene,
+    root: Object | None,
+    name: str,
+    before: set[ID],
+    library: Collection,
+    drawing: Drawing,
+    size: Triple,
+) -> Object:
+    """An empty with no tiles, which owns all data that has been made since `before`."""
+    if root:
+        _clear(root, before)
+    else:
+        root = bpy.data.objects.new(name, None)
+        root.empty_display_size = drawing.fit.size[0]
+    for item in all_data() - before - {root}:
+        item[OWNED] = True
+    library.name = f"{name} Tiles"
+    if root.name not in scene.objects:
+        home = bpy.data.collections.new(name)
+        scene.collection.children.link(home)
+        home.objects.link(root)
+    root[LIBRARY_KEY] = library
+    root[BOUNDS_KEY] = drawing.bounds(size).ravel().tolist()
+    root[CELLS_KEY] = drawing.cell_matrix(size).ravel().tolist()
     return root
 
 
@@ -103,8 +118,8 @@ def level_of(item: Object | None) -> Object | None:
     return item
 
 
-def add_objects(root: Object, library: Collection, instances: Instances) -> None:
-    roots = prototype_roots(library)
+def add_objects(root: Object, library: Collection, instances: Instances) -> list[Object]:
+    roots, items = prototype_roots(library), []
     parts_of = {
         n: [part for part in library.children[n].objects if part.parent == roots[n]]
         for n in set(instances.numbers.tolist())
@@ -119,6 +134,8 @@ def add_objects(root: Object, library: Collection, instances: Instances) -> None
         item["turn"], item["cell"] = turn, cell
         for part in parts:
             _copy(part, f"{part[PART_NAME]} {where}", item, home)
+        items.append(item)
+    return items
 
 
 def _copy(prototype: Object, name: str, parent: Object, home: Collection) -> Object:

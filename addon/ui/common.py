@@ -17,6 +17,15 @@ class Sidebar:
     bl_space_type: Any = "VIEW_3D"
     bl_region_type: Any = "UI"
     bl_category = "Tilewright"
+    mode = "level"  # in which it is shown. Empty is every mode
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return cls.mode in ("", scene_settings(context.scene).mode) and cls.shows(context)
+
+    @classmethod
+    def shows(cls, context: Context) -> bool:
+        return True
 
     def begin(self: Any, context: Context) -> tuple[UILayout, Any]:
         """The panel's layout in Blender's own style, and the scene's settings."""

@@ -31,11 +31,17 @@ from .examples.properties import (
     TilewrightLearning,
     TilewrightPortfolioLevel,
 )
+from .filmstrip import properties as filmstrip
 from .options import RELATIVE_PATH, properties_of, values_of
 from .play.properties import TilewrightAmount, TilewrightPlay
+from .status import STATUS
 from .tileset.properties import TilewrightKit, TilewrightPair, TilewrightTile
 
 VERSION = 1
+_MODES = (
+    ("level", "Level", "A level from a kit or from examples"),
+    ("filmstrip", "Filmstrip", "A puzzle level with its solution, from playthroughs"),
+)
 _SOURCES = (
     ("collection", "Collection", "A kit: each object, instance or child collection is a tile"),
     (
@@ -60,6 +66,10 @@ def _set_automatic_block(settings: Any, automatic: bool) -> None:
 class TilewrightSettings(PropertyGroup):
     __annotations__ = {
         "version": IntProperty(default=1),
+        "mode": EnumProperty(
+            name="Mode", description="What is made", items=_MODES, update=lambda a, b: STATUS.say()
+        ),
+        "filmstrip": PointerProperty(type=filmstrip.TilewrightFilmstrip),
         "source": EnumProperty(name="Source", description="Where tiles come from", items=_SOURCES),
         "collection": PointerProperty(
             name="Kit",
@@ -162,6 +172,11 @@ CLASSES = (
     TilewrightPlay,
     TilewrightStyle,
     TilewrightBlend,
+    filmstrip.TilewrightPlaythrough,
+    filmstrip.TilewrightMove,
+    filmstrip.TilewrightPiece,
+    filmstrip.TilewrightFramePaint,
+    filmstrip.TilewrightFilmstrip,
     TilewrightSettings,
 )
 

@@ -23,6 +23,11 @@ from .doctor import panel as doctor
 from .doctor import staleness
 from .examples import operators as example_operators
 from .examples import panel as examples
+from .filmstrip import editor as filmstrip_editor
+from .filmstrip import operators as filmstrip_operators
+from .filmstrip import panel as filmstrip
+from .filmstrip import recording
+from .filmstrip.editor import FrameBrushTool
 from .generate import operators as generate_operators
 from .generate import panel as generate
 from .generate.run import WORKER
@@ -40,7 +45,7 @@ from .paint.session import SESSION
 from .paint.tool import BrushTool
 from .play import operators as play_operators
 from .play import panel as play
-from .properties import register_properties, unregister_properties
+from .properties import register_properties, scene_settings, unregister_properties
 from .solver import panel as solver
 from .status import STATUS
 from .tileset import operators as tileset_operators
@@ -86,6 +91,18 @@ CLASSES = (
     blend_operators.TILEWRIGHT_OT_add_style,
     blend_operators.TILEWRIGHT_OT_remove_style,
     blend_operators.TILEWRIGHT_OT_load_blend,
+    recording.TILEWRIGHT_OT_load_game,
+    recording.TILEWRIGHT_OT_add_playthrough,
+    recording.TILEWRIGHT_OT_record_playthrough,
+    recording.TILEWRIGHT_OT_remove_playthrough,
+    filmstrip_operators.TILEWRIGHT_OT_generate_filmstrip,
+    filmstrip_operators.TILEWRIGHT_OT_show_filmstrip,
+    filmstrip_operators.TILEWRIGHT_OT_export_filmstrip,
+    filmstrip_editor.TILEWRIGHT_OT_paint_frame,
+    filmstrip_editor.TILEWRIGHT_OT_choose_frame_tile,
+    filmstrip_editor.TILEWRIGHT_OT_keep_in_filmstrip,
+    filmstrip_editor.TILEWRIGHT_OT_clear_frame_paint,
+    filmstrip.TILEWRIGHT_UL_playthroughs,
     play.TILEWRIGHT_UL_amounts,
     blend.TILEWRIGHT_UL_styles,
     examples.TILEWRIGHT_UL_examples,
@@ -116,6 +133,12 @@ CLASSES = (
     constraints.TILEWRIGHT_PT_pins,
     analysis.TILEWRIGHT_PT_analysis,
     output.TILEWRIGHT_PT_output,
+    filmstrip.TILEWRIGHT_PT_filmstrip,
+    filmstrip.TILEWRIGHT_PT_spacetime,
+    filmstrip.TILEWRIGHT_PT_playthroughs,
+    filmstrip.TILEWRIGHT_PT_moves,
+    filmstrip.TILEWRIGHT_PT_pieces,
+    filmstrip.TILEWRIGHT_PT_filmstrip_rules,
 )
 _commands: list[Any] = []
 
@@ -125,6 +148,7 @@ def _before_load(*_: object) -> None:
     WORKER.stop()
     generate_operators.remove_timers()
     staleness.stop_checking()
+    filmstrip_editor.stop_waiting()
     for state in (STATUS, DRAG):
         state.clear()
     SESSION.close()
@@ -139,6 +163,9 @@ def _after_undo(*_: object) -> None:
 
 @bpy.app.handlers.persistent
 def _after_load(*_: object) -> None:
+    for scene in bpy.data.scenes:
+        if (group := scene_settings(scene).filmstrip).playthroughs:
+            group.show_pictures()
     staleness.check_soon()
 
 
@@ -164,6 +191,7 @@ def register() -> None:
     bpy.types.WindowManager.tilewright = PointerProperty(type=TilewrightBrush)  # pyright: ignore
     if not bpy.app.background:
         bpy.utils.register_tool(BrushTool, separator=True)
+        bpy.utils.register_tool(FrameBrushTool, after={BrushTool.bl_idname})
         overlay.add()
 
 
@@ -173,6 +201,7 @@ def unregister() -> None:
     if not bpy.app.background:
         overlay.remove()
         _put_brush_down()
+        bpy.utils.unregister_tool(FrameBrushTool)
         bpy.utils.unregister_tool(BrushTool)
     del bpy.types.WindowManager.tilewright  # pyright: ignore
     previews.clear()
@@ -190,6 +219,6 @@ def _put_brush_down() -> None:
     for window in context.window_manager.windows:
         tool = window.workspace.tools.from_space_view3d_mode("OBJECT")
         area = next((area for area in window.screen.areas if area.type == "VIEW_3D"), None)
-        if area and tool and tool.idname == BrushTool.bl_idname:
+        if area and tool and tool.idname.startswith("tilewright."):
             with context.temp_override(window=window, area=area), contextlib.suppress(RuntimeError):
                 bpy.ops.wm.tool_set_by_id(name="builtin.select_box")

@@ -9,7 +9,11 @@ import numpy as np
 
 from ...solver.analysis import Analysis, analyze, findings_of
 from ...solver.doctor.findings import Finding
+from ...solver.filmstrip.generate import generate_filmstrip
+from ...solver.filmstrip.model import Filmstrip, Frames, Game
+from ...solver.filmstrip.settings import FilmstripSettings
 from ...solver.formats.files import write_atomically
+from ...solver.formats.filmstrip_file import filmstrip_bytes, filmstrip_from_data
 from ...solver.formats.level_file import level_bytes, read_level
 from ...solver.generate import Rulebook, generate
 from ...solver.model.art import Texels
@@ -22,6 +26,7 @@ from .live import Broadcast, write_film
 from .processes import ProcessPool, usable_cores
 
 PICTURE, PROGRESS, RESULT, PARTIAL = "picture.npy", "progress", "result.json", "partial.json"
+FILMSTRIP = "filmstrip.json"
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,7 @@ class Result:
     analysis: tuple[Analysis, Texels] | None = None
     findings: tuple[Finding, ...] = ()
     film: Film | None = None
+    filmstrip: Filmstrip | None = None
 
 
 @dataclass(frozen=True)
@@ -63,7 +69,23 @@ class Job:
         return Result(tuple(levels), film=film)
 
 
-def run_job(folder: Path, job: Job) -> None:
+@dataclass(frozen=True)
+class FilmstripJob:
+    """With the frames from `before` it is an edit, for which the child's solver is still warm."""
+
+    game: Game
+    settings: FilmstripSettings
+    before: Frames | None = None
+    vary: bool = False
+    filmed = False
+
+    def run(self, progress: Progress | None = None, *_: object) -> Result:
+        return Result(
+            filmstrip=generate_filmstrip(self.game, self.settings, progress, self.before, self.vary)
+        )
+
+
+def run_job(folder: Path, job: Job | FilmstripJob) -> None:
     """The child's side."""
     shown = 0
 
@@ -84,6 +106,9 @@ def run_job(folder: Path, job: Job) -> None:
         }
         for number, level in enumerate(result.levels):
             write_atomically(folder / f"{number}.json", level_bytes(level))
+        if result.filmstrip:
+            report["filmstrip"] = result.filmstrip.solve_seconds
+            write_atomically(folder / FILMSTRIP, filmstrip_bytes(result.filmstrip))
         if result.analysis:
             report["analysis"] = result.analysis[0].data()
             np.save(folder / PICTURE, result.analysis[1])
@@ -115,6 +140,9 @@ def read_result(folder: Path) -> Result | None:
     report = json.loads((folder / RESULT).read_text())
     if "error" in report:
         raise _error(folder, report)
+    if "filmstrip" in report:
+        strip = filmstrip_from_data(json.loads((folder / FILMSTRIP).read_bytes()), "The filmstrip")
+        return Result(filmstrip=replace(strip, solve_seconds=report["filmstrip"]))
     if "analysis" in report:
         return Result(analysis=(Analysis(**report["analysis"]), np.load(folder / PICTURE)))
     levels = (

@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from . import blending, connectors, kits, learning, painting, rule_files, samples, scale
+from . import blending, connectors, filmstrips, kits, learning, painting, rule_files, samples, scale
 from .timing import Bench
 
 PARTS = {
@@ -15,6 +15,7 @@ PARTS = {
     "kits": kits,
     "painting": painting,
     "blending": blending,
+    "filmstrips": filmstrips,
     "learning": learning,
     "connectors": connectors,
 }
@@ -27,6 +28,7 @@ def main() -> None:
     add("--poms", type=Path, help="the executable of the POMS reference")
     add("--fast-wfc", type=Path, help="the executable of fast-wfc's example, wfc_demo")
     add("--sturgeon", type=Path, help="the folder of Sturgeon's scripts")
+    add("--spacetime", type=Path, help="the folder of the filmstrip paper's scripts")
     add("--seeds", type=int, default=20, help="how many seeds each case runs")
     add("--patience", type=float, default=600, help="seconds after which a peer is stopped")
     arguments = parser.parse_args()
@@ -34,7 +36,7 @@ def main() -> None:
     if not data.is_dir():
         parser.exit(0, f"Skipped: {data} is absent. Set TILEWRIGHT_DATA to the reference data.\n")
     with tempfile.TemporaryDirectory() as work:
-        peers = (arguments.poms, arguments.fast_wfc, arguments.sturgeon)
+        peers = (arguments.poms, arguments.fast_wfc, arguments.sturgeon, arguments.spacetime)
         seeds = range(1, arguments.seeds + 1)
         bench = Bench(
             data, Path(work), seeds, arguments.patience, *(p and p.absolute() for p in peers)

@@ -24,6 +24,7 @@ class Bench:
     poms: Path | None
     fast_wfc: Path | None
     sturgeon: Path | None
+    spacetime: Path | None
 
 
 @dataclass(frozen=True)

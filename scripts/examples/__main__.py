@@ -1,12 +1,13 @@
 """Writes the bundled examples, and the objects that stand for their tiles, into tilesets/."""
 
+import json
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import bpy
 
-from . import cloister, games, garden, islands
+from . import cloister, games, garden, islands, playthroughs
 
 TILESETS = Path(__file__).parents[2] / "tilesets"
 
@@ -30,3 +31,9 @@ export("garden.objects.glb", garden.objects())
 garden.picture().save(TILESETS / "garden.png")
 for game, makers in games.GAMES.items():
     export(f"{game}.objects.glb", games.objects(makers))
+for game, (rules, levels) in playthroughs.LEVELS.items():
+    export(f"{game}.objects.glb", games.objects(playthroughs.OBJECTS[game]))
+    for number, level in enumerate(levels, 1):
+        frames = playthroughs.played(tuple(level.split()), rules)
+        text = ",\n".join(map(json.dumps, frames))
+        (TILESETS / f"{game}-{number}.frames.json").write_text(f"[\n{text}\n]\n")

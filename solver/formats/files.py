@@ -6,6 +6,7 @@ import json
 import os
 import re
 import sys
+import unicodedata
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
@@ -72,6 +73,11 @@ def read_text(path: Path, most_bytes: int) -> str:
             f"{path} is cut off, or is not UTF-8 or UTF-16 text, at line {line}. "
             "Save it again as UTF-8."
         ) from None
+
+
+def read_lines(path: Path, most_bytes: int) -> list[str]:
+    text = unicodedata.normalize("NFC", read_text(path, most_bytes))
+    return re.split(r"\r\n|\r|\n", text.rstrip("\r\n\x1a"))
 
 
 def read_json(path: Path, most_bytes: int) -> Any:

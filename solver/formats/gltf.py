@@ -7,7 +7,7 @@ level are written here.
 import base64
 import json
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,8 +68,8 @@ class Document:
         placed: Sequence[Placements],
         instancing: bool,
         extras: Node,
-    ) -> None:
-        """Replace the scene with a root node at `matrix` that holds the placed tiles."""
+    ) -> list[int]:
+        """Replace the scene with a root node at `matrix`. Gives the nodes of the placed tiles."""
         root: Node = {"name": name, **_transforms(_Y_UP @ matrix[None] @ _Y_UP.T)[0]}
         root |= {"extras": extras} if extras else {}
         self._nodes = [root]
@@ -86,6 +86,21 @@ class Document:
         if children:
             root["children"] = children
         self.json.update(nodes=self._nodes, scene=0, scenes=[{"name": name, "nodes": [0]}])
+        return children
+
+    def animate(self, name: str, seconds: float, nodes: Mapping[int, tuple[Matrices, Any]]) -> None:
+        """Each node has its position, and whether it is shown, at times so many seconds apart."""
+        samplers, channels = [], []
+        for node, (positions, shown) in nodes.items():
+            times = self._accessor(np.arange(len(shown))[:, None] * seconds)
+            scales = np.repeat(shown[:, None] * 1.0, 3, axis=1)
+            keys = {"translation": positions @ _Y_UP[:3, :3].T, "scale": scales}
+            for key in list(keys)[: 2 - bool(shown.all())]:
+                channels.append({"sampler": len(samplers), "target": {"node": node, "path": key}})
+                samplers.append({"input": times, "output": self._accessor(keys[key])})
+                self._nodes[node][key] = keys[key][0].tolist()
+        if channels:
+            self.json["animations"] = [{"name": name, "samplers": samplers, "channels": channels}]
 
     def glb(self) -> Iterator[bytes]:
         text = self._text({})
@@ -147,6 +162,9 @@ class Document:
         views.append({"buffer": 0, "byteOffset": len(self.binary), "byteLength": len(data)})
         self.binary += data
         shape = {"count": len(values), "type": f"VEC{values.shape[1]}"}
+        if values.shape[1] == 1:
+            ends = values.astype("<f4")[[0, -1]].tolist()
+            shape |= {"type": "SCALAR", "min": ends[0], "max": ends[1]}
         accessors.append({"bufferView": len(views) - 1, "componentType": _FLOAT, **shape})
         return len(accessors) - 1
 

@@ -2,9 +2,7 @@
 
 import contextlib
 import json
-import re
 import string
-import unicodedata
 from collections.abc import Iterator
 from itertools import chain
 from pathlib import Path
@@ -20,7 +18,7 @@ from ..model.errors import InputError
 from ..model.problem import Level
 from ..model.tiles import AIR_NAME, letter_of
 from ..model.verify import find_flaws
-from .files import read_text
+from .files import read_lines
 
 SUFFIXES = (".lvl", ".tag", ".game")
 
@@ -31,8 +29,7 @@ def read_lvl(path: Path) -> Exemplar:
 
 def read_letters(path: Path) -> tuple[NDArray[np.str_], dict[str, Any]]:
     """The characters by [row, column], and the properties that its META lines have."""
-    text = unicodedata.normalize("NFC", read_text(path, limits.EXEMPLAR_CELLS * 8))
-    lines = list(enumerate(re.split(r"\r\n|\r|\n", text.rstrip("\r\n\x1a")), 1))
+    lines = list(enumerate(read_lines(path, limits.EXEMPLAR_CELLS * 8), 1))
     rows = {number: line for number, line in lines if not line.startswith("META")}
     written = [number for number, row in rows.items() if row.strip()]
     if not written:

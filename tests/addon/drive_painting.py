@@ -39,7 +39,7 @@ def key(name, **modifiers):
 def painting():
     brush, first = bpy.context.window_manager.tilewright, tiles()
     view = ui.viewport().spaces.active.region_3d
-    view.view_distance, view.view_location = 0.72 * view.view_distance, (38, 32, 0)
+    view.view_distance, view.view_location = 98, (38, 32, 0)
     ui.call(ops.start_painting)
     brush.tile = "canal-bridge"
     yield from key("R")

@@ -17,9 +17,6 @@ def script():
     ui.call(ops.load_blend, use="games")
     ui.settings().blend.styles[0].movement = "maze"
     yield from ui.generated()
-    view = ui.viewport().spaces.active.region_3d
-    view.view_distance *= 0.72
-    view.view_location.x += 4
     ui.call(ops.start_painting)
     brush = bpy.context.window_manager.tilewright
     brush.mode, brush.style, brush.width = "style", "G", 5
@@ -43,7 +40,6 @@ def script():
     amount.tile, amount.least, amount.most = "tower-base", 3, 3
     yield from ui.generated()
     assert sum(item.get("tile") == "tower-base" for item in ui.settings().level.children) == 3
-    view.view_distance, view.view_location = 0.72 * view.view_distance, (38, 32, 0)
     yield from ui.unfolded("TILEWRIGHT_PT_play")
     yield from ui.screenshot("playable")
 

@@ -97,8 +97,7 @@ def test_a_kit_without_air_is_given_some_and_air_that_is_off_is_named(town):
     airless = replace(town, tiles=(*town.tiles, air))
     first = examine(airless, SETTINGS)[0]
     assert (first.kind, first.tile) == ("off", "sky")
-    with pytest.raises(api.ImpossibleError, match="'sky' is switched off"):
-        generate(airless, replace(SETTINGS, edges="hard"))
+    assert "The kit doctor" in generate(airless, replace(SETTINGS, edges="hard")).notes[0]
 
 
 def test_a_needed_tile_of_weight_0_is_named_and_a_needless_one_is_not(town):

@@ -17,7 +17,7 @@ def public_names(bpy):
         yield f"api.{name}"
         if inspect.isfunction(item):
             yield from (f"api.{name}({key})" for key in inspect.signature(item).parameters)
-        elif dataclasses.is_dataclass(item) and item is not api.Level:
+        elif dataclasses.is_dataclass(item) and item not in (api.Level, api.Filmstrip):
             yield from (f"api.{name}.{field.name}" for field in dataclasses.fields(item))
     for verb, parser in make_parser()._subparsers._group_actions[0].choices.items():
         for action in parser._actions:

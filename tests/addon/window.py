@@ -16,7 +16,7 @@ import bpy
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 from mathutils import Vector
 
-SOLVERS = ("generate", "examine", "refresh_level")
+SOLVERS = ("generate", "examine", "refresh_level", "generate_filmstrip")
 SHOWN = []
 FOLDER = Path(sys.argv[-1])
 
@@ -57,7 +57,7 @@ def press(key, x=None, y=None, **modifiers):
 
 def click_generate():
     region = sidebar()
-    yield from press("LEFTMOUSE", region.x + region.width // 2, region.y + region.height - 48)
+    yield from press("LEFTMOUSE", region.x + region.width // 2, region.y + region.height - 74)
 
 
 def generated():

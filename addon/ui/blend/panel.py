@@ -20,7 +20,7 @@ class TILEWRIGHT_PT_blend(Sidebar, Panel):
     bl_label = "Blend"
 
     @classmethod
-    def poll(cls, context: Context) -> bool:
+    def shows(cls, context: Context) -> bool:
         return scene_settings(context.scene).source == "blend"
 
     def draw(self, context: Context) -> None:

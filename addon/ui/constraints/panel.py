@@ -42,7 +42,7 @@ class TILEWRIGHT_PT_layers(Sidebar, Panel):
     bl_options = {"DEFAULT_CLOSED"}
 
     @classmethod
-    def poll(cls, context: Context) -> bool:
+    def shows(cls, context: Context) -> bool:
         return shown_tile(context) is not None
 
     def draw(self, context: Context) -> None:

@@ -35,7 +35,7 @@ class TILEWRIGHT_UL_example_tiles(Rows, UIList):
 
 class _ExamplesPanel(Sidebar):
     @classmethod
-    def poll(cls, context: Context) -> bool:
+    def shows(cls, context: Context) -> bool:
         return scene_settings(context.scene).source == "examples"
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from itertools import product
 from typing import Any
 
 import bpy
@@ -15,8 +16,9 @@ from ..common import Outcome, allowed, in_object_mode, reporting
 from ..properties import scene_settings
 from ..status import STATUS, redraw, viewports
 from ..tileset.operators import add_town
-from .run import WORKER, Run
+from .run import WORKER, Run, Task
 
+VIEW_SENSOR = 72  # millimetres, for the viewport's lens
 _TIMERS: list[Any] = []
 
 
@@ -28,7 +30,7 @@ def needs_town(context: Context) -> bool:
 class Solving:
     """An operator that does its job in the child process, or for a script while it waits."""
 
-    def prepare(self, context: Any) -> Run:
+    def prepare(self, context: Any) -> Task:
         raise NotImplementedError
 
     def shown(self, context: Any) -> None:
@@ -174,10 +176,11 @@ def _redraw(context: Context) -> None:
                 region.tag_redraw()
 
 
-def frame(context: Context, roots: list[Any]) -> None:
+def frame(context: Context, roots: list[Any], degrees: tuple[float, float] = (55, 35)) -> None:
     """Look at new levels, without a dashed line from each tile to its parent."""
-    corners = np.concatenate([level_bounds(root) + root.location[:] for root in roots if root])
-    low, extent = corners.min(axis=0), np.ptp(corners, axis=0)
+    bounds = np.concatenate([level_bounds(root) + root.location[:] for root in roots if root])
+    corners = np.array(list(product(*zip(bounds.min(axis=0), bounds.max(axis=0), strict=True))))
+    turn = Euler((math.radians(degrees[0]), 0, math.radians(degrees[1]))).to_quaternion()
     for area in viewports():
         space = area.spaces.active
         space.overlay.show_relationship_lines = False
@@ -187,7 +190,18 @@ def frame(context: Context, roots: list[Any]) -> None:
             )
         view = space.region_3d
         if view.view_perspective != "CAMERA":
-            view.view_location = (low + extent * (0.5, 0.5, 0.1)).tolist()
-            view.view_rotation = Euler((math.radians(55), 0, math.radians(35))).to_quaternion()
-            view.view_distance = 1.5 * float(np.linalg.norm(extent))
+            view.view_rotation = turn
+            _fit(area, corners)
             space.clip_end = max(space.clip_end, 4 * view.view_distance)
+
+
+def _fit(area: Any, corners: Any) -> None:
+    """Between the toolbar and the sidebar."""
+    view, widths = area.spaces.active.region_3d, {r.type: r.width for r in area.regions}
+    slope = VIEW_SENSOR / area.spaces.active.lens / max(area.width, area.height, 1)  # for a pixel
+    free = np.maximum((area.width - widths["UI"] - widths["TOOLS"] - 40, area.height - 100), 100)
+    axes, middle = np.array(view.view_rotation.to_matrix()), corners.mean(axis=0)
+    seen = (corners - middle) @ axes
+    view.view_distance = float((abs(seen[:, :2]) / (slope * free / 2) + seen[:, 2:]).max())
+    aside = (widths["UI"] - widths["TOOLS"]) / 2 * slope * view.view_distance
+    view.view_location = (middle + aside * axes[:, 0]).tolist()

@@ -38,15 +38,41 @@ PORTFOLIO_GAP = 1.15
 WORKER = Worker()
 
 
-class Run:
+class Task:
     """Holds no Blender data, because an undo during the solve replaces all data."""
 
+    job: Any
+    plan: Plan | None = None
+
     def __init__(self, scene: Scene) -> None:
+        self.scene, self.kind = scene.session_uid, scene_settings(scene).source
+
+    def watch(self, shot: Shot | None) -> None:
+        """The search as it stands, for a task that has a plan."""
+
+    def keep(self, film: Film | None) -> None:
+        """The search as it went."""
+
+    def fail(self, error: TilewrightError) -> None:
+        STATUS.fail(error, [])
+
+    def finish(self, result: Result) -> None:
+        raise NotImplementedError
+
+    def _scene(self) -> Any:
+        for scene in bpy.data.scenes:
+            if scene.session_uid == self.scene and scene_settings(scene).source == self.kind:
+                return scene
+        raise InputError("The scene or its source was changed during the solve. Generate again.")
+
+
+class Run(Task):
+    def __init__(self, scene: Scene) -> None:
+        super().__init__(scene)
         chosen = scene_settings(scene)
-        self.scene, self.kind = scene.session_uid, chosen.source
         if chosen.source == "collection" and chosen.collection:
             chosen.kit_for(chosen.collection).list_tiles()
-        self.digest, self.plan = source_digest(scene), None
+        self.digest = source_digest(scene)
         with open_source(chosen.request()) as source:
             self.origin, rules = source.origin, source.rules
             place = np.array(chosen.level.matrix_world) if chosen.level else np.eye(4)
@@ -125,12 +151,6 @@ class Run:
 
     def _draw(self, level: Level) -> Drawing:
         return load_source(scene_settings(self._scene()).request()).draw(level)
-
-    def _scene(self) -> Any:
-        for scene in bpy.data.scenes:
-            if scene.session_uid == self.scene and scene_settings(scene).source == self.kind:
-                return scene
-        raise InputError("The scene or its source was changed during the solve. Generate again.")
 
 
 class PortfolioRun(Run):

@@ -50,7 +50,7 @@ def export(path: Path, settings: Any) -> None:
         write_art(path, level, source.art())
 
 
-class _Saving:
+class Saving:
     """An operator that asks for a file. A name with no suffix gets `suffix`."""
 
     name_stem = suffix = ""
@@ -67,7 +67,7 @@ class _Saving:
         return bare
 
 
-def _file_properties(suffixes: tuple[str, ...]) -> dict[str, Any]:
+def file_properties(suffixes: tuple[str, ...]) -> dict[str, Any]:
     return {
         "filepath": StringProperty(name="File Path", subtype="FILE_PATH", options={"HIDDEN"}),
         "filter_glob": StringProperty(
@@ -77,13 +77,13 @@ def _file_properties(suffixes: tuple[str, ...]) -> dict[str, Any]:
     }
 
 
-class TILEWRIGHT_OT_save_rules(_Saving, Operator):
+class TILEWRIGHT_OT_save_rules(Saving, Operator):
     """Write the learned rules as .json, or as .poms.json for the POMS reference"""
 
     bl_idname = "tilewright.save_rules"
     bl_label = "Save Rules"
     name_stem, suffix = "rules", ".json"
-    __annotations__ = _file_properties(RULE_FORMATS)
+    __annotations__ = file_properties(RULE_FORMATS)
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -103,13 +103,13 @@ class TILEWRIGHT_OT_save_rules(_Saving, Operator):
         return {"FINISHED"}
 
 
-class TILEWRIGHT_OT_save_film(_Saving, Operator):
+class TILEWRIGHT_OT_save_film(Saving, Operator):
     """Write the search that was watched last as an animated PNG"""
 
     bl_idname = "tilewright.save_film"
     bl_label = "Save Animation"
     name_stem, suffix = "search", ".png"
-    __annotations__ = _file_properties((".png",))
+    __annotations__ = file_properties((".png",))
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -125,13 +125,13 @@ class TILEWRIGHT_OT_save_film(_Saving, Operator):
         return {"FINISHED"}
 
 
-class TILEWRIGHT_OT_export(_Saving, Operator):
+class TILEWRIGHT_OT_export(Saving, Operator):
     """Write the level as .glb or .gltf, or as .png, .tmx, .tmj, .vox, .lvl or .json"""
 
     bl_idname = "tilewright.export"
     bl_label = "Export glTF"
     name_stem, suffix = "level", ".glb"
-    __annotations__ = _file_properties(LEVEL_FORMATS)
+    __annotations__ = file_properties(LEVEL_FORMATS)
 
     @classmethod
     def poll(cls, context: Any) -> bool:

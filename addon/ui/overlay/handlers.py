@@ -16,7 +16,7 @@ from ..paint.session import SESSION, current_level
 from ..paint.tool import is_active
 from ..properties import scene_settings
 from ..status import STATUS
-from . import marks, pen
+from . import frames, marks, pen
 
 _handles: list[Any] = []
 
@@ -33,6 +33,21 @@ def remove() -> None:
 
 def _in_space() -> None:
     context: Any = bpy.context
+    if group := _filmstrip(context):
+        frames.draw_paint(context, group)
+    if scene_settings(context.scene).mode == "level":
+        _draw_level(context)
+    gpu.state.blend_set("NONE")
+
+
+def _filmstrip(context: Any) -> Any:
+    settings = scene_settings(context.scene)
+    root = settings.mode == "filmstrip" and settings.filmstrip.shown()
+    seen = root and root.visible_get() and context.space_data.overlay.show_overlays
+    return seen and settings.filmstrip
+
+
+def _draw_level(context: Any) -> None:
     root, brush = current_level(context), brush_of(context)
     matrix = cell_matrix(root) if root else None
     if root and is_active(context):
@@ -51,10 +66,11 @@ def _in_space() -> None:
     if STATUS.failure:
         marks.draw_failure(_failure_matrix(context, matrix))
     INSPECTOR.draw_in_space()
-    gpu.state.blend_set("NONE")
 
 
 def _on_top() -> None:
+    if group := _filmstrip(bpy.context):
+        frames.draw_numbers(bpy.context, group)
     INSPECTOR.draw_on_top(bpy.context)
     gpu.state.blend_set("NONE")
 

@@ -14,7 +14,7 @@ class TILEWRIGHT_PT_paint(Sidebar, Panel):
     bl_label = "Paint"
 
     @classmethod
-    def poll(cls, context: Context) -> bool:
+    def shows(cls, context: Context) -> bool:
         return current_level(context) is not None
 
     def draw(self, context: Context) -> None:

@@ -50,7 +50,7 @@ class _KitPanel(Sidebar):
     bl_parent_id = "TILEWRIGHT_PT_tileset"
 
     @classmethod
-    def poll(cls, context: Context) -> bool:
+    def shows(cls, context: Context) -> bool:
         return shown_tile(context) is not None
 
 

@@ -1,0 +1,134 @@
+"""What every verb shares: a flag for each setting, cells and regions, names, and progress."""
+
+import argparse
+import re
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NoReturn
+
+from ...solver.model.errors import InputError
+from ...solver.model.grid import Box, Triple, check_size
+from ...solver.model.options import Option, options_of
+
+NUMBER = r"\s*([0-9]{1,30})\s*"
+
+
+class Parser(argparse.ArgumentParser):
+    """Reports a mistake as bad input, so that `--json` has it too."""
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}. See `{self.prog} --help`.")
+
+
+def add_options(parser: argparse.ArgumentParser, title: str, settings: type, *only: str) -> None:
+    group = parser.add_argument_group(title)
+    for name, option in options_of(settings).items():
+        if only and name not in only:
+            continue
+        flag = f"--{name.replace('_', '-')}"
+        details: dict[str, Any] = {
+            "help": option.help.replace("%", "%%"),
+            "default": argparse.SUPPRESS,
+        }
+        if isinstance(option.default, bool):
+            details["action"] = "store_true"
+        elif option.choices:
+            details.update(choices=list(option.choices), type=str.lower)
+        elif isinstance(option.default, tuple):
+            shape = {
+                "--size": "WxD[xH]",
+                "--block": "WxD[xH]",
+                "--offset": "X,Y[,Z]",
+                "--chunk": "W[xD]",
+                "--distribution": "W[xD]",
+            }
+            details.update(type=_size_reader(flag, option), metavar=shape.get(flag, "W[xD[xH]]"))
+            details["help"] = re.sub(r"\. (0|-1) ", ". The default ", option.help)
+        else:
+            details.update(type=number_reader(flag, type(option.default)), metavar="N")
+        group.add_argument(flag, **details)
+
+
+def given_options(arguments: argparse.Namespace, settings: type) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in options_of(settings) if name in arguments}
+
+
+def number_reader(flag: str, kind: type) -> Callable[[str], Any]:
+    def read(text: str) -> Any:
+        try:
+            return kind(text)
+        except ValueError:
+            noun = "a whole number" if kind is int else "a number"
+            raise InputError(f"{flag} {text} is not {noun}. Write it in digits.") from None
+
+    return read
+
+
+def _size_reader(flag: str, option: Option) -> Callable[[str], tuple[float, ...]]:
+    kind = type(option.default[0])
+
+    def read(text: str) -> tuple[float, ...]:
+        if flag == "--distribution" and text.lower() in ("0", "none"):
+            return (0,)
+        try:
+            sides = [
+                kind(part) for part in re.split("," if flag == "--offset" else "[xX\u00d7]", text)
+            ]
+        except ValueError:
+            sides = []
+        if flag == "--offset":
+            if len(sides) not in (2, 3) or min(sides) < 0:
+                raise InputError(f"--offset {text} is not an offset. Write it like 4,4.")
+            return (*sides, -1)[:3]
+        if not (2 if flag in ("--size", "--block") else 1) <= len(sides) <= 3:
+            example = "16x16 or 12x12x5" if flag in ("--size", "--block") else "2 or 4x4x3"
+            raise InputError(f"{flag} {text} is not a size. Write it in digits, like {example}.")
+        if not all(side > 0 for side in sides):
+            raise InputError(f"{flag} {text} has a side of 0 or less. Make each side above 0.")
+        if kind is int and flag == "--size":
+            check_size((sides[0], sides[1], (*sides, 1)[2]))
+        return tuple(sides)
+
+    return read
+
+
+def read_cell(text: str) -> Triple:
+    found = re.fullmatch(rf"{NUMBER},{NUMBER}(?:,{NUMBER})?", text)
+    if not found:
+        raise InputError(f"{text} is not a cell. Write it like 4,4.")
+    x, y, z = (int(number or 0) for number in found.groups())
+    return x, y, z
+
+
+def read_box(text: str) -> Box:
+    """An end that is left out is 0, which stands for the level's far edge."""
+    ranges = [re.fullmatch(f"(?:{NUMBER})?:(?:{NUMBER})?", part) for part in text.split(",")]
+    ends = [(int(r[1] or 0), int(r[2] or 0)) for r in ranges if r and r[2] != "0"]
+    if len(ends) != len(ranges) or len(ends) not in (2, 3):
+        raise InputError(f"{text} is not a region. Write it like 0:8,0:8.")
+    (x0, x1), (y0, y1), (z0, z1) = [*ends, (0, 0)][:3]
+    return Box((x0, y0, z0), (x1, y1, z1))
+
+
+def numbered(path: Path, suffix: str, seed: int, several: bool) -> Path:
+    """With the seed in place of {seed}. Where there are several seeds, each name has its own."""
+    if several and "{seed" not in str(path):
+        cut = len(path.name) - len(suffix)
+        path = path.with_name(f"{path.name[:cut]}-{{seed}}{path.name[cut:]}")
+    pattern = r"\{seed(?::0?([0-9]))?d?\}"
+    return Path(re.sub(pattern, lambda found: str(seed).zfill(int(found[1] or 0)), str(path)))
+
+
+class ProgressLines:
+    """A line on standard error every second, once a run has taken that long."""
+
+    def __init__(self, doing: str = "Solving") -> None:
+        self.doing, self.shown = doing, 0.0
+
+    def __call__(self, done: float) -> None:
+        self.shown = self.shown or time.monotonic()
+        if time.monotonic() - self.shown >= 1:
+            self.shown = time.monotonic()
+            print(f"{self.doing}: {done:.0%}", file=sys.stderr, flush=True)

@@ -1,0 +1,121 @@
+"""Opens playthroughs as a game with its looks, and writes filmstrips."""
+
+import contextlib
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from ..solver.filmstrip.learning import learn_game
+from ..solver.filmstrip.model import Filmstrip, Game, Playthrough
+from ..solver.filmstrip.settings import FilmstripSettings
+from ..solver.formats.files import check_writable, find_beside, write_atomically
+from ..solver.formats.frames import frames_bytes, frames_from_data, read_frames, unrolled_bytes
+from ..solver.model.errors import InputError, listing
+
+if TYPE_CHECKING:
+    from ..solver.formats.filmstrip_pictures import Sprites
+
+GAMES = Path(__file__).parent.parent / "tilesets"
+BUNDLED_GAMES = ("maze", "pusher", "climber")
+FORMATS = (".frames.json", ".json", ".lvl", ".png", ".glb", ".gltf", ".blend")
+
+
+@dataclass(frozen=True)
+class Looks:
+    """`objects` is a kit whose tiles are named after the game's, or Blender's objects by tile.
+
+    `beside` is the first playthrough, by which its objects and sprites may lie.
+    """
+
+    objects: Any = None
+    beside: Path | None = None
+
+    def companion(self, ending: str) -> Path | None:
+        stem = self.beside and self.beside.name.partition(".")[0]
+        for name in (stem, stem.rpartition("-")[0]) if self.beside and stem else ():
+            with contextlib.suppress(InputError):
+                return find_beside(self.beside or Path(), name + ending)
+        return None
+
+    def sprites(self, game: Game) -> "Sprites":
+        """`NAME-tiles.png` has a sprite for each character of `NAME-tiles.lvl`."""
+        from ..solver.formats.filmstrip_pictures import plain_sprites
+
+        names, picture = self.companion("-tiles.lvl"), self.companion("-tiles.png")
+        if names and picture:
+            from ..solver.formats.lvl import read_lvl
+            from ..solver.learn.examples.lettered import with_looks
+            from ..solver.learn.examples.sheets import Sheet
+            from .source import read_image
+
+            (sheet,) = with_looks([read_lvl(names)], [Sheet(str(picture), read_image(picture))])
+            own = {name[0]: sheet.art.texels(name)[0] for name in sheet.art.tiles}
+            if own.keys() >= set(game.tiles):
+                return own
+        return plain_sprites(game)
+
+
+def paths_of(source: str | os.PathLike[str]) -> list[Path]:
+    if isinstance(source, str) and source.lower() in BUNDLED_GAMES:
+        return sorted(GAMES.glob(f"{source.lower()}-*.frames.json"))
+    path = Path(source).expanduser()
+    if not os.path.exists(path):
+        raise InputError(
+            f"{source} does not exist. Check the path, or name {listing(BUNDLED_GAMES)}."
+        )
+    return [path]
+
+
+def open_game(
+    sources: Sequence[Any], settings: FilmstripSettings, objects: Any = None
+) -> tuple[Game, Looks]:
+    """A source is a file, a bundled game, a Playthrough, or a list of frames."""
+    items = [i for s in sources for i in (paths_of(s) if isinstance(s, str | os.PathLike) else [s])]
+    playthroughs = [
+        read_frames(item) if isinstance(item, Path)
+        else item if isinstance(item, Playthrough)
+        else Playthrough(f"Playthrough {n}", frames_from_data(item, f"Playthrough {n}"))
+        for n, item in enumerate(items, 1)
+    ]  # fmt: skip
+    game, first = learn_game(playthroughs, settings), next(iter(items), None)
+    if isinstance(sources[0], str) and sources[0].lower() in BUNDLED_GAMES:
+        game = replace(game, name=f"The game '{sources[0].lower()}'")
+    return game, Looks(objects, first if isinstance(first, Path) else None)
+
+
+def format_of(path: Path) -> str:
+    check_writable(path)
+    for suffix in FORMATS:
+        if path.name.lower().endswith(suffix):
+            return suffix
+    raise InputError(
+        f"{path} has no suffix that a filmstrip is written in. Use {listing(FORMATS, 9)}."
+    )
+
+
+def write_filmstrip(path: Path, strip: Filmstrip, looks: Looks, animated: bool = True) -> None:
+    suffix = format_of(path)
+    if suffix == ".frames.json":
+        write_atomically(path, frames_bytes(strip.frames))
+    elif suffix == ".lvl":
+        write_atomically(path, unrolled_bytes(strip.letters))
+    elif suffix == ".json":
+        from ..solver.formats.filmstrip_file import filmstrip_bytes
+
+        write_atomically(path, filmstrip_bytes(strip))
+    elif suffix == ".png":
+        from ..solver.formats.filmstrip_pictures import strip_picture
+        from ..solver.formats.images import png_bytes
+
+        write_atomically(
+            path, png_bytes(strip_picture(strip.letters, looks.sprites(strip.puzzle.game)))
+        )
+    else:
+        from .source import require_blender
+
+        require_blender(f"Writing {path}")
+        from .scene.filmstrips import write_meshes
+
+        write_meshes(path, strip, looks, animated)

@@ -1,0 +1,234 @@
+"""A filmstrip in a scene or a glTF: its frames side by side, or one level that is animated."""
+
+import json
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Collection, Object
+
+from ...solver.filmstrip.model import Filmstrip, Game
+from ...solver.filmstrip.tracks import Track, tracks_of
+from ...solver.formats.files import write_atomically
+from ...solver.formats.filmstrip_file import filmstrip_bytes, filmstrip_from_data
+from ...solver.formats.filmstrip_pictures import columns_of, roles_of
+from ...solver.formats.gltf import Document, Placements
+from ...solver.learn.cell import CellFit
+from ...solver.model.art import Art, Tile
+from ...solver.model.errors import InputError
+from ...solver.model.grid import Grid, Triple
+from ...solver.model.problem import Level, Problem
+from ...solver.model.rules import Rules
+from ...solver.model.tiles import Variant
+from ..games import Looks
+from .blend_file import write_blend
+from .drawings import art_drawing
+from .export import exported_tiles
+from .level_objects import MOST_ASKED_OBJECTS, add_objects, prepared_root
+from .parts import SurfaceReader
+from .prototypes import OWNED, Drawing, Instances, make_library, prototype_roots
+from .scratch import all_data, no_orphans, scratch_data
+from .tiles import PREFIX
+
+FILMSTRIP_KEY = f"{PREFIX}filmstrip"
+SHEET_KEY = f"{PREFIX}sheet"
+SECONDS = 0.4  # for one move
+VOXELS = 8
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Where the frames lie: in so many columns, or with none, at `step` frames from `start`."""
+
+    size: Triple
+    length: int
+    columns: int
+    start: int = 0
+    step: int = 1
+
+    @property
+    def extent(self) -> Triple:
+        rows, columns = -(-self.length // (self.columns or self.length)), self.columns or 1
+        return columns * (self.size[0] + 1) - 1, rows * (self.size[1] + 1) - 1, self.size[2]
+
+    def place(self, cell: Triple, frame: int, now: int = 0) -> Triple | None:
+        """The sheet's cell, if that frame is shown at this time."""
+        if not self.columns:
+            return cell if frame == self._frame_at(now) else None
+        row, column = divmod(frame, self.columns)
+        return cell[0] + column * (self.size[0] + 1), cell[1] + row * (self.size[1] + 1), cell[2]
+
+    def frame_cell(self, place: Triple, now: int) -> tuple[int, Triple] | None:
+        (column, x), (row, y) = (divmod(place[axis], self.size[axis] + 1) for axis in (0, 1))
+        frame = row * self.columns + column if self.columns else self._frame_at(now)
+        inside = x < self.size[0] and y < self.size[1] and frame < self.length
+        return (frame, (x, y, place[2])) if inside else None
+
+    def _frame_at(self, now: int) -> int:
+        return min(max(round((now - self.start) / self.step), 0), self.length - 1)
+
+
+def sheet_of(root: Any) -> Sheet:
+    x, y, z, *rest = root[SHEET_KEY][:]
+    return Sheet((x, y, z), *rest)
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """`positions` and `shown` are by [piece, frame]. Frames that lie side by side have one."""
+
+    library: Collection
+    drawing: Drawing
+    size: Triple
+    pieces: Instances
+    positions: np.ndarray
+    shown: np.ndarray
+
+    def moving(self) -> list[int]:
+        still = (self.positions == self.positions[:, :1]).all(axis=(1, 2)) & self.shown.all(axis=1)
+        return np.flatnonzero(~still).tolist()
+
+
+def stage_of(strip: Filmstrip, looks: Looks, columns: int, name: str) -> Stage:
+    game, sheet = strip.puzzle.game, Sheet(strip.puzzle.size, strip.puzzle.length, columns)
+    tracks, size = tracks_of(game, strip.letters), sheet.extent
+    if columns:
+        tracks = [
+            Track(track.tile, (sheet.place(cell, frame),))
+            for track in tracks
+            for frame, cell in enumerate(track.cells)
+            if cell
+        ]
+    if len(tracks) > MOST_ASKED_OBJECTS:
+        raise InputError(f"{len(tracks):,} pieces are too many to be objects. Use fewer frames.")
+    variants = tuple(map(Variant, game.tiles))
+    cells = np.arange(len(variants), dtype=np.int16).reshape(1, 1, -1)
+    palette = Level(Problem(Grid(size), variants, Rules((), (), ())), cells)
+    drawing = _drawing(game, palette, looks)
+    used = sorted({game.tiles.index(track.tile) for track in tracks})
+    library, placing = make_library(palette, drawing, name, used)
+    tracks = [track for track in tracks if placing.numbers[game.tiles.index(track.tile)] >= 0]
+    tiles = [game.tiles.index(track.tile) for track in tracks]
+    held = np.array([_filled(track.cells) for track in tracks]).reshape(len(tracks), -1, 3)
+    positions = held @ placing.steps.T + placing.offsets[tiles][:, None]
+    turns = np.zeros(len(tracks), np.int32)
+    pieces = Instances(placing.numbers[tiles], turns, held[:, 0].astype(np.int32), positions[:, 0])
+    shown = np.array([[cell is not None for cell in track.cells] for track in tracks])
+    return Stage(library, drawing, size, pieces, positions, shown)
+
+
+def _filled(cells: tuple[Triple | None, ...]) -> list[Triple]:
+    """A piece that is absent waits where it was, or where it will appear."""
+    found = [next(filter(None, cells))]
+    for cell in cells:
+        found.append(cell or found[-1])
+    return found[1:]
+
+
+def _drawing(game: Game, palette: Level, looks: Looks) -> Drawing:
+    """Tiles without objects are plain blocks. A cell is a cube as wide as the widest object."""
+    from ..kits import looks_by_tile
+
+    flat, upright = palette.size[2] == 1, bool(game.down and game.down[1])
+    own = {}
+    for objects in filter(None, (looks.companion(".objects.glb"), looks.objects)):
+        own |= looks_by_tile(objects, palette.tiles)[1]
+    faces = (SurfaceReader(game.name).read(name, look)[0] for name, look in own.items())
+    side = max((float(np.ptp(f[..., :2], axis=(0, 1)).max()) for f in faces if len(f)), default=1.0)
+    z, y, x = abs(np.indices((VOXELS,) * 3) - np.reshape([0, 3.5, 3.5], (3, 1, 1, 1)))
+    across, floor = np.maximum(x, y), flat and not upright
+    shapes = {
+        "floor": (z < 1) & floor,
+        "wall": z >= floor,
+        "mark": (across > 3) & (z == 1 if floor else (x > 3) & (y > 3)),
+        "player": (z >= floor) & (z < 7) & (x + y < 3),
+        "thing": (z >= floor) & (z < 6 + 2 * upright) & (across < 3),
+    }
+    tiles = {tile: Tile(np.zeros((*z.shape, 4), np.uint8)) for tile in game.tiles}
+    for tile, (role, colour) in roles_of(game).items():
+        tiles[tile] = Tile(np.where(shapes[role][..., None], colour, 0).astype(np.uint8))
+    fit = CellFit((side, side, side), (-side / 2, -side / 2, 0), "bottom", {})
+    return replace(
+        art_drawing(Art("voxels", tiles), palette, own, fit), rows_down=True, upright=upright
+    )
+
+
+def add_filmstrip(scene: Any, strip: Filmstrip, looks: Looks, animated: bool, root: Any) -> Object:
+    """In place of the one under `root`, whose transform stays."""
+    before, name = all_data(), root.name if root else "Filmstrip"
+    columns = 0 if animated else columns_of(strip.puzzle.shape)
+    with no_orphans():
+        stage = stage_of(strip, looks, columns, name)
+        root = prepared_root(scene, root, name, before, stage.library, stage.drawing, stage.size)
+        root[FILMSTRIP_KEY] = b"".join(filmstrip_bytes(strip)).decode()
+        items = add_objects(root, stage.library, stage.pieces)
+        step = max(1, round(SECONDS * scene.render.fps))
+        root[SHEET_KEY] = [
+            *strip.puzzle.size,
+            strip.puzzle.length,
+            columns,
+            scene.frame_start,
+            step,
+        ]
+        for number in stage.moving():
+            _animate(
+                items[number], stage.positions[number], stage.shown[number], scene.frame_start, step
+            )
+    if animated:
+        scene.use_preview_range, scene.frame_preview_start = True, scene.frame_start
+        scene.frame_preview_end = scene.frame_start + step * (strip.moves + 2)
+    return root
+
+
+def _animate(item: Any, positions: np.ndarray, shown: np.ndarray, start: int, step: int) -> None:
+    for frame in reversed(range(len(shown))):
+        item.location, item.scale = positions[frame], (float(shown[frame]),) * 3
+        for key in ("location", "scale")[: 2 - bool(shown.all())]:
+            item.keyframe_insert(key, frame=start + frame * step)
+    item.animation_data.action[OWNED] = True
+
+
+def stored_filmstrip(root: Any) -> Filmstrip:
+    try:
+        data = dict(json.loads(root[FILMSTRIP_KEY]))
+    except (KeyError, TypeError, ValueError, RecursionError):
+        raise InputError(f"'{root.name}' has lost its frames. Generate it again.") from None
+    return filmstrip_from_data(data, f"'{root.name}'")
+
+
+def write_meshes(path: Path, strip: Filmstrip, looks: Looks, animated: bool) -> None:
+    with scratch_data():
+        if path.suffix.lower() == ".blend":
+            scene = bpy.data.scenes.new("Filmstrip")
+            add_filmstrip(scene, strip, looks, animated, None)
+            scene.view_layers[0].update()
+            write_blend(path, scene)
+            return
+        stage = stage_of(
+            strip, looks, 0 if animated else columns_of(strip.puzzle.shape), "Filmstrip"
+        )
+        roots, pieces = prototype_roots(stage.library), stage.pieces
+        order = {number: np.flatnonzero(pieces.numbers == number) for number in sorted(roots)}
+        groups = [
+            Placements(
+                number,
+                roots[number]["tile"],
+                pieces.matrices()[own],
+                [{"cell": c} for c in pieces.cells[own].tolist()],
+            )
+            for number, own in order.items()
+        ]
+        document = Document(exported_tiles([roots[number] for number in order]))
+        frames = [
+            ["".join(row) for layer in frame for row in layer] for frame in strip.letters.tolist()
+        ]
+        extras = {"size": strip.puzzle.size, "moves": strip.moves, "frames": frames}
+        children = document.build("Filmstrip", np.eye(4), groups, False, extras)
+        nodes = dict(zip(np.concatenate(list(order.values())).tolist(), children, strict=True))
+        moving = {nodes[n]: (stage.positions[n], stage.shown[n]) for n in stage.moving()}
+        document.animate("Solution", SECONDS, moving)
+        write_atomically(
+            path, document.gltf() if path.suffix.lower() == ".gltf" else document.glb()
+        )

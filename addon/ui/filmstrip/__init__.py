@@ -1,0 +1,1 @@
+"""Filmstrips: playthroughs, their moves, and the spacetime editor."""

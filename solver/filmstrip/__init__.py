@@ -1,0 +1,1 @@
+"""Filmstrips: a puzzle level together with its solution, learned from playthroughs."""

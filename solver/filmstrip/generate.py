@@ -1,0 +1,70 @@
+"""The one path from a game and settings to a verified filmstrip."""
+
+import time
+from dataclasses import replace
+
+from ..model.errors import OutOfTimeError
+from ..search.random import Random
+from ..search.watch import Progress, Watch
+from .model import Filmstrip, Frames, Game, Puzzle
+from .puzzles import puzzle_of, usual_counts
+from .settings import FilmstripSettings
+from .studio import Studio
+from .verify import faults, verify
+
+_warm: list[Studio] = []  # the latest, for an edit that follows
+
+
+def generate_filmstrip(
+    game: Game,
+    settings: FilmstripSettings,
+    progress: Progress | None = None,
+    before: Frames | None = None,
+    vary: bool = False,
+) -> Filmstrip:
+    """With the frames from `before` it is an edit, which changes few of them unless it is to
+    `vary`.
+
+    An edit reuses the solver, so its result depends on the runs before it.
+    """
+    started, watch = time.perf_counter(), Watch(settings.timeout, progress)
+    puzzle = puzzle_of(game, settings)
+    before = before if before is not None and before.shape == puzzle.shape else None
+    try:
+        if settings.method == "stwfc":
+            strip = _collapsed(puzzle, settings.seed, watch)
+        else:
+            aim = settings.frames // 2 if settings.min_moves < 0 and not settings.paint else 0
+            like, unlike = (None, before) if vary else (before, None)
+            studio = _studio(puzzle, watch, fresh=before is None)
+            cells, least = studio.solve(
+                puzzle, settings.seed, watch, aim, usual_counts(puzzle), like, unlike
+            )
+            strip = Filmstrip(replace(puzzle, min_moves=least), cells, settings.seed)
+    except OutOfTimeError:
+        raise OutOfTimeError(
+            "Out of time: no filmstrip was found, and there may still be one. Try another seed, "
+            "fewer moves, a smaller size, or a time limit, to search longer."
+        ) from None
+    verify(strip)
+    return replace(strip, solve_seconds=time.perf_counter() - started)
+
+
+def _studio(puzzle: Puzzle, watch: Watch, fresh: bool) -> Studio:
+    if fresh or not _warm or _warm[0].key != Studio.key_of(puzzle):
+        while _warm:
+            _warm.pop().close()
+        _warm.append(Studio(puzzle, watch))
+    return _warm[0]
+
+
+def _collapsed(puzzle: Puzzle, seed: int, watch: Watch) -> Filmstrip:
+    from .stwfc import Collapser
+
+    puzzle = replace(puzzle, counts=(*puzzle.counts, *usual_counts(puzzle)))
+    collapser, random, tries = Collapser(puzzle), Random(seed), 0
+    while tries := tries + 1:
+        cells = collapser.attempt(random, watch)
+        if cells is not None and not any(faults(strip := Filmstrip(puzzle, cells, seed))):
+            return replace(strip, recipe={"tries": tries})
+    raise AssertionError

@@ -1,0 +1,112 @@
+"""Sets the puzzle that a game and the user's settings ask for."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..model import limits
+from ..model.errors import ImpossibleError, InputError
+from ..model.grid import Grid, size_text
+from .learning import BLOCK, check_tiles, framed
+from .model import ANY, Census, Game, Letters, Paint, Puzzle
+from .settings import FilmstripSettings
+
+TRIVIAL = 2  # moves: the paper calls a level trivial if it is won by its third frame
+USUAL_SIZE, USUAL_SIDE_VIEW, USUAL_LAYERS = (7, 7), (12, 5), (5, 5, 3)
+USUAL_COUNT = 2
+
+
+def puzzle_of(game: Game, settings: FilmstripSettings) -> Puzzle:
+    """With the least number of moves that will do."""
+    layered = game.found["layered"]
+    usual = USUAL_LAYERS if layered else (*(USUAL_SIDE_VIEW if game.down else USUAL_SIZE), 1)
+    inner = [given or other for given, other in zip(settings.size, usual, strict=True)]
+    if inner[2] > 1 and not layered:
+        raise InputError(f"{game.name} is flat. Use a size such as 7x7.")
+    inner[2] = max(inner[2], 2 * layered)
+    cells = math.prod(side + 2 for side in inner) // (1 if layered else 3) * settings.frames
+    choices = max(len(game.tiles), len(game.rewrites), len(game.first.rows) * bool(game.blocks))
+    if cells * choices > limits.FILMSTRIP_CHOICES:
+        raise InputError(
+            f"{settings.frames} frames of {size_text(tuple(inner))} are over the limit of "  # pyright: ignore
+            f"{limits.FILMSTRIP_CHOICES:,} cells times moves. Use a smaller size or fewer frames."
+        )
+    border, own = (framed(inner[::-1], game.found[key]) for key in ("border", "own_border"))
+    loose = np.where((border == own) | (max(game.first.size) >= BLOCK), ANY, border)
+    grid = Grid(border.shape[::-1])  # pyright: ignore
+    counts = tuple(
+        replace(item, box=item.box and grid.closed(item.box)) for item in settings.first_frame
+    )
+    check_tiles(settings.needs, game.tiles, game.name, "tile that is needed")
+    for item in counts:
+        check_tiles(item.tiles, game.tiles, game.name, "count in the first frame")
+        if not 0 <= item.least <= item.most or (item.box and not grid.holds(item.box)):
+            raise InputError(
+                f"A frame is {size_text(grid.size)} with its border, and cannot have {item.label}. "
+                "Change that."
+            )
+    for item in settings.paint:
+        check_tiles(item.tiles, game.tiles, game.name, "paint")
+        if not (grid.has(item.cell) and 0 <= item.frame < settings.frames and item.tiles):
+            raise InputError(
+                f"There are {settings.frames} frames of {size_text(grid.size)} with the border, "
+                f"and {item.label} is not inside them. Both count from 0."
+            )
+    least = TRIVIAL + 1 if settings.min_moves < 0 else settings.min_moves
+    if least >= settings.frames:
+        raise ImpossibleError(
+            f"Impossible: {settings.frames} frames are too few to win in {least} moves or more. "
+            f"Use at least {least + 1} frames, or ask for fewer moves."
+        )
+    if game.actors and not any(not c.box and set(c.tiles) & set(game.actors) for c in counts):
+        counts += (Census(game.actors, 1, 1),)
+    border, loose = ("".join(letters.ravel()) for letters in (border, loose))
+    return Puzzle(
+        game,
+        grid.size,
+        settings.frames,
+        border,
+        loose,
+        counts,
+        settings.paint,
+        least,
+        settings.needs,
+    )
+
+
+def usual_counts(puzzle: Puzzle) -> list[Census]:
+    """For tiles that the user has not counted: one of what is single, and a few of what moves."""
+    game, found = puzzle.game, []
+    counted = {tile for item in puzzle.counts if not item.box for tile in item.tiles}
+    moving = {after for rewrite in game.rewrites for _, after in rewrite.changes}
+    for tile in sorted(set(game.tiles[1:]) - counted - set(game.actors + puzzle.border)):
+        most = max(own.get(tile, 0) for own in game.found["start_counts"])
+        if most == 1 or (most and tile in moving):
+            number = min(most, USUAL_COUNT)
+            found.append(Census(tile, number, number))
+    return found
+
+
+def match_paint(letters: Letters, size: tuple[int, ...]) -> list[Paint]:
+    """A match grid's frames, with the border or without it. A comma is any tile."""
+    x, y, z = (int(side == own - 2) for side, own in zip(letters.shape[:0:-1], size, strict=True))
+    return [
+        Paint(frame, (c + x, b + y, a + z), str(letters[frame, a, b, c]))
+        for frame, a, b, c in np.argwhere(letters != ANY).tolist()
+    ]
+
+
+def path_paint(letters: Letters, actors: str, frames: range) -> list[Paint]:
+    """The player's cell in these frames."""
+    found = np.argwhere(np.isin(letters, list(actors))).tolist()
+    return [Paint(frame, (x, y, z), actors) for frame, z, y, x in found if frame in frames]
+
+
+def frame_paint(frames: Letters, game: Game, frame: int) -> list[Paint]:
+    """The arrangement in one frame: all but the background and the tiles that never change."""
+    letters = frames[frame]
+    kept = np.isin(letters, sorted(game.changing - {game.tiles[0]}))
+    return [
+        Paint(frame, (x, y, z), str(letters[z, y, x])) for z, y, x in np.argwhere(kept).tolist()
+    ]

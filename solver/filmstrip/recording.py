@@ -1,0 +1,79 @@
+"""Makes a playthrough from where some pieces stand in each frame."""
+
+import string
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model import limits
+from ..model.errors import InputError
+from ..model.tiles import Vector
+from .model import Letters
+
+BACKGROUND = "_"
+Piece = tuple[str, Vector]  # its tile, and its place in the world
+NEAR = 0.02  # of the scene's extent, for guessing the cell
+
+
+def recorded(
+    frames: Sequence[Sequence[Piece]], cell: float, letters: dict[str, str], name: str
+) -> Letters:
+    """`letters` has the tile for several pieces in one cell, by their own tiles, and grows.
+
+    Pieces that all stand at one depth are a side view. Frames that repeat are left out.
+    """
+    things = [place for frame in frames for tile, place in frame if tile != BACKGROUND]
+    if not things:
+        raise InputError(f"{name} has no pieces. Put the objects of a level in it.")
+    places = np.array([place for frame in frames for _, place in frame])
+    places[:, 2] = np.maximum(places[:, 2], np.min(things, axis=0)[2])  # floors may lie lower
+    low = places.min(axis=0)
+    steps = np.round((places - low) / (cell or guess_cell(places))).astype(np.intp)
+    size = steps.max(axis=0) + 1
+    if size.prod(dtype=float) * len(frames) > limits.PLAYTHROUGH_CELLS:
+        raise InputError(f"{name} has over {limits.PLAYTHROUGH_CELLS:,} cells. Set the cell size.")
+    found, cells = np.full((len(frames), *size[::-1]), BACKGROUND), iter(steps.tolist())
+    own = {tile for frame in frames for tile, _ in frame}
+    for number, frame in enumerate(frames):
+        held: defaultdict[tuple[int, ...], set[str]] = defaultdict(set)
+        for tile, _ in frame:
+            held[tuple(next(cells))].update({tile} - {BACKGROUND})
+        for (x, y, z), tiles in held.items():
+            key = "".join(sorted(tiles)) or BACKGROUND
+            spare = (
+                c
+                for c in string.ascii_lowercase + string.digits
+                if c not in {*own, *letters.values()}
+            )
+            if len(key) > 1 and key not in letters:
+                letters[key] = next(spare, "?")
+            found[number, z, y, x] = letters.get(key, key)
+    side_view = size[1] == 1 and size[2] > 1
+    found = found.swapaxes(1, 2)[:, :, ::-1] if side_view else found[:, :, ::-1]
+    return found[np.append(True, (found[1:] != found[:-1]).any(axis=(1, 2, 3)))]
+
+
+def guess_cell(places: np.ndarray) -> float:
+    """The commonest gap between two pieces along X or Y."""
+    gaps = np.concatenate([np.diff(np.unique(places[:, axis].round(4))) for axis in (0, 1)])
+    gaps = gaps[gaps > NEAR * gaps.max(initial=0)]
+    values, counts = np.unique(gaps.round(3), return_counts=True)
+    return float(values[counts.argmax()]) if len(values) and values[counts.argmax()] else 1.0
+
+
+def aligned(frames: Sequence[Sequence[Piece]]) -> list[list[Piece]]:
+    """Frames that lie in a row, moved onto the first by the tile that leaves most pieces still."""
+
+    def moved_by(tile: str) -> tuple[int, float, list[list[Piece]]]:
+        lows = np.array([np.min([p for t, p in frame if t == tile], axis=0) for frame in frames])
+        moved = [
+            [(t, tuple(np.add(place, lows[0] - low).round(3).tolist())) for t, place in frame]
+            for frame, low in zip(frames, lows, strict=True)
+        ]
+        still = sum(len({*moved[0]} & {*frame}) for frame in moved)
+        return still, -float(np.diff(lows, axis=0).var(axis=0).sum()), moved
+
+    lasting = set.intersection(*({tile for tile, _ in frame} for frame in frames))
+    tries = map(moved_by, sorted(lasting))
+    return max(tries, key=lambda found: found[:2])[2] if lasting else list(map(list, frames))

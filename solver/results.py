@@ -1,0 +1,26 @@
+"""Reads and verifies a saved result of any kind."""
+
+from pathlib import Path
+
+from .filmstrip import verify as filmstrips
+from .filmstrip.model import Filmstrip
+from .formats import filmstrip_file
+from .formats.files import read_json
+from .formats.level_file import level_from_data
+from .model import limits
+from .model.problem import Level
+from .model.verify import verify
+
+
+def read_result(path: Path) -> Level | Filmstrip:
+    data = read_json(path, limits.LEVEL_FILE_BYTES)
+    if isinstance(data, dict) and data.get("format") == filmstrip_file.FORMAT:
+        return filmstrip_file.filmstrip_from_data(data, str(path))
+    return level_from_data(data, str(path))
+
+
+def verify_result(result: Level | Filmstrip) -> None:
+    if isinstance(result, Filmstrip):
+        filmstrips.verify(result)
+    else:
+        verify(result)
