@@ -20,6 +20,7 @@ from .addon.outputs import (
 )
 from .addon.source import BY_WINDOWS, Request
 from .addon.sources import open_source
+from .addon.surface_files import open_surface
 from .solver.analysis import analyze as _analyze
 from .solver.editing.editor import Editor
 from .solver.filmstrip.generate import generate_filmstrip
@@ -40,6 +41,7 @@ from .solver.model.pairs import Pair
 from .solver.model.play import Amount, PlaySettings, StyleSettings
 from .solver.model.problem import Level
 from .solver.model.settings import KitSettings, LearnSettings, OutputSettings, Pin, Region, Settings
+from .solver.model.surface import Surface
 from .solver.model.verify import find_flaws
 from .solver.play.paths import paths_of
 from .solver.results import read_result, verify_result
@@ -79,6 +81,7 @@ __all__ = [
     "paint",
     "paths",
     "save",
+    "surface",
     "verify",
 ]
 
@@ -134,6 +137,11 @@ def filmstrip(
     return strip
 
 
+def surface(mesh: Any) -> Surface:
+    """For `Settings.surface`: from a file, an object in Blender, or a pair of points and faces."""
+    return open_surface(mesh)
+
+
 def verify(level: Level | Filmstrip) -> None:
     """Raise BrokenLevelError unless it obeys every rule and constraint."""
     verify_result(level)
@@ -158,7 +166,7 @@ def mask(level: Level, item: Any, tiles: str | Sequence[str]) -> Mark:
 
     with scratch_data(), open_source(_request_of(level)) as source:
         matrix = source.draw(level).cell_matrix(level.size)
-        return mask_mark(item, matrix, level.problem.grid, _listed(tiles))
+        return mask_mark(item, matrix, level.problem, _listed(tiles))
 
 
 def paths(level: Level) -> dict[str, list[tuple[int, int, int]]]:

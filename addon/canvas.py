@@ -21,7 +21,7 @@ from .scene.level_data import (
 from .scene.level_objects import CELLS_KEY, PARTIAL_KEY
 from .scene.path_curves import show_paths
 from .scene.prototypes import Drawing
-from .scene.redrawing import Redrawer
+from .scene.redrawing import Redrawer, SurfaceRedrawer
 
 MOST_EDITS = 20_000  # cells that are stored beside the level, before it is stored whole again
 
@@ -35,7 +35,10 @@ class Canvas:
                 f"'{root.name}' is unfinished or linked. Generate a level to paint on."
             )
         level = stored_level(root)
-        self.editor, self._redrawer = Editor(level, engine), Redrawer(root, level, draw)
+        self.editor = Editor(level, engine)
+        self._redrawer = (
+            SurfaceRedrawer(level) if level.problem.topology else Redrawer(root, level, draw)
+        )
         self._edits, self._texts = stored_edits(root), dict[int, tuple[Mark, str]]()
         self._state = _state_of(root)
 

@@ -115,7 +115,7 @@ def _kit_source(
 
 def object_looks(objects: Any, variants: Sequence[Variant]) -> tuple[dict[str, Look], CellFit]:
     tiles, looks = looks_by_tile(objects, variants)
-    return looks, fit_cell(kit_of("The tiles' objects", tiles, looks), KitSettings())
+    return looks, fit_cell(kit_of("The tiles' objects", tiles, looks), KitSettings(shape="square"))
 
 
 def looks_by_tile(

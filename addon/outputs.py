@@ -35,13 +35,22 @@ def check_output(path: Path, suffixes: tuple[str, ...] = LEVEL_FORMATS) -> None:
     check_writable(path)
 
 
+def _check_grid(path: Path, level: Level, needed: bool) -> None:
+    if needed and level.problem.topology:
+        raise InputError(
+            f"{path} holds a grid of cubes. Write this level as .glb, .blend or .json."
+        )
+
+
 def write_data(path: Path, level: Level) -> None:
+    _check_grid(path, level, format_of(path) != ".json")
     write_atomically(path, DATA_FORMATS[format_of(path)](level))
 
 
 def write_art(path: Path, level: Level, art: Art) -> None:
     from ..solver.formats import images, lvl, pictures
 
+    _check_grid(path, level, True)
     suffix = format_of(path)
     if suffix == ".png":
         write_atomically(path, images.png_bytes(pictures.level_picture(level, art)))

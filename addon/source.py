@@ -167,7 +167,7 @@ class Source:
         """How each tile looks from above."""
         if self.art().kind != "meshes":
             return self.art()
-        from .scene.redrawing import with_every_tile
+        from .scene.level_objects import with_every_tile
         from .scene.scratch import scratch_data
         from .scene.thumbnails import plan_art
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..solver.formats import graph_file
 from ..solver.formats.files import read_json
 from ..solver.formats.poms_rules import RuleFile, rule_file_from_data
 from ..solver.learn.examples.learned import Learned
@@ -126,9 +127,15 @@ def _json_source(path: Path, request: Request) -> Source | None:
         from ..solver.formats.learned_file import learned_from_data
 
         return _learned_source(learned_from_data(data, str(path)), request)
+    if isinstance(data, dict) and data.get("format") == graph_file.FORMAT:
+        return Source(graph_file.graph_from_data(data, str(path)), _shapeless)
     if isinstance(data, dict) and "layers" in data and "tilewidth" in data:
         return None
     return _rule_source(rule_file_from_data(data, path))
+
+
+def _shapeless(level: Level) -> "Drawing":
+    raise InputError("A graph has no shape to show. Write its level as .json.")
 
 
 def _rule_source(rules: RuleFile) -> Source:

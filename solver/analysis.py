@@ -76,6 +76,8 @@ def analyze(
         kit_problems(source, settings) if isinstance(source, Kit) else _sized(source, settings)
     )
     own = at_size(settings.size)
+    if own.topology:
+        raise InputError("The analysis needs a grid of cubes. Analyse the kit on that.")
     # A rule file with layers is tested in a cube. Kits and exemplars keep their height.
     cube = getattr(source, "y_up", False)
 

@@ -1,5 +1,6 @@
 """The one path from a source and settings to a verified level, for panels, flags and scripts."""
 
+import contextlib
 import time
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -8,10 +9,11 @@ import numpy as np
 
 from .blending.mix import Mix
 from .editing.repair import solve_or_mend
+from .formats.graph_file import GraphFile
 from .formats.poms_rules import RuleFile
 from .learn.examples.learned import Learned
 from .learn.kit import Kit
-from .model.errors import ImpossibleError, OutOfTimeError
+from .model.errors import ImpossibleError, InputError, OutOfTimeError
 from .model.problem import VOID, Level
 from .model.settings import Settings
 from .model.steering import constrained, retouched
@@ -22,7 +24,7 @@ from .search.engine_native import load_library
 from .search.film import Film
 from .search.watch import Pool, Progress, Watch
 
-Rulebook = Kit | Learned | RuleFile | Mix
+Rulebook = Kit | Learned | RuleFile | Mix | GraphFile
 NO_LIBRARY = "The C engine is not installed, so the slower Python engine is used."
 LOOSENED = (0, 1, 2, 4, 8, 16, 32)
 
@@ -42,7 +44,7 @@ def generate(
     if film:
         film.end(level)
     slow = settings.engine == "auto" and not load_library()
-    given = asdict(replace(settings, size=level.size, base=None, marks=()))
+    given = asdict(replace(settings, size=level.size, base=None, marks=(), surface=None))
     return replace(
         level,
         recipe={**level.recipe, "settings": given},
@@ -66,6 +68,10 @@ def _level(source: Rulebook, settings: Settings, watch: Watch) -> Level:
 
 def _solved(source: Rulebook, settings: Settings, watch: Watch) -> Level:
     # Each kind of source has many modules, which a run of another kind need not wait for.
+    if (settings.surface or settings.topology != "grid") and not isinstance(source, Kit):
+        raise InputError(
+            "Only a kit is laid on a surface. Choose the grid, or a kit as the source."
+        )
     if isinstance(source, Kit):
         from .kit_levels import kit_level
 
@@ -75,8 +81,9 @@ def _solved(source: Rulebook, settings: Settings, watch: Watch) -> Level:
             if not (watch.trial or any(cause.cells for cause in error.causes)):
                 from .doctor.examine import examine
 
-                found = [f.text for f in examine(source, settings) if f.kind != "dead"]
-                error.args = (" ".join([str(error), *found[:2]]),)
+                with contextlib.suppress(InputError):  # the doctor knows no hexagons
+                    found = [f.text for f in examine(source, settings) if f.kind != "dead"]
+                    error.args = (" ".join([str(error), *found[:2]]),)
             raise
     if isinstance(source, Learned):
         from .learned_levels import Sampled, learned_level, sampled_level
@@ -97,7 +104,9 @@ def _grown(source: Rulebook, settings: Settings, watch: Watch) -> Level:
     """A saved level may end in tiles that nothing can follow. Then its outer rows give way."""
     base = settings.base
     assert base
-    settings = replace(settings, size=settings.size_or(base.level.size))
+    topology = base.level.problem.topology
+    size = (0, 0, settings.size[2]) if topology and topology.sides == 4 else settings.size
+    settings = replace(settings, size=Settings(size=size).size_or(base.level.size))
     if settings.size == base.level.size:
         edges = _edges_of(base.level) if settings.edges == "auto" else settings.edges
         return _level(source, replace(settings, edges=edges), watch)

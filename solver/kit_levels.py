@@ -8,10 +8,12 @@ from functools import cache, partial
 import numpy as np
 
 from .editing.repair import is_mending, solve_or_mend
+from .graphs.laying import chosen_surface
+from .learn.cell import fit_cell
 from .learn.kit import Kit
 from .learn.kit_cache import cached_rules
 from .learn.kit_rules import KitRules
-from .model.errors import ImpossibleError, OutOfTimeError, listing
+from .model.errors import ImpossibleError, InputError, OutOfTimeError, listing
 from .model.grid import Triple
 from .model.problem import Level, Problem
 from .model.settings import Settings
@@ -38,7 +40,19 @@ SMALL_LEVEL = 64 * 64
 
 
 def rules_of(kit: Kit, settings: Settings) -> KitRules:
-    return cached_rules(kit.changed(settings.tiles), settings.kit).paired(settings.pairs)
+    """On a surface of quads every tile may turn, and none may be wider than a cell."""
+    kit, surface = kit.changed(settings.tiles), chosen_surface(settings, DEFAULT_SIDE)
+    if surface:
+        fit = fit_cell(kit, settings.kit)
+        fit.require_box("A surface of quads")
+        if not fit.is_square:
+            raise InputError(
+                f"The cell of {kit.name} is oblong, and a surface needs a square one. Set the "
+                "cell size."
+            )
+        wide = {name: {"enabled": False} for name, span in fit.spans.items() if span[:2] != (1, 1)}
+        kit = kit.changed({tile.name: {"turn": True} for tile in kit.tiles}).changed(wide)
+    return replace(cached_rules(kit, settings.kit).paired(settings.pairs), surface=surface)
 
 
 def kit_level(kit: Kit, settings: Settings, watch: Watch) -> Level:
@@ -87,9 +101,13 @@ def _level(learned: KitRules, settings: Settings, watch: Watch, terrain: Terrain
         f"No place was found for {listing(unused)} in a level of {height} "
         f"layer{'s' * (height > 1)}. The kit doctor, or `analyze`, says why."
     )
-    return replace(
-        level, recipe={"cell": asdict(learned.fit)}, notes=level.notes + (note,) * bool(unused)
-    )
+    wide = [
+        f"'{n}'" for n, span in learned.fit.spans.items() if span[:2] != (1, 1) and problem.topology
+    ]
+    notes = (note,) * bool(unused) + (
+        f"Off the cube grid a tile has one cell, so {listing(wide)} are left out.",
+    ) * bool(wide)
+    return replace(level, recipe={"cell": asdict(learned.fit)}, notes=level.notes + notes)
 
 
 def kit_problems(kit: Kit, settings: Settings) -> Callable[[Triple], Problem]:
@@ -137,12 +155,20 @@ def _best_drawn(level: Level, random: Random, settings: Settings, watch: Watch) 
 def _network(level: Level) -> tuple[int, int]:
     """The columns in the largest group of roads that touch, and those with any road."""
     plan = np.isin(level.cells, level.problem.rules.roads).any(axis=0)
-    left = {(x, y) for y, x in np.argwhere(plan).tolist()}
-    largest, total = 0, len(left)
+    left, topology = set(np.flatnonzero(plan).tolist()), level.problem.topology
+    largest, total, width = 0, len(left), level.size[0]
     while left:
         group = [left.pop()]
-        for x, y in group:
-            beside = left & {(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)}
+        for place in group:
+            near = {
+                place - width,
+                place + width,
+                place - (place % width > 0),
+                place + ((place + 1) % width > 0),
+            }
+            beside = left & (
+                {other for other, _, _ in topology.beside[place]} if topology else near
+            )
             left -= beside
             group += beside
         largest = max(largest, len(group))
@@ -153,10 +179,15 @@ def _usable(
     learned: KitRules, height: int, edges: str, settings: Settings, spaced: bool = False
 ) -> set[str]:
     """The tiles with meshes that the rules leave room for in a small level."""
-    probe = learned.problem((PROBE_SIDE, PROBE_SIDE, min(height, PROBE_SIDE)), edges)
+    probe = replace(learned, surface=None).problem(
+        (PROBE_SIDE, PROBE_SIDE, min(height, PROBE_SIDE)), edges
+    )
     allowed = learned.spaced if spaced else probe.rules.allowed
     rules = replace(probe.rules, weights=(1.0,) * probe.rules.count, allowed=allowed)
-    found = possible_variants(replace(probe, rules=rules, constraints=()), settings)
+    found = possible_variants(
+        replace(probe, rules=rules, constraints=tuple(c for c in probe.constraints if c.cells)),
+        settings,
+    )
     return {learned.variants[index].name for index in found} & learned.fit.shifts.keys()
 
 

@@ -81,7 +81,9 @@ def sampled_level(sampled: Sampled, settings: Settings, watch: Watch) -> Level:
 
 def learned_terrain(learned: Learned) -> Terrain:
     kit, art = learned.shapes, learned.art
-    bodies = kit and (lambda: bodies_of(kit, fit_cell(kit, KitSettings()), learned.variants))
+    bodies = kit and (
+        lambda: bodies_of(kit, fit_cell(kit, KitSettings(shape="square")), learned.variants)
+    )
     return Terrain(learned.name, art.flat, art.upright, bodies)
 
 

@@ -64,6 +64,8 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
     reports = []
     with local_pool(arguments.jobs) as pool, open_source(order.request) as source:
         order = order.masked(source)
+        if arguments.film and blank_level(source.rules, order.settings).problem.topology:
+            raise InputError("Only the search on a grid of cubes is filmed. Leave --film out.")
         for seed in range(order.settings.seed, order.settings.seed + arguments.count):
             settings, film = order.seeded(seed), arguments.film and Film()
             try:

@@ -19,6 +19,7 @@ from ...solver.model.verify import find_flaws
 from ...solver.play.paths import paths_of
 from ..outputs import LEVEL_FORMATS, format_of, write_level
 from ..source import Request, Source, require_blender
+from ..surface_files import open_surface
 from .arguments import (
     pair_reader,
     read_named,
@@ -46,6 +47,9 @@ def add_order(parser: argparse.ArgumentParser) -> None:
         help=f"A file to write: {formats}. Can be repeated",
     )
     add_options(parser, "level and solver", Settings)
+    parser.add_argument(
+        "--surface", metavar="FILE[:OBJECT]", help="A mesh of quads to lay the kit on"
+    )
     add = parser.add_argument_group("constraints, each of which can be repeated").add_argument
     add(
         "--pin",
@@ -155,6 +159,7 @@ class Order:
             pairs=tuple(arguments.pairs),
             learn=request.learn,
             base=base,
+            surface=open_surface(arguments.surface) if arguments.surface else None,
             play=play_of(arguments),
             styles=request.styles,
         )

@@ -19,10 +19,12 @@ from ...solver.model.settings import OutputSettings
 from ...solver.model.transforms import Matrices
 from ..quiet import quiet
 from .instancer import is_instancer, read_instancer
+from .level_data import stored_level
 from .level_objects import LIBRARY_KEY, PARTIAL_KEY
 from .path_curves import path_extras, stored_extras
 from .prototypes import Drawing, Instances, make_prototypes, prototype_roots
 from .scratch import scratch_data, scratch_scene
+from .surfaces import LAYING_KEY, Laying, space_of, surface_library
 from .tiles import custom_properties
 
 # A placed tile: its prototype's number, its matrix and its extras.
@@ -33,6 +35,21 @@ Piece = tuple[Place, Collection, list[Placed]]  # a chunk, with its prototypes
 def export_level(
     path: Path, level: Level, drawing: Drawing, settings: OutputSettings
 ) -> list[Path]:
+    if level.problem.topology:
+        matrix, used = (
+            space_of(level, drawing)[1],
+            np.unique(level.cells[level.cells >= 0]).tolist(),
+        )
+        with scratch_data():
+            laying = Laying.of(level, library := surface_library(level, drawing, "Level", used))
+            parts = (
+                (place, library, list(laying.placed(box.cells())))
+                for place, box in chunk_boxes(level.size, settings.chunk)
+            )
+            return _write_pieces(
+                path, "Level", np.eye(4), parts, settings, path_extras(level, matrix), laying
+            )
+
     def pieces() -> Iterator[Piece]:
         for place, box in chunk_boxes(level.size, settings.chunk):
             with scratch_data():
@@ -69,8 +86,9 @@ def export_scene_level(path: Path, root: Object, settings: OutputSettings) -> li
         (place, library, chunks[place])
         for place in sorted(chunks or [(0, 0)], key=lambda p: p[::-1])
     )
+    laying = Laying.of(stored_level(root), library) if LAYING_KEY in library else None
     return _write_pieces(
-        path, root.name, np.array(root.matrix_world), pieces, settings, stored_extras(root)
+        path, root.name, np.array(root.matrix_world), pieces, settings, stored_extras(root), laying
     )
 
 
@@ -81,12 +99,13 @@ def _write_pieces(
     pieces: Iterable[Piece],
     settings: OutputSettings,
     extras: dict[str, Any],
+    laying: Laying | None = None,
 ) -> list[Path]:
     """One file, or one for each chunk that has tiles, and their index."""
     chunks = []
     for place, library, placed in pieces:
         if not settings.chunk[0]:
-            _write(path, name, matrix, library, placed, settings.gpu_instancing, extras)
+            _write(path, name, matrix, library, placed, settings.gpu_instancing, extras, laying)
         elif placed:
             chunks.append(
                 chunk := Chunk.of(path, place, matrix @ np.array([entry[1] for entry in placed]))
@@ -99,6 +118,7 @@ def _write_pieces(
                 placed,
                 settings.gpu_instancing,
                 extras if len(chunks) == 1 else {},
+                laying,
             )
     if not settings.chunk[0]:
         return [path]
@@ -119,6 +139,7 @@ def _write(
     placed: Iterable[Placed],
     instancing: bool,
     extras: dict[str, Any],
+    laying: Laying | None = None,
 ) -> None:
     roots = prototype_roots(library)
     copies: defaultdict[int, list[Placed]] = defaultdict(list)
@@ -132,7 +153,15 @@ def _write(
         for n in used
     ]
     document = Document(exported_tiles([roots[number] for number in used]))
-    document.build(name, matrix, groups, instancing, extras)
+    bends = (
+        [laying.bend(own.get("cell", (-1, 0, 0))) for group in groups for own in group.extras]
+        if laying
+        else []
+    )
+    nodes = document.build(name, matrix, groups, instancing and not any(bends), extras)
+    for node, bend in zip(nodes, bends, strict=False):
+        if bend:
+            document.bend(node, bend)
     write_atomically(path, document.gltf() if path.suffix.lower() == ".gltf" else document.glb())
 
 

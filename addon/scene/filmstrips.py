@@ -174,7 +174,11 @@ def add_filmstrip(scene: Any, strip: Filmstrip, looks: Looks, animated: bool, ro
         ]
         for number in stage.moving():
             _animate(
-                items[number], stage.positions[number], stage.shown[number], scene.frame_start, step
+                items[number][0],
+                stage.positions[number],
+                stage.shown[number],
+                scene.frame_start,
+                step,
             )
     if animated:
         scene.use_preview_range, scene.frame_preview_start = True, scene.frame_start

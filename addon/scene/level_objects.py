@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import bpy
 import numpy as np
 from bpy.types import ID, Collection, Object, Scene
+from mathutils import Matrix
 
 from ...solver.formats.gltf import PART_NAME
 from ...solver.model.errors import InputError
@@ -17,6 +19,7 @@ from .level_data import store_level
 from .path_curves import CURVE_KEY, show_paths
 from .prototypes import OWNED, Drawing, Instances, make_prototypes, prototype_roots
 from .scratch import all_data, no_orphans, remove_unused
+from .surfaces import LAYING_KEY, Laying, bend_object, space_of, surface_library
 from .tiles import LEVEL_KEY, PREFIX
 
 LIBRARY_KEY = f"{PREFIX}tiles"
@@ -42,6 +45,8 @@ def add_level(
     name = root.name if root else name
     before = all_data()
     with no_orphans():
+        if level.problem.topology:
+            return _add_on_surface(scene, level, draw(with_every_tile(level)), root, name, before)
         drawing = draw(level)
         library, instances = make_prototypes(level, drawing, name)
         count = len(instances.numbers)
@@ -59,6 +64,47 @@ def add_level(
             instancer.parent = root
             root.users_collection[0].objects.link(instancer)
     return root
+
+
+def with_every_tile(level: Level) -> Level:
+    """For a drawing of all the tiles, and not only of those in use."""
+    return replace(level, cells=np.arange(len(level.tiles), dtype=np.int16).reshape(1, 1, -1))
+
+
+def _add_on_surface(
+    scene: Scene, level: Level, drawing: Drawing, root: Any, name: str, before: set[ID]
+) -> Object:
+    """Always as objects, from a library that has every tile."""
+    library = surface_library(level, drawing, name, range(len(level.tiles)))
+    laying, (bounds, matrix) = Laying.of(level, library), space_of(level, drawing)
+    if (
+        count := np.count_nonzero(np.array([*laying.numbers, -1])[level.cells] >= 0)
+    ) > MOST_ASKED_OBJECTS:
+        raise InputError(f"{count:,} tiles are too many to be objects. Choose a smaller size.")
+    root = prepared_root(scene, root, name, before, library, drawing, level.size)
+    root[BOUNDS_KEY], root[CELLS_KEY] = bounds.ravel().tolist(), matrix.ravel().tolist()
+    store_level(root, level)
+    show_paths(root, level, matrix)
+    add_laid(root, laying, level.problem.grid.box.cells())
+    return root
+
+
+def add_laid(root: Any, laying: Laying, cells: Sequence[Triple]) -> None:
+    placed = list(laying.placed(cells))
+    numbers = np.array([number for number, _, _ in placed], np.int32)
+    turns, own_cells = (np.array([p[2][key] for p in placed], np.int32) for key in ("turn", "cell"))
+    instances = Instances(numbers, turns, own_cells, np.zeros((len(placed), 3), np.float32))
+    for (item, *parts), (_, matrix, own) in zip(
+        add_objects(root, root[LIBRARY_KEY], instances), placed, strict=True
+    ):
+        item.matrix_basis = Matrix(matrix.tolist())
+        for member in (item, *parts) if (bend := laying.bend(own["cell"])) else ():
+            assert bend
+            bend_object(member, bend, member is not item)
+
+
+def is_on_surface(root: Any) -> bool:
+    return LAYING_KEY in (root.get(LIBRARY_KEY) or ())
 
 
 def prepared_root(
@@ -118,7 +164,8 @@ def level_of(item: Object | None) -> Object | None:
     return item
 
 
-def add_objects(root: Object, library: Collection, instances: Instances) -> list[Object]:
+def add_objects(root: Object, library: Collection, instances: Instances) -> list[list[Object]]:
+    """Gives each tile's object, followed by its parts."""
     roots, items = prototype_roots(library), []
     parts_of = {
         n: [part for part in library.children[n].objects if part.parent == roots[n]]
@@ -132,9 +179,7 @@ def add_objects(root: Object, library: Collection, instances: Instances) -> list
         item = _copy(prototype, f"{prototype['tile']} {where}", root, home)
         item.location, item.rotation_euler = position, (0, 0, turn * math.pi / 2)
         item["turn"], item["cell"] = turn, cell
-        for part in parts:
-            _copy(part, f"{part[PART_NAME]} {where}", item, home)
-        items.append(item)
+        items.append([item, *(_copy(p, f"{p[PART_NAME]} {where}", item, home) for p in parts)])
     return items
 
 

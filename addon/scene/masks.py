@@ -16,7 +16,7 @@ from ...solver.model import limits
 from ...solver.model.errors import InputError, suggestion
 from ...solver.model.grid import Box, Grid, Triple, line_of
 from ...solver.model.marks import Mark
-from ...solver.model.problem import Level
+from ...solver.model.problem import Level, Problem
 from ...solver.model.settings import TileSettings
 from ..paths import kind_of, resolve_source
 from .blend_file import append_blend
@@ -49,7 +49,7 @@ def file_marks(
                 raise InputError(f"{path} has no mesh or curve. Save the mask in it.")
             for name in chosen:
                 marks.append(
-                    replace(mask_mark(objects[name], matrix, level.problem.grid, tiles), name=name)
+                    replace(mask_mark(objects[name], matrix, level.problem, tiles), name=name)
                 )
     return marks
 
@@ -67,9 +67,11 @@ def _objects_in(path: Path) -> dict[str, Object]:
     return {names.get(item, item.name): item for item in objects}
 
 
-def mask_mark(item: Any, cell_matrix: Any, grid: Grid, tiles: tuple[str, ...]) -> Mark:
+def mask_mark(item: Any, cell_matrix: Any, problem: Problem, tiles: tuple[str, ...]) -> Mark:
     """`cell_matrix` takes cells to the world. The object is only read."""
-    to_cells = np.linalg.inv(cell_matrix)
+    if problem.topology:
+        raise InputError("A mask needs a grid of cubes. Use the brush, pins or regions.")
+    to_cells, grid = np.linalg.inv(cell_matrix), problem.grid
     is_line = item.type == "CURVE" or (
         item.type == "MESH" and item.data.edges and not item.data.polygons
     )

@@ -5,6 +5,7 @@ with mirrored meshes, because some engines turn faces inside out under a negativ
 """
 
 import hashlib
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -130,6 +131,7 @@ def make_library(
         if (look, variant.mirror) not in numbers:
             number = numbers[look, variant.mirror] = len(numbers)
             shift = Matrix.Translation(drawing.fit.shifts.get(variant.name, (0, 0, 0)))
+            shift @= Matrix.Rotation(math.radians(drawing.fit.twist), 4, "Z")
             # Geometry Nodes numbers the children of a collection in the order of their names.
             holder = bpy.data.collections.new(f"{number:05} {variant.name}")
             library.children.link(holder)

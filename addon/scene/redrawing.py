@@ -19,19 +19,22 @@ from .instancer import (
     make_instancer,
     read_instancer,
 )
-from .level_objects import CELLS_KEY, LIBRARY_KEY, add_objects, remove_tiles
+from .level_objects import (
+    CELLS_KEY,
+    LIBRARY_KEY,
+    add_laid,
+    add_objects,
+    remove_tiles,
+    with_every_tile,
+)
 from .prototypes import OWNED, Drawing, Instances, Placing, make_library
 from .scratch import all_data, no_orphans, remove_unused
+from .surfaces import Laying
 from .tiles import PREFIX
 
 PLACING_KEY = f"{PREFIX}placing"  # on a library that has every tile
 PATCH_KEY = f"{PREFIX}patch"
 PATCH = 32  # cells a side in one object of instances, which is all that a stroke has to evaluate
-
-
-def with_every_tile(level: Level) -> Level:
-    """For a drawing of all the tiles, and not only of those in use."""
-    return replace(level, cells=np.arange(len(level.tiles), dtype=np.int16).reshape(1, 1, -1))
 
 
 class Redrawer:
@@ -77,13 +80,7 @@ class Redrawer:
         return _picked(around, np.isin(_keys(around.cells, self.grid), _keys(wanted, self.grid)))
 
     def _redraw_objects(self, root: Any, cells: Cells, changed: set[Triple]) -> None:
-        children: defaultdict[Any, list[Any]] = defaultdict(list)
-        for item in bpy.data.objects:
-            children[item.parent].append(item)
-        family = [i for i in children[root] if TILE_NUMBER in i and tuple(i["cell"]) in changed]
-        for member in family:
-            family += children[member]
-        remove_tiles(root, family)
+        _remove_cells(root, changed)
         add_objects(root, root[LIBRARY_KEY], self._instances(cells, list(changed)))
 
     def _find_patches(self, root: Any) -> dict[tuple[int, int], str]:
@@ -116,6 +113,33 @@ class Redrawer:
                 if whole:
                     item.matrix_basis = whole.matrix_basis
             item[PATCH_KEY] = (x, y)
+
+
+class SurfaceRedrawer:
+    def __init__(self, level: Level) -> None:
+        self.level = level
+
+    def redraw(self, root: Any, cells: Cells, changed: Sequence[Triple]) -> None:
+        bent = _remove_cells(root, set(changed))
+        bpy.data.batch_remove([mesh for mesh in bent if OWNED in mesh and not mesh.users])
+        add_laid(
+            root,
+            Laying.of(replace(self.level, cells=cells), root[LIBRARY_KEY]),
+            sorted(set(changed)),
+        )
+
+
+def _remove_cells(root: Any, cells: set[Triple]) -> set[Any]:
+    """Gives the data that their objects had."""
+    children: defaultdict[Any, list[Any]] = defaultdict(list)
+    for item in bpy.data.objects:
+        children[item.parent].append(item)
+    family = [i for i in children[root] if TILE_NUMBER in i and tuple(i["cell"]) in cells]
+    for member in family:
+        family += children[member]
+    data = {member.data for member in family} - {None}
+    remove_tiles(root, family)
+    return data
 
 
 def _keys(cells: Any, grid: Grid) -> np.ndarray:

@@ -23,7 +23,7 @@ def rule_meshes(rules: RuleFile) -> tuple[dict[int, Look], CellFit] | None:
         return None
     tiles = find_tiles(*import_folder(rules.path.stem, files))
     looks = read_looks(tiles)
-    fit = fit_cell(kit_of(str(rules.path), tiles, looks), KitSettings())
+    fit = fit_cell(kit_of(str(rules.path), tiles, looks), KitSettings(shape="square"))
     return {int(name): look for name, look in looks.items()}, CellFit(
         fit.size, fit.corner, fit.origin, {}
     )

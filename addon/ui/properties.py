@@ -17,10 +17,11 @@ from bpy.types import Collection, Context, Object, PropertyGroup, Scene
 
 from ...solver.model import limits
 from ...solver.model.errors import InputError
-from ...solver.model.grid import Grid
+from ...solver.model.grid import Grid, Triple
 from ...solver.model.settings import KitSettings, OutputSettings, Pin, Region, Settings
 from ...solver.model.steering import label_of
-from ..scene.level_objects import PARTIAL_KEY
+from ..scene.level_objects import PARTIAL_KEY, level_of
+from ..scene.surfaces import checked_surface
 from ..scene.tiles import LEVEL_KEY
 from ..source import Request
 from .blend.properties import TilewrightBlend, TilewrightStyle
@@ -59,6 +60,10 @@ def _collection_chosen(settings: Any, context: Context) -> None:
         settings.kit_for(settings.collection).refresh()
 
 
+def _is_surface(settings: Any, item: Any) -> bool:
+    return item.type == "MESH" and not level_of(item)
+
+
 def _set_automatic_block(settings: Any, automatic: bool) -> None:
     settings.block = (0, 0, 0) if automatic else (32, 32, 16)
 
@@ -90,6 +95,12 @@ class TilewrightSettings(PropertyGroup):
             seed={"soft_min": 0},
             block={"subtype": "XYZ", "soft_max": 128},
             timeout={"unit": "TIME_ABSOLUTE", "precision": 0, "step": 100},
+        ),
+        "surface": PointerProperty(
+            name="Surface",
+            description="A mesh of quads to lay the kit on, in place of a grid",
+            type=Object,
+            poll=_is_surface,
         ),
         "automatic_block": BoolProperty(
             name="Automatic",
@@ -135,11 +146,14 @@ class TilewrightSettings(PropertyGroup):
             return Request((bpy.path.abspath(self.rule_file),))
         raise InputError("No kit or rule file is chosen. Choose one under Tile Set.")
 
+    def is_on_surface(self: Any) -> bool:
+        return self.source == "collection" and bool(self.surface and self.surface.users_collection)
+
     def labels(self: Any, grid: Grid) -> list[str]:
         """What a message calls each pin and region."""
         return [label_of(entry.constraint(), grid) for entry in self.constraints if entry.enabled]
 
-    def settings(self: Any, to_cells: Callable[[], Any] | None = None) -> Settings:
+    def settings(self: Any, to_cells: Callable[[Any], Triple] | None = None) -> Settings:
         """`to_cells` places the objects that are the start and the goal."""
         listed = [entry.constraint() for entry in self.constraints if entry.enabled]
         kit = self.kit_of(self.collection)
@@ -151,6 +165,7 @@ class TilewrightSettings(PropertyGroup):
         return Settings(
             **values,
             play=self.play.settings(self.blend.reach() if blended else (), to_cells),
+            surface=checked_surface(self.surface) if self.is_on_surface() else None,
             pins=tuple(item for item in listed if isinstance(item, Pin)),
             regions=tuple(item for item in listed if isinstance(item, Region)),
             kit=kit.settings() if kit else KitSettings(),

@@ -31,6 +31,7 @@ from .filmstrip.editor import FrameBrushTool
 from .generate import operators as generate_operators
 from .generate import panel as generate
 from .generate.run import WORKER
+from .grid import operators as grid_operators
 from .grid import panel as grid
 from .neighbours import operators as neighbour_operators
 from .neighbours.view import INSPECTOR
@@ -70,12 +71,14 @@ CLASSES = (
     generate_operators.TILEWRIGHT_OT_show_partial,
     output_operators.TILEWRIGHT_OT_save_film,
     tileset_operators.TILEWRIGHT_OT_load_town,
+    tileset_operators.TILEWRIGHT_OT_load_hexes,
     tileset_operators.TILEWRIGHT_OT_import_kit,
     tileset_operators.TILEWRIGHT_OT_refresh,
     constraint_operators.TILEWRIGHT_OT_add_constraint,
     constraint_operators.TILEWRIGHT_OT_remove_constraint,
     generate_operators.TILEWRIGHT_OT_generate,
     generate_operators.TILEWRIGHT_OT_cancel,
+    grid_operators.TILEWRIGHT_OT_add_surface,
     output_operators.TILEWRIGHT_OT_export,
     output_operators.TILEWRIGHT_OT_save_rules,
     example_operators.TILEWRIGHT_OT_add_example,

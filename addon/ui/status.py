@@ -28,6 +28,7 @@ class Status:
     refused: Mark | None = None
     failed_at: int = 0  # the session's number of the level on which the failure is marked
     failed_grid: Grid | None = None
+    failed_floor: Any = None  # of a level off the cube grid that could not be made
     droppable: list[str] = field(default_factory=list)
     show_partial: Callable[[], Any] | None = None
     analysis: Analysis | None = None
@@ -38,7 +39,7 @@ class Status:
 
     def say(self, *lines: tuple[str, str]) -> None:
         self.lines, self.failure, self.refused, self.droppable = list(lines), None, None, []
-        self.failed_at, self.show_partial = 0, None
+        self.failed_at, self.show_partial, self.failed_floor = 0, None, None
         redraw()
 
     def fail(

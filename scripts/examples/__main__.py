@@ -7,7 +7,7 @@ from typing import Any
 
 import bpy
 
-from . import cloister, games, garden, islands, playthroughs
+from . import cloister, games, garden, hexes, islands, playthroughs
 
 TILESETS = Path(__file__).parents[2] / "tilesets"
 
@@ -26,6 +26,7 @@ def export(name: str, objects: Iterable[Any]) -> None:
 
 
 export("cloister.glb", cloister.objects())
+export("hexes.glb", hexes.objects())
 export("islands.glb", islands.objects())
 export("garden.objects.glb", garden.objects())
 garden.picture().save(TILESETS / "garden.png")

@@ -22,6 +22,8 @@ PALETTE = {
     "street": "8b8580",
     "cobble": "99938d",
     "water": "4f9fb5",
+    "sand": "ecd9a0",
+    "shallows": "7cc4c4",
     "grass": "8fb25a",
     "leaf": "6a9e48",
     "dark leaf": "3f7548",

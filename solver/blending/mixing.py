@@ -48,6 +48,7 @@ class _Part:
             own = replace(self.settings, size=size, edges=edges.replace("hard", "auto"))
             return retouched(rules.problem(own), own)
         learned = rules_of(rules, self.settings)
+        learned.fit.require_box("A blend")
         problem = learned.problem(size, edges)
         return replace(problem, rules=replace(problem.rules, preferred=learned.spaced))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.constraints import Constraint
 from ..model.errors import ImpossibleError, OutOfTimeError
-from ..model.grid import Box, Triple
+from ..model.grid import Triple
 from ..model.marking import check_inside, constraints_of, laid_over, locked, settled
 from ..model.marks import LASTING, Mark
 from ..model.problem import VOID, Level, Problem
@@ -18,10 +18,7 @@ from ..model.tiles import AIR_NAME
 from ..search.random import Random
 from ..search.tables import domain_of, from_words
 from ..search.watch import Watch
-from .cropping import crop
 from .upholding import mender_for
-
-PROBE_REACH = 6
 
 
 class Editor:
@@ -120,15 +117,10 @@ class Editor:
 
     @cached_property
     def _by_layer(self) -> list[int]:
-        width, depth, height = self._bare.grid.size
-        if height == 1 and self._bare.needs_sat:
+        if self._bare.grid.size[2] == 1 and self._bare.needs_sat:
             return [-1]
-        middle = Box((width // 2, depth // 2, 0), (width // 2 + 1, depth // 2 + 1, height))
         rules = replace(self._bare.rules, weights=(1.0,) * self._bare.rules.count)
-        part = crop(replace(self._bare, rules=rules), middle.grown(PROBE_REACH, PROBE_REACH, 0))
-        zones = self._mender.settled(part, 0, Watch())[0].zones
-        layers = zones.of_cell.reshape(height, -1)
-        return from_words(np.array([np.bitwise_or.reduce(zones.domains[z]) for z in layers]))
+        return from_words(self._mender.by_layer(replace(self._bare, rules=rules)))
 
     @cached_property
     def _weightless(self) -> np.ndarray:

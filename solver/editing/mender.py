@@ -30,6 +30,7 @@ REACHES = (2, 4, 8, 16, 32)
 CLUSTER = 12  # faults this near to the first are mended with it
 TRIES = 4
 SEARCH_SIDE = 24
+PROBE_REACH = 6
 
 
 class Mender:
@@ -118,6 +119,17 @@ class Mender:
         zones = Zones.of(part.problem, self.tables)
         search = Search(zones, self.settings, False, seed, watch, self.engine)
         return search, search.settle()
+
+    def by_layer(self, problem: Problem) -> np.ndarray:
+        """The variants that the rules leave room for in each layer, as words."""
+        width, depth, height = problem.grid.size
+        middle = Box((width // 2, depth // 2, 0), (width // 2 + 1, depth // 2 + 1, height))
+        zones = self.settled(crop(problem, middle.grown(PROBE_REACH, PROBE_REACH, 0)), 0, Watch())[
+            0
+        ].zones
+        return np.array(
+            [np.bitwise_or.reduce(zones.domains[z]) for z in zones.of_cell.reshape(height, -1)]
+        )
 
     def _mend_near(
         self,

@@ -19,6 +19,10 @@ SOFT_WINDOW = 4  # with soft rules, no wider window is tried for the sake of few
 
 
 def mender_for(problem: Problem, cells: Cells, engine: str) -> "Upholder":
+    if problem.topology:
+        from ..graphs.mender import GraphMender
+
+        return GraphMender(problem, cells, engine)
     return (SatMender if problem.needs_sat else Upholder)(problem, cells, engine)
 
 

@@ -7,7 +7,7 @@ level are written here.
 import base64
 import json
 import struct
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,12 +23,14 @@ PART_NAME = f"{PRIVATE}name"
 ATLAS = f"{PRIVATE}atlas"  # marks a material whose texture must not blend with its mipmaps
 INSTANCING = "EXT_mesh_gpu_instancing"
 _FLOAT = 5126
+_VERTICES = 34962
 _NEAREST = 9728
 _KEYS = ("translation", "rotation", "scale")
 _RESTING = ([0, 0, 0], [0, 0, 0, 1], [1, 1, 1])
 _Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
 
 Node = dict[str, Any]
+Bend = Callable[[Any, Any], tuple[Any, Any]]  # of points and their normals, with Z up
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +104,33 @@ class Document:
         if channels:
             self.json["animations"] = [{"name": name, "samplers": samplers, "channels": channels}]
 
+    def bend(self, number: int, bend: Bend, is_part: bool = False) -> None:
+        """Gives a node bent meshes of its own, which share all but their points and normals."""
+        node, up = self._nodes[number], _Y_UP[:3, :3]
+        if "mesh" in node:
+            mesh, parts = self.json["meshes"][node["mesh"]], []
+            for part in mesh["primitives"]:
+                own = {key: value for key, value in part["attributes"].items() if key != "TANGENT"}
+                bent = bend(*(self._vectors(own[key]) @ up for key in ("POSITION", "NORMAL")))
+                own["POSITION"], own["NORMAL"] = (self._accessor(v @ up.T, _VERTICES) for v in bent)
+                parts.append({**part, "attributes": own})
+            node["mesh"] = len(self.json["meshes"])
+            self.json["meshes"].append({**mesh, "primitives": parts})
+        elif is_part:
+            place = np.array([node.get("translation", _RESTING[0])]) @ up
+            node["translation"] = (bend(place, np.eye(3)[2:])[0][0] @ up.T).tolist()
+        for child in node.get("children", ()):
+            self.bend(child, bend, True)
+
+    def _vectors(self, number: int) -> Any:
+        accessor = self.json["accessors"][number]
+        start = self.json["bufferViews"][accessor["bufferView"]].get(
+            "byteOffset", 0
+        ) + accessor.get("byteOffset", 0)
+        return np.frombuffer(self.binary[start : start + 12 * accessor["count"]], "<f4").reshape(
+            -1, 3
+        )
+
     def glb(self) -> Iterator[bytes]:
         text = self._text({})
         text += b" " * (-len(text) % 4)
@@ -156,15 +185,19 @@ class Document:
             made += self._instanced({**child, "extras": extras}, matrices)
         return made
 
-    def _accessor(self, values: Matrices) -> int:
+    def _accessor(self, values: Matrices, target: int = 0) -> int:
         data = values.astype("<f4").tobytes()
         views, accessors = self.json["bufferViews"], self.json["accessors"]
         views.append({"buffer": 0, "byteOffset": len(self.binary), "byteLength": len(data)})
         self.binary += data
         shape = {"count": len(values), "type": f"VEC{values.shape[1]}"}
-        if values.shape[1] == 1:
-            ends = values.astype("<f4")[[0, -1]].tolist()
-            shape |= {"type": "SCALAR", "min": ends[0], "max": ends[1]}
+        views[-1] |= {"target": target} if target else {}
+        if target or values.shape[1] == 1:
+            shape |= {
+                k: f(values.astype("<f4"), axis=0).tolist()
+                for k, f in (("min", np.min), ("max", np.max))
+            }
+            shape |= {} if target else {"type": "SCALAR"}
         accessors.append({"bufferView": len(views) - 1, "componentType": _FLOAT, **shape})
         return len(accessors) - 1
 

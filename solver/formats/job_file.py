@@ -12,7 +12,7 @@ from .files import read_text
 
 VERSION = 1
 _PATHS = ("source", "negative", "objects", "from", "output", "mask")
-_PATHS += ("image", "example-tags", "game-grid", "tag-grid", "layout")
+_PATHS += ("image", "example-tags", "game-grid", "tag-grid", "layout", "surface")
 _PLURALS = {
     "sources": "source",
     "outputs": "output",

@@ -17,6 +17,7 @@ from ..model.problem import VOID, Level, Problem
 from .files import json_with_cells, read_json
 from .own_files import Reader, reading, require, rules_data, triple
 from .play_data import play_data, with_play
+from .topology_data import read_topology, topology_data
 
 FORMAT = "tilewright-level"
 VERSION = 2
@@ -41,6 +42,7 @@ def level_bytes(level: Level) -> Iterator[bytes]:
         "marks": [mark.data() for mark in problem.marks],
         "constraints": [_constraint_data(constraint) for constraint in problem.constraints],
         **play_data(problem),
+        **({"topology": topology_data(problem.topology)} if problem.topology else {}),
     }
     return json_with_cells(head, "cells", level.cells)
 
@@ -71,6 +73,8 @@ def level_from_data(data: Any, name: str) -> Level:
         require(len(reader.get("constraints")) <= limits.CONSTRAINTS)
         constraints = tuple(_constraint(reader, item, grid) for item in reader.get("constraints"))
         problem = Problem(grid, variants, rules, constraints, reader.get("seed", int))
+        if "topology" in data:
+            problem = replace(problem, topology=read_topology(reader, grid))
         if data["version"] >= 2:
             problem = with_play(reader, _with_paint(reader, problem))
         listed = reader.get("cells")

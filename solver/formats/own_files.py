@@ -12,10 +12,14 @@ from ..model.grid import Triple
 from ..model.rules import Indexes, Rule, Rules
 from ..model.tiles import Variant
 
+_USUAL = (("part", 0), ("sides", 4))
+
 
 def rules_data(variants: Sequence[Variant], rules: Rules) -> dict[str, Any]:
     return {
-        "tiles": [{k: v for k, v in vars(tile).items() if v or k != "part"} for tile in variants],
+        "tiles": [
+            {k: v for k, v in vars(tile).items() if (k, v) not in _USUAL} for tile in variants
+        ],
         "weights": rules.weights,
         "rules": [[rule.axis, rule.before, rule.after] for rule in rules.allowed],
         "at_edge": rules.at_edge,
@@ -63,6 +67,7 @@ class Reader:
                 typed(t["turn"], int),
                 bool(t["mirror"]),
                 typed(t.get("part", 0), int),
+                6 if t.get("sides") == 6 else 4,
             )
             for t in self.get("tiles")
         )
@@ -71,8 +76,9 @@ class Reader:
         return variants
 
     def allowed(self, key: str) -> tuple[Rule, ...]:
+        axes = range(limits.NEIGHBOURS if "topology" in self.data else 3)
         return tuple(
-            Rule((0, 1, 2).index(axis), self.indexes(before), self.indexes(after))
+            Rule(axes.index(axis), self.indexes(before), self.indexes(after))
             for axis, before, after in self.get(key)
         )
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..model import limits
 from ..model.grid import Box, Grid, Triple
-from ..model.guarantees import WALL, Count, End, Lock, Reach, Step, Visit, Way
+from ..model.guarantees import WALL, Count, End, Lock, Passage, Reach, Step, Visit, Way
 from ..model.patterns import Patterns, Table
 from ..model.problem import Problem
 from .own_files import Reader, require, triple, typed
@@ -39,6 +39,8 @@ def with_play(reader: Reader, problem: Problem) -> Problem:
     counts = tuple(_count(reader, entry, grid) for entry in given("counts", list))
     patterns = (entry := given("patterns", dict)) and _patterns(reader, entry, games)
     reach = (entry := given("reach", dict)) and _reach(reader, entry, grid)
+    for way in reach.ways if reach else ():
+        _check_passages(way, problem)
     found = {"patterns": patterns or None, "reach": reach or None, "soft": given("soft", bool)}
     return replace(problem, games=games, counts=counts, **found)
 
@@ -111,4 +113,15 @@ def _way(reader: Reader, entry: Any) -> Way:
             require(all(index >= 0 and area < len(spots[index]) for index in held))
         steps.append(Step(to, needs, source, target, via))
     x, y, _ = map(bool, entry["wraps"])
-    return Way(str(entry["name"]), sets, tuple(steps), spots, (x, y, False))
+    passages = tuple(
+        tuple(Passage(tuple(typed(n, int) for n in p["gates"]), bool(p["tall"])) for p in own)
+        for own in entry.get("passages", ())
+    )
+    joins = tuple(map(triple, entry.get("joins", ())))
+    return Way(str(entry["name"]), sets, tuple(steps), spots, (x, y, False), passages, joins)
+
+
+def _check_passages(way: Way, problem: Problem) -> None:
+    if topology := problem.topology:
+        require(bool(way.sets) and list(map(len, way.passages)) == list(map(len, way.spots)))
+        require(all(len(p.gates) == topology.sides for own in way.passages for p in own))

@@ -1,7 +1,7 @@
 """Guesses the size of a kit's cell, and where the tiles' origins sit in it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,10 +9,12 @@ from ..model import limits
 from ..model.errors import InputError
 from ..model.grid import Triple
 from ..model.settings import KitSettings
+from ..model.surface import HEX_DEPTH, turn_matrix
 from ..model.tiles import Vector
 from .kit import Floats, Kit
 
 NEAR = 0.005  # lengths this share of a cell apart are one length
+HEXAGONS = 0.3  # the share of the tiles that makes a kit one of hexagons
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class CellFit:
 
     `shifts` moves each tile into that cell. It is zero unless the tile's origin is astray.
     `spans` has the size in cells of each tile that is larger than one.
+    A hexagon has six `sides`. Its tiles are first turned by `twist` degrees, so that one faces +X.
     """
 
     size: Vector
@@ -28,13 +31,53 @@ class CellFit:
     origin: str
     shifts: dict[str, Vector]
     spans: dict[str, Triple] = field(default_factory=dict)
+    sides: int = 4
+    twist: float = 0
+
+    def require_box(self, what: str) -> None:
+        if self.sides != 4:
+            raise InputError(
+                f"{what} needs cells with four sides, and these are hexagons. Leave it out."
+            )
 
     @property
     def is_square(self) -> bool:
         return abs(self.size[0] - self.size[1]) <= NEAR * self.size[0]
 
 
+def twisted(kit: Kit, degrees: float) -> Kit:
+    tiles = (replace(tile, triangles=tile.triangles @ turn_matrix(degrees).T) for tile in kit.tiles)
+    return replace(kit, tiles=tuple(tiles)) if degrees else kit
+
+
 def fit_cell(kit: Kit, settings: KitSettings) -> CellFit:
+    if kit.cell or not (found := _hexagon(kit, settings.shape)):
+        return _fit_box(kit, settings)
+    width = settings.cell_size[0] or found[1]
+    bounds = replace(settings, cell_size=(width, width * HEX_DEPTH, settings.cell_size[2]))
+    return replace(_fit_box(twisted(kit, found[0]), bounds), sides=6, twist=found[0])
+
+
+def _hexagon(kit: Kit, shape: str) -> tuple[int, float] | None:
+    """The twist and the width.
+
+    A hexagon is as wide across each pair of sides, and wider at its tips.
+    """
+    ways = np.array([turn_matrix(30 * step)[:2, 0] for step in range(6)]).T
+    plans = [tile.triangles.reshape(-1, 3)[:, :2] for tile in kit.tiles if len(tile.triangles)]
+    if shape == "square" or not plans:
+        return None
+    widths, found = np.array([np.ptp(plan @ ways, axis=0) for plan in plans]), []
+    for step in (0, 1):
+        ratios = np.roll(widths, -step, axis=1) / np.maximum(widths[:, [step]], 1e-30)
+        fits = (abs(ratios - [1, HEX_DEPTH] * 3) < [0.01, 0.06] * 3).all(axis=1)
+        own = widths[fits if fits.any() else slice(None), step]
+        found.append((int(fits.sum()), -float(np.median(own)), 30 * step))
+    count, width, twist = max(found)
+    return (twist, -width) if shape == "hexagon" or count > HEXAGONS * len(plans) else None
+
+
+def _fit_box(kit: Kit, settings: KitSettings) -> CellFit:
     tiles = [tile for tile in kit.tiles if len(tile.triangles)]
     if not tiles:
         raise InputError(f"{kit.name} has no faces. Add tiles that are meshes.")

@@ -7,6 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
+from ..graphs.laying import laid
 from ..model import limits
 from ..model.constraints import Constraint
 from ..model.errors import InputError, listing
@@ -16,15 +17,19 @@ from ..model.pairs import Pair, verdicts_of, with_verdicts
 from ..model.problem import Problem
 from ..model.rules import Indexes, Rule, Rules
 from ..model.settings import KitSettings, TileSettings
+from ..model.surface import Surface, hexagons
 from ..model.tiles import AIR_NAME, Variant
 from .cell import CellFit, fit_cell
+from .hexagons import hex_pieces
 from .joints import Joints
 from .kit import Kit, KitTile
 from .kit_tags import kit_tags
 from .shapes import Shapes
-from .sides import AIR, Side, read_tiles
+from .sides import AIR, BOTTOM, TOP, Side, read_tiles
 from .variants import pieces_of
 from .weights import default_weights, road_kinds
+
+_SIDES = (0, 1, 2, 3, TOP, BOTTOM)  # of a piece, by direction
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +42,7 @@ class KitRules:
     piece between any two bends or junctions.
     `moves` has, per variant, the numbers of the moves that give it.
     `sockets` has, per variant and direction, a number for the kind of side, and 0 for air.
+    With a `surface` of quads, levels are laid on that.
     """
 
     variants: tuple[Variant, ...]
@@ -50,6 +56,7 @@ class KitRules:
     tags: dict[str, Indexes]
     moves: tuple[Indexes, ...]
     sockets: tuple[Indexes, ...]
+    surface: Surface | None = None
 
     def shown(self, name: str, move: Move) -> list[int]:
         """The variants, one for each part, of a tile after a move."""
@@ -62,6 +69,7 @@ class KitRules:
         """With the artist's pairs. None of them opens the inside of a large tile."""
         if not pairs:
             return self
+        self.fit.require_box("A pair")
         ends = [set(side) for side in self.ends]
         verdicts = {
             (axis, a, b): allow
@@ -76,6 +84,7 @@ class KitRules:
 
         "auto" edges are hard, but let roads and rivers run off.
         """
+        size = (len(self.surface.faces), 1, size[2]) if self.surface else size
         at_edge = list(self.rules.at_edge)
         if size[2] == 1:
             at_edge[UP] = tuple(sorted({*at_edge[UP], *self.capped}))
@@ -100,7 +109,22 @@ class KitRules:
             for (low, high), names in banned.items()
         )
         grid = Grid(size, (edges, edges, "hard"))
-        return Problem(grid, self.variants, rules, tuple(layers), seed, tags=self.tags)
+        problem = Problem(grid, self.variants, rules, tuple(layers), seed, tags=self.tags)
+        if self.fit.sides == 6 and grid.cell_count > limits.PATH_CELLS:
+            raise InputError(
+                f"A level of hexagons has up to {limits.PATH_CELLS:,} cells. Choose a smaller size."
+            )
+        surface = hexagons(*size[:2]) if self.fit.sides == 6 else self.surface
+        layer = self.fit.size[2] / self.fit.size[0]
+        return laid(problem, replace(surface, layer=layer), self._turned()) if surface else problem
+
+    def _turned(self) -> Indexes:
+        """Each variant after one more turn."""
+        sides, listed = self.fit.sides, list(zip(self.variants, self.moves, strict=True))
+        numbers = {(v.name, v.part, n): index for index, (v, own) in enumerate(listed) for n in own}
+        return tuple(
+            numbers[v.name, v.part, sides * v.mirror + (v.turn + 1) % sides] for v, _ in listed
+        )
 
 
 def read_joints(kit: Kit, fit: CellFit, match: str) -> Joints:
@@ -113,9 +137,12 @@ def read_joints(kit: Kit, fit: CellFit, match: str) -> Joints:
         air = KitTile("empty " * taken + AIR_NAME, *nothing, TileSettings())
         kit = replace(kit, tiles=(*kit.tiles, air))
     shapes = Shapes()
-    tiles = [t for t in read_tiles(kit, fit, match, shapes) if t.source.settings.enabled]
-    whole = (list(parts) for _, parts in groupby(tiles, lambda tile: tile.source))
-    pieces = [piece for parts in whole for piece in pieces_of(parts, shapes, fit.is_square)]
+    if fit.sides == 6:
+        pieces = hex_pieces(kit, fit, match, shapes)
+    else:
+        tiles = [t for t in read_tiles(kit, fit, match, shapes) if t.source.settings.enabled]
+        whole = (list(parts) for _, parts in groupby(tiles, lambda tile: tile.source))
+        pieces = [piece for parts in whole for piece in pieces_of(parts, shapes, fit.is_square)]
     if len(pieces) > limits.VARIANTS:
         raise InputError(f"{kit.name} has over {limits.VARIANTS:,} variants. Use fewer tiles.")
     return Joints(pieces, shapes)
@@ -132,13 +159,13 @@ def rules_of_joints(joints: Joints, fit: CellFit) -> KitRules:
     def where(direction: int, wanted: set[Side]) -> Indexes:
         return tuple(i for i, p in enumerate(pieces) if joints.offers[p][direction] & wanted)
 
-    at_edge = [where(direction, joints.closed) for direction in range(UP)] + [where(UP, {AIR})]
+    at_edge = [where(direction, joints.closed) for direction in range(UP)] + [where(TOP, {AIR})]
     # A tall tile that ends under the sky may rise above the top layer.
     topped = {(pieces[i].variant.name, pieces[i].variant.move) for i in at_edge[UP]}
     tall = (
         i
         for i, p in enumerate(pieces)
-        if p.sides[UP].is_inner and (p.variant.name, p.variant.move) in topped
+        if p.sides[TOP].is_inner and (p.variant.name, p.variant.move) in topped
     )
     at_edge[UP] = tuple(sorted({*at_edge[UP], *tall}))
     at_edge.append(tuple(i for i, piece in enumerate(pieces) if piece in joints.on_ground))
@@ -159,15 +186,15 @@ def rules_of_joints(joints: Joints, fit: CellFit) -> KitRules:
         tuple(
             i
             for i, piece in enumerate(pieces)
-            if piece.sides[UP].capped or piece.sides[UP].is_inner
+            if piece.sides[TOP].capped or piece.sides[TOP].is_inner
         ),
         tuple(where(direction, joints.closed | joints.low_sides()) for direction in range(UP)),
-        tuple(tuple(i for i, p in enumerate(pieces) if not p.sides[d].is_inner) for d in range(6)),
+        tuple(tuple(i for i, p in enumerate(pieces) if not p.sides[d].is_inner) for d in _SIDES),
         tuple(spaced),
         fit,
         {piece.variant.name: piece.tile.source.settings for piece in pieces},
         kit_tags(joints, roads),
-        tuple(tuple(map(ALL_MOVES.index, piece.moves)) for piece in pieces),
+        tuple(tuple(fit.sides * m.mirror + m.turn for m in piece.moves) for piece in pieces),
         _sockets(joints),
     )
 
@@ -183,7 +210,11 @@ def _sockets(joints: Joints) -> tuple[Indexes, ...]:
         return numbers[upright, side]
 
     return tuple(
-        tuple(0 if side.is_inner else number(side, d < UP) for d, side in enumerate(piece.sides))
+        tuple(
+            0 if side.is_inner else number(side, d >= 0)
+            for d in _SIDES
+            for side in [piece.sides[d]]
+        )
         for piece in joints.pieces
     )
 
@@ -192,9 +223,9 @@ def _rules(joints: Joints, axis: int) -> list[tuple[Side, Rule]]:
     before: defaultdict[Side, list[int]] = defaultdict(list)
     after: defaultdict[Side, list[int]] = defaultdict(list)
     for index, piece in enumerate(joints.pieces):
-        for side in joints.offers[piece][2 * axis]:
+        for side in joints.offers[piece][_SIDES[2 * axis]]:
             before[side].append(index)
-        for side in joints.offers[piece][2 * axis + 1]:
+        for side in joints.offers[piece][_SIDES[2 * axis + 1]]:
             after[side if axis == 2 else side.mirrored(joints.shapes)].append(index)
     rules = [(s, Rule(axis, tuple(before[s]), tuple(after[s]))) for s in before if s in after]
     return sorted(rules, key=lambda found: (found[1].before, found[1].after))

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from ..model.grid import UP
 from ..model.rules import Indexes
 from ..model.tags import CLEAR, ROAD, SOLID, given_tags
 from .joints import Joints
 from .sections import PIXELS, RAYS
-from .sides import AIR, ReadTile
+from .sides import AIR, TOP, ReadTile
 from .variants import Piece
 
 KNEE = 0.12  # of a cell, above the ground
@@ -22,7 +21,7 @@ def kit_tags(joints: Joints, roads: Indexes) -> dict[str, Indexes]:
     def is_clear(piece: Piece) -> bool:
         if not piece.tile.unit.triangles.size:
             return set(piece.sides) == {AIR}
-        walled = any(side.outline.area > 0.5 for side in piece.sides[:UP])
+        walled = any(side.outline.area > 0.5 for side in piece.sides[:TOP])
         return (joints.shell or piece in joints.on_ground) and low[piece.tile] and not walled
 
     variants = [piece.variant for piece in pieces]

@@ -15,6 +15,7 @@ from .shapes import EMPTY, Shape, Shapes
 from .shells import draw_shell, is_shell_kit
 
 AIR_SOCKET = "air"
+TOP, BOTTOM = -2, -1  # among the sides of a cube or a hexagon. The upright ones come before
 COLOUR_COLUMNS = np.arange(PIXELS // 32, PIXELS, PIXELS // 16)
 _HANDS = str.maketrans("<>", "><")
 
@@ -107,29 +108,16 @@ def read_tiles(kit: Kit, fit: CellFit, match: str, shapes: Shapes) -> list[ReadT
     plain = {} if shell else plain_shapes(units, found, shapes)
     for sides in found:
         sides[:UP] = [plain.get(shape, shape) for shape in sides[:UP]]
-    painted = [[()] * 4 for _ in units]
-    one_shape = len({shape for sides in found for shape in sides[:UP]} - {EMPTY}) == 1
-    if match == "material" or (match == "auto" and one_shape):
-        materials = [
-            [_materials(tile, unit, d, sides[d]) for d in range(4)]
-            for (tile, _), unit, sides in zip(cells, units, found, strict=True)
-        ]
-        # Without a tile that joins two materials, each level would be of one material.
-        if match == "material" or any(len({m for s in tile for m in s}) > 1 for tile in materials):
-            painted = materials
+    cuts = [[(unit, direction) for direction in range(UP)] for unit in units]
+    painted = side_materials([tile for tile, _ in cells], cuts, [s[:UP] for s in found], match)
     tiles = []
     for (tile, place), unit, outlines, colours, hidden in zip(
         cells, units, found, painted, inner, strict=True
     ):
-        sides = []
-        for direction, (outline, socket) in enumerate(
-            zip(outlines, tile.settings.sockets, strict=True)
-        ):
-            capped = unit.cap_area(direction) >= 0.8 * outline.area
-            side = Side(outline, "", colours[direction] if direction < UP else (), outline, capped)
-            if socket:
-                side = replace(side, shape=None, socket=socket.casefold(), materials=())
-            sides.append(INNER if hidden[direction] else AIR if side.socket == AIR_SOCKET else side)
+        sides = [
+            INNER if hidden[d] else side_of(unit, d, outline, colours[d] if d < UP else (), socket)
+            for d, (outline, socket) in enumerate(zip(outlines, tile.settings.sockets, strict=True))
+        ]
         rises = not hidden[UP] and bool(unit.triangles[:, :, 2].max(initial=0) > 1 + SNAP)
         tiles.append(ReadTile(tile, unit, sides, unit.cover() >= 0.9, rises, place, shell))
     rock = Side(full := shapes.find(np.ones((PIXELS, PIXELS), bool)), outline=full)
@@ -142,6 +130,34 @@ def read_tiles(kit: Kit, fit: CellFit, match: str, shapes: Shapes) -> list[ReadT
             )
         )
     return tiles
+
+
+def side_of(
+    unit: UnitTile, direction: int, outline: Shape, materials: tuple[int, ...], socket: str
+) -> Side:
+    side = Side(outline, "", materials, outline, unit.cap_area(direction) >= 0.8 * outline.area)
+    if socket:
+        side = replace(side, shape=None, socket=socket.casefold(), materials=())
+    return AIR if side.socket == AIR_SOCKET else side
+
+
+def side_materials(
+    tiles: list[KitTile],
+    cuts: list[list[tuple[UnitTile, int]]],
+    outlines: list[list[Shape]],
+    match: str,
+) -> list[list[tuple[int, ...]]]:
+    """For each upright side of each tile, the materials that it is matched by, if any."""
+    one_shape = len({shape for sides in outlines for shape in sides} - {EMPTY}) == 1
+    if match == "material" or (match == "auto" and one_shape):
+        materials = [
+            [_materials(tile, *cut, shape) for cut, shape in zip(own, sides, strict=True)]
+            for tile, own, sides in zip(tiles, cuts, outlines, strict=True)
+        ]
+        # Without a tile that joins two materials, each level would be of one material.
+        if match == "material" or any(len({m for s in tile for m in s}) > 1 for tile in materials):
+            return materials
+    return [[()] * len(sides) for sides in outlines]
 
 
 def _materials(tile: KitTile, unit: UnitTile, direction: int, shape: Shape) -> tuple[int, ...]:

@@ -2,9 +2,8 @@
 
 from collections import Counter
 
-from ..model.grid import DOWN, UP
 from .joints import Joints
-from .sides import AIR, Side
+from .sides import AIR, BOTTOM, TOP, Side
 from .variants import Piece
 
 AIR_SHARE = 0.5  # of the weight of all tiles that compete with air for a cell
@@ -40,7 +39,7 @@ def default_weights(joints: Joints, kinds: dict[str, str | None]) -> tuple[float
     rivals = {
         piece.variant.name
         for piece in joints.pieces
-        if AIR in joints.offers[piece][DOWN]
+        if AIR in joints.offers[piece][BOTTOM]
         or (joints.ground is None and piece in joints.on_ground)
     }
 
@@ -56,7 +55,7 @@ def default_weights(joints: Joints, kinds: dict[str, str | None]) -> tuple[float
 def _shell_weights(joints: Joints) -> tuple[float, ...]:
     """A kit of shells has few tiles for open ground and air, and many for inside and overhead."""
     plots = [
-        p for p in joints.pieces if set(p.sides[:UP]) == {joints.ground} and p.sides[UP] == AIR
+        p for p in joints.pieces if set(p.sides[:TOP]) == {joints.ground} and p.sides[TOP] == AIR
     ]
     plainest = min(plots, key=lambda piece: len(piece.tile.unit.triangles), default=None)
 
@@ -65,8 +64,8 @@ def _shell_weights(joints: Joints) -> tuple[float, ...]:
             return SHELL_AIR
         if piece in plots:
             return SHELL_GROUND if plainest and piece.tile is plainest.tile else 0.3
-        ends = sum(side in joints.closed for side in piece.sides[:UP])
-        return (SHELL_END**ends if ends < 3 else 0.2) * (0.1 if piece.sides[DOWN] == AIR else 1)
+        ends = sum(side in joints.closed for side in piece.sides[:TOP])
+        return (SHELL_END**ends if ends < 3 else 0.2) * (0.1 if piece.sides[BOTTOM] == AIR else 1)
 
     return tuple(piece.weight * factor(piece) for piece in joints.pieces)
 
@@ -76,7 +75,7 @@ def _is_air(piece: Piece) -> bool:
 
 
 def _exits(joints: Joints, piece: Piece) -> list[int]:
-    return [d for d in range(UP) if not joints.offers[piece][d] & joints.closed]
+    return [d for d in joints.upright if not joints.offers[piece][d] & joints.closed]
 
 
 def _road_kind(joints: Joints, piece: Piece, roads: set[Side]) -> str | None:

@@ -32,6 +32,8 @@ class Base:
 
 def based(problem: Problem, base: Base) -> Problem:
     grid, box = problem.grid, base.box(problem.grid.size)
+    if (problem.topology or base.level.problem.topology) and box != grid.box:
+        raise InputError("Only a level of cubes can grow. Keep the size of the saved level.")
     if not grid.holds(box):
         raise InputError(
             f"The saved level is {size_text(base.level.size)}, and does not fit there in "

@@ -50,10 +50,23 @@ class Step:
 
 
 @dataclass(frozen=True)
+class Passage:
+    """An area of a tile off the cube grid, with the number of its gate at each side, or 0.
+
+    One that is `tall` needs the cell above to hold one of the way's first set.
+    """
+
+    gates: Indexes
+    tall: bool = False
+
+
+@dataclass(frozen=True)
 class Way:
     """One way of moving. `spots` has, per variant, a point of each area that one can be in.
 
     A closed tile has none, and a tile that a wall or a canal divides has several.
+    Off the cube grid, `passages` stand for steps. `joins` has each two gates that meet, and the
+    layers by which the second lies higher.
     """
 
     name: str
@@ -61,6 +74,8 @@ class Way:
     steps: tuple[Step, ...]
     spots: tuple[tuple[Vector, ...], ...]
     wraps: tuple[bool, bool, bool] = (False, False, False)
+    passages: tuple[tuple[Passage, ...], ...] = ()
+    joins: tuple[Triple, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -43,3 +43,6 @@ GAME_TILES = 200
 GAME_CELLS = 100_000  # in all its moves
 GAME_WINDOW_CELLS = 1 << 28
 FILMSTRIP_CHOICES = 5_000_000  # cells of all frames, times the moves
+GRAPH_TILES = 2_000
+NEIGHBOURS = 4_096  # of one cell
+GRAPH_SLOTS = 1 << 26  # cells times the places for their neighbours

@@ -9,7 +9,6 @@ from .constraints import Constraint
 from .errors import InputError, suggestion
 from .grid import STEPS, Triple, size_text
 from .marks import LASTING, Mark
-from .moves import ALL_MOVES
 from .problem import VOID, Level, Problem
 from .rules import Indexes
 from .tags import variants_called
@@ -82,15 +81,18 @@ def variants_of(problem: Problem, mark: Mark) -> Indexes:
             raise InputError(f"The level has no style '{mark.tiles[0]}'. {advice}")
         return problem.games[mark.tiles[0]]
     found = variants_called(problem, mark.tiles)
+    sides = problem.variants[0].sides
     mirrors = (
         [[mark.mirror], [False, True]] if mark.mirror is not None else [[False], [False, True]]
     )
-    turns = [[mark.turn % 4], [mark.turn % 2]] if mark.turn is not None else []
+    turns = [[mark.turn % n] for n in (sides, sides // 2, 2)] if mark.turn is not None else []
     wishes = [(m, t) for t in turns for m in mirrors]
-    wishes += [(mirrors[0], range(4))] * (mark.mirror is not None)
+    wishes += [(mirrors[0], range(sides))] * (mark.mirror is not None)
     for wanted_mirrors, wanted_turns in wishes:
-        moves = [m for m in ALL_MOVES if m.mirror in wanted_mirrors and m.turn in wanted_turns]
-        if fitting := tuple(index for index in found if problem.variants[index].move in moves):
+        own = ((index, problem.variants[index]) for index in found)
+        if fitting := tuple(
+            i for i, v in own if v.mirror in wanted_mirrors and v.turn in wanted_turns
+        ):
             return fitting
     return found
 
@@ -114,17 +116,23 @@ def _path(
     steps: defaultdict[int, list[Triple]] = defaultdict(list)
     for first, second in pairwise(cells):
         step = (second[0] - first[0], second[1] - first[1], second[2] - first[2])
-        if step in STEPS[:4]:
+        if topology := problem.topology:
+            a, b = (y * problem.grid.size[0] + x for x, y, _ in (first, second))
+            for own, theirs in ((i, j) for other, i, j in topology.beside[a] if other == b):
+                steps[own].append(first)
+                steps[theirs].append(second)
+        elif step in STEPS[:4]:
             steps[STEPS.index(step)].append(first)
             steps[STEPS.index(step) ^ 1].append(second)
     found, own = [Constraint.on("only", cells, variants, label)], set(variants)
-    for direction, where in steps.items():
-        ending, followed = set(), set()
+    for side, where in steps.items():
+        ending, followed, direction = set(), set(), 0 if problem.topology else side
         for rule in problem.rules.allowed:
             here, there = (rule.after, rule.before) if direction % 2 else (rule.before, rule.after)
             if rule.axis == direction // 2:
                 (followed if own.issuperset(there) else ending).update(here)
         if carrying := tuple(sorted((own & followed) - ending)):
+            carrying = problem.topology.facing(side, carrying) if problem.topology else carrying
             found.append(Constraint.on("only", where, carrying, label))
     return found
 

@@ -101,13 +101,15 @@ class Mark:
 
     def data(self) -> dict[str, Any]:
         """As JSON data, for a level that has it."""
-        held = [[v.name, v.turn, v.mirror, v.part] for v in self.held]
+        held = [[v.name, v.turn, v.mirror, v.part, v.sides] for v in self.held]
         own = {key: getattr(self, key) for key in ("tiles", "turn", "mirror", "weight", "name")}
         return {"kind": self.kind, "cells": self.cells, **own, "held": held}
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> "Mark":
-        held = tuple(Variant(str(n), int(t), bool(m), int(p)) for n, t, m, p in data["held"])
+        held = tuple(
+            Variant(str(n), int(t), bool(m), *map(int, rest)) for n, t, m, *rest in data["held"]
+        )
         if data["kind"] not in LASTING or len(held) != len(data["cells"]) * (
             data["kind"] == "lock"
         ):

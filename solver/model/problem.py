@@ -14,6 +14,7 @@ from .marks import Mark
 from .patterns import Patterns
 from .rules import Indexes, Rules
 from .tiles import Variant
+from .topology import Topology
 
 Cells = NDArray[np.int16]
 VOID = -1
@@ -26,6 +27,7 @@ class Problem:
     `tags` has the variants of each tag. `marks` are what the painted constraints were made from.
     `games` has the variants of each game. With `patterns`, the rules say only what follows from
     those for two neighbours. If it is `soft`, rules and patterns may be broken, but seldom.
+    With a `topology`, that says which cells of a layer are neighbours.
     """
 
     grid: Grid
@@ -41,6 +43,7 @@ class Problem:
     soft: bool = False
     counts: tuple[Count, ...] = ()
     reach: Reach | None = None
+    topology: Topology | None = None
 
     @property
     def has_guarantees(self) -> bool:

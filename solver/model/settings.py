@@ -12,6 +12,7 @@ from .marks import Mark
 from .options import check_options, option
 from .pairs import Pair
 from .play import PlaySettings, StyleSettings
+from .surface import Surface
 from .tiles import Vector, words_of
 
 SOCKET_NAMES = ("socket_px", "socket_nx", "socket_py", "socket_ny", "socket_pz", "socket_nz")
@@ -90,6 +91,16 @@ class KitSettings:
             "auto": ("Automatic", "Shape, and materials too when all sides have one shape"),
             "shape": ("Shape", "The shape of the side"),
             "material": ("Shape and Material", "The shape, and the materials along its top"),
+        },
+    )
+    shape: str = option(
+        "auto",
+        "Cell Shape",
+        "The plan of a cell",
+        choices={
+            "auto": ("Guess", "As most tiles are"),
+            "square": ("Square", "Four sides"),
+            "hexagon": ("Hexagon", "Six sides, and six turns"),
         },
     )
 
@@ -318,6 +329,17 @@ class Settings:
     pairs: tuple[Pair, ...] = ()
     play: PlaySettings = field(default_factory=PlaySettings)
     styles: StyleSettings = field(default_factory=StyleSettings)
+    topology: str = option(
+        "grid",
+        "Topology",
+        "What a kit's tiles are laid on",
+        choices={
+            "grid": ("Grid", "Rows of squares, or of hexagons for a kit of those"),
+            "irregular": ("Irregular Grid", "Relaxed quads, to which the tiles are bent"),
+            "sphere": ("Sphere", "A small planet of quads"),
+        },
+    )
+    surface: Surface | None = None
 
     def __post_init__(self) -> None:
         check_options(self)

@@ -16,19 +16,23 @@ class Variant:
     """A tile, first mirrored in X if `mirror`, then given `turn` anticlockwise quarter turns.
 
     A kit's tile that is larger than a cell has a `part` in each, and is drawn from part 0.
+    With six `sides`, a turn is a sixth.
     """
 
     name: str
     turn: int = 0
     mirror: bool = False
     part: int = 0
+    sides: int = 4
 
     @property
     def move(self) -> Move:
         return Move(self.mirror, self.turn % 4)
 
     def __str__(self) -> str:
-        notes = [f"turned {90 * self.turn}"] * bool(self.turn) + ["mirrored"] * self.mirror
+        notes = [f"turned {360 // self.sides * self.turn}"] * bool(self.turn) + [
+            "mirrored"
+        ] * self.mirror
         return f"'{self.name}'" + (f" ({', '.join(notes)})" if notes else "")
 
 

@@ -11,6 +11,7 @@ from .errors import BrokenLevelError, Fault
 from .grid import DIRECTIONS, Triple
 from .problem import VOID, Cells, Level, Problem
 from .verify_play import count_faults, pattern_faults, reach_faults
+from .verify_topology import link_faults
 
 Mask = NDArray[np.bool_]
 MOST_FAULTS = 20
@@ -73,7 +74,9 @@ def _rule_faults(problem: Problem, cells: Cells, frozen: Mask) -> Iterator[Fault
         yield from pattern_faults(problem, cells)
         return
     yield from _edge_faults(problem, cells, frozen)
-    for axis in range(3):
+    if problem.topology:
+        yield from link_faults(problem, cells, lambda axis: _allowed(problem, axis))
+    for axis in (2,) if problem.topology else range(3):
         if problem.grid.size[axis] > 1 or problem.grid.wraps(axis):
             yield from _pair_faults(problem, cells, frozen, axis)
 

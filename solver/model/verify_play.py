@@ -12,6 +12,7 @@ from .grid import Triple
 from .guarantees import OUTSIDE, WALL, End, Reach, Step, Way
 from .patterns import BLANK, Table
 from .problem import Cells, Problem
+from .verify_topology import LinkWalker
 
 Node = tuple[int, int, int, int]  # a cell, and an area of it
 
@@ -69,7 +70,8 @@ def reach_faults(problem: Problem, cells: Cells) -> Iterator[Fault]:
         yield Fault(reach.start.box.low, "the level needs one start, one goal and one of each key")
         return
     for way in reach.ways:
-        yield from _way_faults(reach, _Walker(way, cells), [stop for stop in stops if stop])
+        walker = LinkWalker(problem, way, cells) if problem.topology else _Walker(way, cells)
+        yield from _way_faults(reach, walker, [stop for stop in stops if stop])
 
 
 def _end(end: End, cells: Cells) -> Triple | None:
@@ -83,7 +85,9 @@ def _only(variants: Collection[int], cells: Cells) -> Triple | None:
     return tuple(found[0]) if len(found) == 1 else None
 
 
-def _way_faults(reach: Reach, walker: "_Walker", stops: list[Triple]) -> Iterator[Fault]:
+def _way_faults(
+    reach: Reach, walker: "_Walker | LinkWalker", stops: list[Triple]
+) -> Iterator[Fault]:
     name, start = walker.way.name, stops[0]
     if not walker.is_open(start):
         yield Fault(start, "the start is on a closed tile")
@@ -102,7 +106,7 @@ def _way_faults(reach: Reach, walker: "_Walker", stops: list[Triple]) -> Iterato
     reached = {node[:3] for node in distances}
     for visit in reach.visits:
         for z, y, x in np.argwhere(np.isin(walker.cells, visit.variants)).tolist():
-            near = [(x + 1, y, z), (x - 1, y, z), (x, y + 1, z), (x, y - 1, z)]
+            near = walker.beside((x, y, z))
             if reached.isdisjoint([(x, y, z)] if walker.is_open((x, y, z)) else near):
                 yield Fault(
                     (x, y, z), f"no path by '{name}' leads here, which breaks {visit.label}"
@@ -118,6 +122,10 @@ class _Walker:
     def is_open(self, cell: Triple) -> bool:
         held = self.rows[cell[2]][cell[1]][cell[0]]
         return held >= 0 and bool(self.way.spots[held])
+
+    def beside(self, cell: Triple) -> list[Triple]:
+        x, y, z = cell
+        return [(x + 1, y, z), (x - 1, y, z), (x, y + 1, z), (x, y - 1, z)]
 
     def _steps_of(self, held: int, area: int) -> list[Step]:
         return [s for s in self.way.steps if s.source == area and held in self.sets[s.needs[0][1]]]

@@ -40,6 +40,10 @@ def paths_of(level: Level) -> list[Path]:
 
 
 def _path(level: Level, way: Way) -> Path:
+    if level.problem.topology:
+        from ..graphs.walking import path_on_graph
+
+        return path_on_graph(level, way)
     grid, reach, flat = level.problem.grid, level.problem.reach, level.cells.ravel()
     assert reach
     graph, stops = Graph(way, grid), stops_of(reach, grid, level.cells)

@@ -4,6 +4,7 @@ import re
 
 from ..model.errors import InputError
 from ..model.grid import Box, Grid, size_text
+from ..model.surface import Surface
 
 SIDES = ("left", "right", "top", "bottom")
 CORNERS = ("top-left", "top-right", "bottom-left", "bottom-right")
@@ -41,6 +42,16 @@ def place_of(text: str, grid: Grid, rows_down: bool, layers: int) -> Box:
             "count from 0, and a range stops before its end."
         )
     return box
+
+
+def place_on(surface: Surface, text: str) -> str:
+    """A side or a corner of a mesh is the face that lies furthest that way, inside its rim."""
+    word = text.strip().lower().partition(":")[0]
+    if word not in (*SIDES, *CORNERS):
+        return text
+    way = sum({"left": -1, "right": 1, "top": 1j, "bottom": -1j}[side] for side in word.split("-"))
+    along = surface.corners(slice(None), 0).mean(axis=1) @ (way.real, way.imag, 0)
+    return f"{(along - 2 * (surface.across < 0).any(axis=1)).argmax()},0"
 
 
 def around(box: Box, grid: Grid) -> list[Box]:

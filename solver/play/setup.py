@@ -16,7 +16,7 @@ from ..model.rules import Indexes
 from ..model.tags import variants_called
 from ..model.tiles import letter_of
 from .movements import SIDE_VIEWS
-from .places import NOWHERE, around, place_of
+from .places import ANYWHERE, NOWHERE, around, place_of, place_on
 from .terrain import Terrain
 from .ways import ways_of
 
@@ -95,6 +95,8 @@ def _count(problem: Problem, amount: Amount) -> Count:
 
 
 def _usual_places(problem: Problem, side_view: bool) -> tuple[str, str]:
+    if problem.topology:
+        return ANYWHERE, ANYWHERE
     width, depth, _ = problem.grid.size
     shaped = any(variant.name == " " for variant in problem.variants)
     if side_view or shaped or max(width, depth) >= 2 * min(width, depth):
@@ -106,12 +108,15 @@ def _end(problem: Problem, what: str, given: str, usual: str, terrain: Terrain) 
     letters = [letter_of(variant.name) for variant in problem.variants]
     markers = {index for index, letter in enumerate(letters) if letter == MARKERS[what]}
     markers.update(problem.tags.get(what, ()))
-    if not markers and not given and all(letters) and not terrain.bodies:
+    if not markers and not given and all(letters) and not (terrain.bodies or problem.topology):
         raise InputError(
             f"{terrain.name} has no {what}: no cell holds '{MARKERS[what]}'. Add one to the "
             f"example, or say where the {what} is."
         )
     layers = 1 if terrain.grounded else problem.grid.size[2]
+    topology = problem.topology
+    if topology and topology.surface and topology.sides == 4:
+        given = place_on(topology.surface, given)
     box = place_of(given or usual, problem.grid, terrain.flat, layers)
     if markers and not given:
         box = _with_room(problem, markers, usual, terrain.flat) or box

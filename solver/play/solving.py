@@ -22,6 +22,8 @@ DRAWS = 3
 
 def uses_sat(problem: Problem, settings: Settings, wishes: bool = False) -> bool:
     """`wishes` are soft counts to come. A kit with roads goes to POMS, which lays them better."""
+    if problem.topology:
+        return False
     small = problem.grid.cell_count * problem.rules.count <= SMALL and not problem.rules.roads
     suited = small and bool(wishes or problem.counts or problem.reach) and settings.solver == "auto"
     return problem.needs_sat or settings.solver == "sat" or suited
@@ -32,6 +34,8 @@ def solve_whole(
 ) -> Level:
     draw = draw or (lambda local: solve(local, settings, watch))
     size = problem.grid.cell_count * problem.rules.count
+    if problem.topology and problem.needs_sat:
+        raise InputError("Soft rules need a grid of cubes. Make the rules hard.")
     if problem.needs_sat and settings.solver not in ("auto", "sat"):
         raise InputError(
             f"{'Soft rules' if problem.soft else 'The patterns of this template'} need the SAT "
@@ -50,7 +54,7 @@ def solve_whole(
         except OutOfTimeError as error:
             watch.begin(problem.grid.cell_count)
             watch.tick()
-            if size <= FALLBACK and settings.solver == "auto":
+            if size <= FALLBACK and settings.solver == "auto" and not problem.topology:
                 return noted(_with_sat(problem, settings, watch))
             if not left:
                 error.partial = level
@@ -61,7 +65,16 @@ def solve_whole(
 def kept(level: Level, settings: Settings, watch: Watch, seed: int) -> Level:
     """The level, mended in place until its counts and paths hold, and verified."""
     problem = level.problem
-    if problem.has_guarantees:
+    if problem.has_guarantees and problem.topology:
+        from ..graphs.mender import GraphMender
+
+        level = replace(
+            level,
+            problem=GraphMender(problem, level.cells, settings.engine).uphold(
+                problem, (), seed, watch
+            ),
+        )
+    elif problem.has_guarantees:
         from ..editing.mender import Mender
         from .keeper import Keeper
 

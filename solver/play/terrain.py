@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..learn.cell import CellFit
+from ..learn.cell import CellFit, twisted
 from ..learn.kit import Floats, Kit
 from ..model.tiles import Variant, Vector
 
@@ -37,7 +37,10 @@ class Terrain:
 
 def bodies_of(kit: Kit, fit: CellFit, variants: Sequence[Variant]) -> list[Body]:
     """Equal for the variants of one tile, which are yet to be turned."""
-    tiles, found = {tile.name: tile for tile in kit.tiles}, dict[tuple[str, int], Body]()
+    tiles, found = (
+        {tile.name: tile for tile in twisted(kit, fit.twist).tiles},
+        dict[tuple[str, int], Body](),
+    )
     nothing = Body(np.zeros((0, 3, 3)), fit.size)
     for name, part in {(v.name, v.part) for v in variants if v.name in tiles}:
         tile, span = tiles[name], fit.spans.get(name, (1, 1, 1))

@@ -73,11 +73,11 @@ def _walkway(problem: Problem, bodies: Sequence[Body], play: PlaySettings, groun
     areas, lowest = [], []
     for variant, body in zip(problem.variants, bodies, strict=True):
         if body not in known:
-            known[body] = _floors(body, play)
+            known[body] = floors_for(body, play)
         floors, headroom, step = known[body]
         floors, sides = floors.moved(variant.move), body.walk.replace("NONE", "").split()
         walk = [variant.move.direction(DIRECTIONS.index(side)) for side in sides]
-        found = _areas(floors, headroom, step, bool(_LIQUID.search(body.words)))
+        found = _areas(floors, headroom, step, body)
         areas.append(_overridden(found, walk) if body.walk else found)
         lowest.append(floors.lowest)
     sets: dict[tuple[int, ...], int] = {}
@@ -93,7 +93,7 @@ def _walkway(problem: Problem, bodies: Sequence[Body], play: PlaySettings, groun
     )
 
 
-def _floors(body: Body, play: PlaySettings) -> tuple[Floors, float, float]:
+def floors_for(body: Body, play: PlaySettings) -> tuple[Floors, float, float]:
     """With the headroom and the step, in cells. Stairs get the least step that climbs them."""
     width, _, height = body.size
     headroom = (play.walker_height or HEADROOM * width) / height
@@ -122,19 +122,23 @@ def _from_the_ground(steps: list[Step], sets: list[Indexes], ground: Indexes) ->
     return [steps[number] for number in sorted(kept)]
 
 
-def _areas(floors: Floors, headroom: float, step: float, liquid: bool) -> list[_Area]:
-    """The largest that reach a side. The lowest surface of water is none, nor the top of a wall."""
-    rim = np.logical_or.reduce([floors.along(direction) for direction in range(4)])
+def walkable(floors: Floors, rim: np.ndarray, headroom: float, body: Body) -> list[int]:
+    """The largest areas at the rim. The lowest surface of water is none, nor the top of a wall."""
     numbers = set(floors.area[rim].tolist())
-    if liquid and len(floors.z):
+    if _LIQUID.search(body.words) and len(floors.z):
         numbers -= set(floors.area[floors.z <= floors.z.min() + NEAR / 2].tolist())
     for number in [n for n in numbers if floors.z[floors.area == n].min() + headroom > 1 + NEAR]:
         plan = np.zeros((COLUMNS, COLUMNS), bool)
         plan[floors.y[floors.area == number], floors.x[floors.area == number]] = True
         if not sliding_window_view(plan, (LEDGE, LEDGE)).all(axis=(2, 3)).any():
             numbers.remove(number)
-    sizes, found = np.bincount(floors.area), []
-    for number in sorted(numbers, key=lambda n: (-sizes[n], n))[:MOST_AREAS]:
+    sizes = np.bincount(floors.area)
+    return sorted(numbers, key=lambda n: (-sizes[n], n))[:MOST_AREAS]
+
+
+def _areas(floors: Floors, headroom: float, step: float, body: Body) -> list[_Area]:
+    rim, found = np.logical_or.reduce([floors.along(direction) for direction in range(4)]), []
+    for number in walkable(floors, rim, headroom, body):
         own = floors.area == number
         x, y, z = floors.x[own], floors.y[own], floors.z[own]
         middle = (abs(x - x.mean()) ** 2 + abs(y - y.mean()) ** 2).argmin()

@@ -56,6 +56,8 @@ def _way(
     problem: Problem, spec: str, play: PlaySettings, terrain: Terrain, opened: set[int]
 ) -> Way:
     name = name_of(spec)
+    if problem.topology:
+        return _linked_way(problem, name, play, terrain, opened)
     if name == WALKER and terrain.bodies:
         from .walkways import walkway
 
@@ -94,6 +96,25 @@ def _way(
     middle = (0.5, 0.5, 0.5 if terrain.upright else 0.1)
     spots = tuple((middle,) * (index in opened) for index in range(len(problem.variants)))
     return Way(name, tuple(tuple(sorted(members)) for members in kinds.values()), steps, spots)
+
+
+def _linked_way(
+    problem: Problem, name: str, play: PlaySettings, terrain: Terrain, opened: set[int]
+) -> Way:
+    from ..graphs.passages import open_way, walker_way
+
+    if play.keys or name not in ("maze", *[WALKER] * bool(terrain.bodies)):
+        raise InputError(
+            "Keys, and moves that jump or slide, need a grid of cubes. Use walker or maze."
+        )
+    way = (
+        walker_way(problem, terrain.bodies(), play)
+        if terrain.bodies and name == WALKER
+        else open_way(problem, name, opened)
+    )
+    if not any(way.spots):
+        raise InputError(f"No tile of {terrain.name} is open to a path. Name the open tiles.")
+    return way
 
 
 def _merged(ways: Sequence[Way], owners: Sequence[Collection[int]]) -> Way:

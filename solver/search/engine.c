@@ -9,7 +9,7 @@
 #define EXPORT __attribute__((visibility("default")))
 #endif
 
-#define INTERFACE 3 /* raised with engine_native.py's when an exported function changes */
+#define INTERFACE 4 /* raised with engine_native.py's when an exported function changes */
 
 /* Choices */
 
@@ -187,7 +187,7 @@ EXPORT Engine *engine_new(const Tables *tables, int32_t portable) {
     e->words = (tables->variants + 63) / 64;
     e->trouble = -1;
     size_t slot = (tables->directions + 1) * e->words * sizeof(Word);
-    for (e->slots = CACHE_SLOTS; e->slots * slot > CACHE_BYTES;) e->slots /= 2;
+    for (e->slots = CACHE_SLOTS; e->slots > 1 && e->slots * slot > CACHE_BYTES;) e->slots /= 2;
     e->cache = calloc(e->slots, slot);
     e->scratch = malloc(2 * e->words * sizeof(Word));
     e->propagate = propagate_portable;

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .engine import Block, State, Tactics
 from .tables import Tables, Words, to_words
 
-INTERFACE = 3
+INTERFACE = 4
 NO_MEMORY = 4
 
 

@@ -11,7 +11,7 @@ static int gather_supports(Engine *e) {
     for (size_t i = 0; i < sides; i++)
         total += sets->first[t->side_class[i] + 1] - sets->first[t->side_class[i]];
     if (e->words <= DENSE_WORDS) {
-        e->row = (t->directions > 4 ? 8 : 4) * e->words;
+        e->row = (t->directions > 4 ? (t->directions + 3) / 4 * 4 : 4) * e->words;
         if (!(e->rows = calloc((t->variants + 1) * e->row, sizeof(Word)))) return 0;
     } else if (total <= SPARSE_WORDS * sides) {
         e->run_first = malloc((t->variants + 1 + total) * sizeof(int32_t));

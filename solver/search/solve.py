@@ -19,6 +19,10 @@ from .window import window_of
 
 def solve(problem: Problem, settings: Settings, watch: Watch | None = None) -> Level:
     """Raises ImpossibleError or OutOfTimeError where it finds no level."""
+    if problem.topology:
+        from ..graphs.solve import solve_graph
+
+        return solve_graph(problem, settings, watch or Watch(settings.timeout))
     search = Search.of(problem, settings, watch or Watch(settings.timeout))
     try:
         empty = search.settle()
@@ -42,6 +46,10 @@ def solve(problem: Problem, settings: Settings, watch: Watch | None = None) -> L
 
 def possible_variants(problem: Problem, settings: Settings) -> list[int]:
     """The variants that arc consistency leaves in some cell. The others can never appear."""
+    if problem.topology:
+        from ..graphs.search import GraphSearch
+
+        return GraphSearch(problem, Settings(engine=settings.engine), Watch()).possible()
     search = Search.of(problem, Settings(engine=settings.engine), Watch())
     if search.settle() is not None:
         return []

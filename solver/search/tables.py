@@ -72,12 +72,12 @@ def compile_tables(rules: Rules, axes: Sequence[int]) -> Tables:
     heaviest = max(rules.weights) or 1.0
     weights = [max(1, round(weight / heaviest * HEAVIEST)) for weight in rules.weights]
     directions = tuple(2 * axis + back for axis in axes for back in (0, 1))
-    sides = [_side_classes(rules, direction) for direction in directions]
+    sides = [side_classes(rules, direction) for direction in directions]
     no_road = max(1, round(rules.no_road / heaviest * HEAVIEST))
     return Tables(weights, directions, sides, domain_of(rules.roads), no_road)
 
 
-def _side_classes(rules: Rules, direction: int) -> SideClasses:
+def side_classes(rules: Rules, direction: int) -> SideClasses:
     neighbours = [0] * rules.count
     for rule in rules.allowed:
         if rule.axis == direction // 2:

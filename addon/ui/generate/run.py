@@ -17,6 +17,7 @@ from ....solver.model.grid import size_text
 from ....solver.model.growing import Base
 from ....solver.model.marks import Mark
 from ....solver.model.problem import Level
+from ....solver.model.surface import Surface
 from ....solver.search.film import Film
 from ...scene.level_data import stored_level, stored_marks
 from ...scene.level_objects import PARTIAL_KEY, add_level, level_bounds, remove_level
@@ -28,6 +29,7 @@ from ...worker.worker import Worker
 from .. import previews
 from ..doctor.staleness import DIGEST_KEY, source_digest
 from ..overlay import pen
+from ..overlay.floor import Floor, SurfaceFloor, floor_of, floor_to_be
 from ..properties import scene_settings
 from ..status import STATUS
 
@@ -77,20 +79,19 @@ class Run(Task):
             self.origin, rules = source.origin, source.rules
             place = np.array(chosen.level.matrix_world) if chosen.level else np.eye(4)
 
-            def to_cells() -> Any:
+            def floor() -> Floor:
                 blank = blank_level(rules, chosen.settings())
-                return np.linalg.pinv(place @ source.draw(blank).cell_matrix(blank.size))
+                return floor_to_be(blank, source.draw(blank), place)
 
-            settings = replace(chosen.settings(to_cells), marks=_marks_of(chosen.level))
+            settings = chosen.settings(lambda point: floor().cell_at(point))
+            settings = replace(settings, marks=_marks_of(chosen.level, settings.surface))
             settings = replace(settings, play=source.completed(settings).play)
-            self.job = self.adapted(Job(rules, settings, filmed=chosen.watch), chosen)
+            filmed = chosen.watch and not blank_level(rules, settings).problem.topology
+            self.job, self.place = self.adapted(Job(rules, settings, filmed=filmed), chosen), place
             if self.job.filmed:
                 self.blank = blank = blank_level(rules, self.job.settings)
-                self.art, matrix = (
-                    source.plan_art(blank),
-                    source.draw(blank).cell_matrix(blank.size),
-                )
-                self.corners = pen.placed(pen.rectangle(0, 0, *blank.size[:2]), place @ matrix)
+                self.art = source.plan_art(blank)
+                self.corners = pen.placed(pen.rectangle(0, 0, *blank.size[:2]), floor().matrix)
                 self.plan = Plan(self.art, blank.tiles, blank.size)
         if chosen.source == "examples" and isinstance(rules, Learned):
             chosen.learning.show(rules)
@@ -109,13 +110,15 @@ class Run(Task):
 
     def fail(self, error: TilewrightError) -> None:
         """Say why, and show beside the level how far the search got."""
-        settings, labels, grid = self.job.settings, [], None
+        settings, labels, grid, floor = self.job.settings, [], None, None
         if isinstance(error, ImpossibleError):
-            grid = blank_level(self.job.rules, settings).problem.grid
+            grid = (blank := blank_level(self.job.rules, settings)).problem.grid
+            if blank.problem.topology and blank.problem.topology.surface:
+                floor = floor_to_be(blank, self._draw(blank), self.place)
             marks = settings.base.level.problem.marks if settings.base else settings.marks
             labels = [*scene_settings(self._scene()).labels(grid), *(mark.label for mark in marks)]
         STATUS.fail(error, labels)
-        STATUS.failed_grid = grid
+        STATUS.failed_grid, STATUS.failed_floor = grid, floor
         if isinstance(error, OutOfTimeError) and error.partial:
             level = error.partial
             STATUS.show_partial = lambda: self._add_partial(level)
@@ -129,7 +132,11 @@ class Run(Task):
         chosen.level[DIGEST_KEY], STATUS.stale = self.digest, False
         if chosen.partial:
             remove_level(chosen.partial)
-        done = f"{size_text(level.size)}, verified, in {level.solve_seconds:.2f} s"
+        if not level.problem.topology or level.tiles[0].sides == 6:
+            size = size_text(level.size)
+        else:
+            size = f"{level.size[0]:,} quads"
+        done = f"{size}, verified, in {level.solve_seconds:.2f} s"
         STATUS.say((done, "CHECKMARK"), *self._notes(level))
 
     def _add_partial(self, level: Level) -> Any:
@@ -193,7 +200,7 @@ class RefreshRun(Run):
 class AnalysisRun(Run):
     def adapted(self, job: Job, chosen: Any) -> Job:
         size = (0, 0, job.settings.size[2])
-        return Job(job.rules, replace(job.settings, size=size), task="analysis")
+        return Job(job.rules, replace(job.settings, size=size, surface=None), task="analysis")
 
     def finish(self, result: Result) -> None:
         assert result.analysis
@@ -203,14 +210,18 @@ class AnalysisRun(Run):
 
 class DoctorRun(Run):
     def adapted(self, job: Job, chosen: Any) -> Job:
-        return Job(job.rules, job.settings, task="doctor")
+        return Job(job.rules, replace(job.settings, surface=None), task="doctor")
 
     def finish(self, result: Result) -> None:
         STATUS.findings = result.findings
 
 
-def _marks_of(root: Any) -> tuple[Mark, ...]:
-    """A level whose data is damaged can still be generated again."""
+def _marks_of(root: Any, surface: Surface | None) -> tuple[Mark, ...]:
+    """Paint means nothing on another mesh. A level whose data is damaged can be generated again."""
+    floor = root and floor_of(root)
+    before = floor.surface if isinstance(floor, SurfaceFloor) and floor.surface.sides == 4 else None
+    if len({own and len(own.faces) for own in (before, surface)}) > 1:
+        return ()
     try:
         return stored_marks(root) if root else ()
     except InputError:

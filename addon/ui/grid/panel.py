@@ -13,5 +13,10 @@ class TILEWRIGHT_PT_grid(Sidebar, Panel):
         column = layout.column(align=True)
         layers = "Layers" if settings.size[2] else "Layers (Auto)"
         for index, label in enumerate(("Width", "Depth", layers)):
-            column.prop(settings, "size", index=index, text=label)
+            if index == 2 or not settings.is_on_surface():
+                column.prop(settings, "size", index=index, text=label)
         layout.prop(settings, "seed")
+        if settings.source == "collection":
+            row = layout.row(align=True)
+            row.prop(settings, "surface")
+            row.operator_menu_enum("tilewright.add_surface", "shape", text="", icon="ADD")

@@ -46,6 +46,7 @@ class Inspector:
             self.rules = cached_rules(
                 kit_of(f"'{kit.collection.name}'", tiles, looks), kit.settings()
             )
+            self.rules.fit.require_box("Showing neighbours")
             self.surfaces = {name: self.painter.surface(look) for name, look in looks.items()}
         self.origins = {name: np.array(look.origin) for name, look in looks.items()}
 

@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import SpaceView3D
 
 from ....solver.model.grid import Box
-from ...scene.level_objects import PARTIAL_KEY, cell_matrix, level_bounds
+from ...scene.level_objects import PARTIAL_KEY, level_bounds
 from ..common import shown_kit
 from ..neighbours.view import INSPECTOR
 from ..paint.brush import brush_of
@@ -17,6 +17,7 @@ from ..paint.tool import is_active
 from ..properties import scene_settings
 from ..status import STATUS
 from . import frames, marks, pen
+from .floor import Floor, SurfaceFloor, floor_of
 
 _handles: list[Any] = []
 
@@ -49,22 +50,22 @@ def _filmstrip(context: Any) -> Any:
 
 def _draw_level(context: Any) -> None:
     root, brush = current_level(context), brush_of(context)
-    matrix = cell_matrix(root) if root else None
+    floor = floor_of(root) if root else None
     if root and is_active(context):
         SESSION.open_soon(root)
     if STATUS.live:
         picture, corners = STATUS.live
         pen.picture(pen.texture(picture), corners)
-    elif matrix is not None and context.space_data.overlay.show_overlays and root.visible_get():
+    elif floor and context.space_data.overlay.show_overlays and root.visible_get():
         if (canvas := SESSION.ready(root)) and is_active(context):
             gpu.state.depth_test_set("LESS_EQUAL")
-            marks.draw_brush_plane(matrix, canvas.editor.problem.grid.size, brush.layer)
+            marks.draw_brush_plane(floor, canvas.editor.problem.grid.size, brush.layer)
             gpu.state.depth_test_set("NONE")
         if brush.overlays:
-            marks.draw_paint(root, matrix, _listed(context, root, matrix))
-        marks.draw_drag(matrix)
+            marks.draw_paint(root, floor, _listed(context, root, floor))
+        marks.draw_drag(floor)
     if STATUS.failure:
-        marks.draw_failure(_failure_matrix(context, matrix))
+        marks.draw_failure(_failure_floor(context, floor))
     INSPECTOR.draw_in_space()
 
 
@@ -75,13 +76,14 @@ def _on_top() -> None:
     gpu.state.blend_set("NONE")
 
 
-def _listed(context: Any, root: Any, matrix: Any) -> list[tuple[str, Box]]:
-    settings = scene_settings(context.scene)
+def _listed(context: Any, root: Any, floor: Floor) -> list[tuple[str, Box]]:
+    settings, matrix = scene_settings(context.scene), floor.matrix
     entries = [e for e in settings.constraints if e.enabled] if root == settings.level else []
     if not entries or abs(np.linalg.det(matrix)) < 1e-30:
         return []
     corners = pen.placed(level_bounds(root), np.linalg.inv(matrix) @ np.array(root.matrix_world))
     size, found = np.ptp(corners, axis=0).round().astype(int), []
+    size = floor.grid.size if isinstance(floor, SurfaceFloor) else size
     for entry in entries:
         extent = (1, 1, 1) if entry.kind == "pin" else entry.size[:]
         high = np.where(np.equal(extent, 0), size, np.add(entry.cell[:], extent))
@@ -89,14 +91,14 @@ def _listed(context: Any, root: Any, matrix: Any) -> list[tuple[str, Box]]:
     return found
 
 
-def _failure_matrix(context: Any, usual: Any) -> Any:
+def _failure_floor(context: Any, usual: Floor | None) -> Floor:
     """Of the unfinished level if it is shown, or of the level, or of where one would stand."""
     partial = scene_settings(context.scene).partial
     if partial and PARTIAL_KEY in partial and partial.session_uid == STATUS.failed_at:
-        return cell_matrix(partial)
-    if usual is not None:
-        return usual
+        usual = floor_of(partial)
+    if found := STATUS.failed_floor or usual:
+        return found
     matrix, kit = np.eye(4), shown_kit(context)
     if kit:
         matrix[:3] = np.column_stack([np.diag(kit.found_size), kit.found_corner])
-    return matrix
+    return Floor(matrix)

@@ -14,6 +14,7 @@ from ...scene.level_data import REVISION_KEY, stored_marks
 from ...scene.path_curves import FLAWS_KEY
 from ..status import STATUS
 from . import pen
+from .floor import Floor, Shapes, SurfaceFloor
 
 HEIGHT = 0.17  # of a cell, so that paint lies on the ground
 COLOURS = {
@@ -28,32 +29,35 @@ STYLES = ((0.2, 0.9, 1.0), (1.0, 0.6, 0.9), (0.8, 1.0, 0.2), (1.0, 0.6, 0.2))
 ALARM, CAUSE = (1.0, 0.1, 0.08), (1.0, 0.45, 0.1)
 DRAG: list[Triple] = []  # the cells of the stroke that is being made
 
-Shape = tuple[tuple[float, ...], Any, Any]
+Shape = tuple[tuple[float, ...], Shapes]
 _shapes: dict[tuple[int, object], list[Shape]] = {}
 
 
-def draw_paint(root: Any, matrix: Any, listed: list[tuple[str, Box]]) -> None:
+def draw_paint(root: Any, floor: Floor, listed: list[tuple[str, Box]]) -> None:
     """`listed` are the pins and regions of the Constraints panel."""
     key = (root.session_uid, root.get(REVISION_KEY))
     if key not in _shapes:
         if len(_shapes) > 8:
             _shapes.clear()
         try:
-            _shapes[key] = list(_shapes_of(stored_marks(root)))
+            _shapes[key] = list(_shapes_of(stored_marks(root), floor))
         except InputError:
             _shapes[key] = []
-    for colour, faces, lines in _shapes[key]:
-        pen.faces(pen.placed(faces, matrix), (*colour, 0.2))
-        pen.lines(pen.placed(lines, matrix), (*colour, 0.95))
+    for colour, shapes in _shapes[key]:
+        floor.draw(shapes, colour, 0.2)
     if FLAWS_KEY in root:
         broken = list(map(tuple, np.reshape(root[FLAWS_KEY][:], (-1, 3)).tolist()))
-        pen.faces(pen.placed(pen.quads(pen.floors(broken, HEIGHT)), matrix), (*CAUSE, 0.35))
+        floor.draw(floor.flat(broken, HEIGHT), CAUSE, 0.35, 1)
     for kind, box in listed:
         corners = pen.rectangle(*box.low[:2], *box.size[:2]) + (0, 0, box.low[2] + HEIGHT)
-        pen.lines(pen.placed(pen.borders(corners), matrix), (*COLOURS[kind], 0.95))
+        lines = pen.borders(corners)
+        if isinstance(floor, SurfaceFloor):
+            lowest = Box(box.low, (*np.minimum(box.high, floor.grid.size)[:2], box.low[2] + 1))
+            lines = floor.flat(list(lowest.cells()), HEIGHT)[1]
+        floor.draw((lines[:0], lines), COLOURS[kind], 0)
 
 
-def _shapes_of(marks: tuple[Mark, ...]) -> Iterator[Shape]:
+def _shapes_of(marks: tuple[Mark, ...], floor: Floor) -> Iterator[Shape]:
     """Of a mark's cells that lie above each other, the lowest stands for all."""
     cells: defaultdict[str, dict[Triple, None]] = defaultdict(dict)
     for mark in marks:
@@ -63,34 +67,25 @@ def _shapes_of(marks: tuple[Mark, ...]) -> Iterator[Shape]:
         )
     styles = dict(zip(sorted(cells.keys() - COLOURS.keys()), cycle(STYLES)))
     for kind, found in cells.items():
-        yield (
-            styles.get(kind) or COLOURS[kind],
-            pen.quads(pen.floors(list(found), HEIGHT))[: 0 if kind in styles else None],
-            pen.outline(list(found), HEIGHT),
-        )
+        faces, lines = floor.flat(list(found), HEIGHT)
+        yield styles.get(kind) or COLOURS[kind], (faces[: 0 if kind in styles else None], lines)
 
 
-def draw_brush_plane(matrix: Any, size: Triple, layer: int) -> None:
-    width, depth, z = size[0], size[1], min(layer, size[2] - 1) + HEIGHT
-    lines = [[(x, 0, z), (x, depth, z)] for x in range(width + 1)]
-    lines += [[(0, y, z), (width, y, z)] for y in range(depth + 1)]
-    pen.lines(pen.placed(np.reshape(lines, (-1, 3)), matrix), (1, 1, 1, 0.3), 1)
+def draw_brush_plane(floor: Floor, size: Triple, layer: int) -> None:
+    lines = floor.lattice(size, min(layer, size[2] - 1) + HEIGHT)
+    pen.lines(pen.placed(lines, floor.matrix), (1, 1, 1, 0.3), 1)
 
 
-def draw_drag(matrix: Any) -> None:
+def draw_drag(floor: Floor) -> None:
     if DRAG:
-        cells = list(dict.fromkeys(DRAG))
-        pen.faces(pen.placed(pen.quads(pen.floors(cells, HEIGHT)), matrix), (1, 1, 1, 0.2))
-        pen.lines(pen.placed(pen.outline(cells, HEIGHT), matrix), (1, 1, 1, 1))
+        floor.draw(floor.flat(list(dict.fromkeys(DRAG)), HEIGHT), (1, 1, 1), 0.2)
 
 
-def draw_failure(matrix: Any) -> None:
+def draw_failure(floor: Floor) -> None:
     """The cell that nothing fits, and those of each cause. Or where the search kept failing."""
     failure: Any = STATUS.failure
     causes = [cell for cause in getattr(failure, "causes", ()) for cell in cause.cells]
     worst = getattr(failure, "trouble", ()) or [getattr(failure, "cell", None)]
     for colour, cells in ((CAUSE, set(causes) - set(worst)), (ALARM, set(filter(None, worst)))):
         if cells:
-            sides = pen.cubes(list(cells))
-            pen.faces(pen.placed(pen.quads(sides), matrix), (*colour, 0.16))
-            pen.lines(pen.placed(pen.borders(sides), matrix), (*colour, 1), 2.5)
+            floor.draw(floor.solid(list(cells)), colour, 0.16, 2.5)

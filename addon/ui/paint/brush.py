@@ -12,6 +12,8 @@ from ....solver.model.errors import InputError
 from ....solver.model.grid import Box, Triple
 from ....solver.model.marks import Mark
 from ....solver.model.tags import PREFIX, variants_called
+from ....solver.model.topology import Topology
+from ....solver.play.graph import place_of
 from .session import SESSION
 
 MODES = (
@@ -27,13 +29,16 @@ MODES = (
 )
 BOXES = ("lock", "release", "redo")
 TAGGED = ("only", "ban", "weight")
-TURNS = (
-    ("any", "Any", "Whichever fits best"),
-    *(
-        (str(n), f"{90 * n}\N{DEGREE SIGN}", "Turned anticlockwise. R turns it on")
-        for n in range(4)
-    ),
-)
+TURNS: dict[int, Any] = {
+    sides: [
+        ("any", "Any", "Whichever fits best"),
+        *(
+            (str(n), f"{360 // sides * n}\N{DEGREE SIGN}", "Anticlockwise. R turns it on")
+            for n in range(sides)
+        ),
+    ]
+    for sides in (4, 6)
+}
 _NO_TILES: Any = [("0", "No Level", "", 0, 0)]
 
 
@@ -59,6 +64,13 @@ def _tile_chosen(brush: Any, context: Any) -> None:
         brush.layer = min(layers, key=lambda z: abs(z - brush.layer), default=brush.layer)
 
 
+def _columns_on(topology: Topology, path: list[int], mode: str, width: int) -> list[int]:
+    """A box is a disc, from its middle to its rim."""
+    if mode in BOXES:
+        return topology.within(path[:1], len(topology.line(path[0], path[-1])) - 1)
+    return path if mode == "tile" or width == 1 else topology.within(path, width // 2)
+
+
 class TilewrightBrush(PropertyGroup):
     __annotations__ = {
         "mode": EnumProperty(name="Brush", description="What a stroke does", items=MODES),
@@ -75,7 +87,11 @@ class TilewrightBrush(PropertyGroup):
             get=_number,
             set=_choose,
         ),
-        "turn": EnumProperty(name="Turn", description="How the tile lies", items=TURNS),
+        "turn": EnumProperty(
+            name="Turn",
+            description="How the tile lies",
+            items=lambda brush, context: TURNS[SESSION.sides],
+        ),
         "mirror": BoolProperty(name="Mirror", description="Place its mirror image (Shift R)"),
         "tag": StringProperty(
             name="Tag",
@@ -121,6 +137,11 @@ class TilewrightBrush(PropertyGroup):
         """The cells that a drag along this path covers."""
         grid = editor.problem.grid
         layers = range(grid.size[2]) if mode in (*BOXES, "ban", "weight") else [path[0][2]]
+        if topology := editor.problem.topology:
+            columns = _columns_on(
+                topology, [place_of(grid, (x, y, 0)) for x, y, _ in path], mode, self.width
+            )
+            return [grid.cell_at(z * topology.count + n) for n in columns for z in layers]
         if mode in BOXES:
             box = Box.around([path[0], path[-1]])
             return list(Box((*box.low[:2], 0), (*box.high[:2], grid.size[2])).cells())
@@ -133,7 +154,7 @@ class TilewrightBrush(PropertyGroup):
     def mark(self: Any, mode: str, path: Sequence[Triple], editor: Editor) -> Mark:
         cells = tuple(self.footprint(mode, path, editor) or path)
         if mode == "tile":
-            turn = None if self.turn == "any" else int(self.turn)
+            turn = int(self.turn) if self.turn.isdigit() else None
             mirror = self.mirror if self.mirror or turn is not None else None
             return Mark("pin", cells, (self.tile or SESSION.names[0],), turn, mirror)
         if mode == "style":

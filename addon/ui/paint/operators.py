@@ -11,6 +11,7 @@ from ....solver.model.grid import Grid, Triple, line_of
 from ....solver.model.marks import Mark
 from ....solver.model.steering import label_of
 from ....solver.model.tags import CLEAR, PREFIX, SOLID
+from ....solver.play.graph import place_of
 from ...scene.level_data import stored_level
 from ...scene.level_objects import cell_matrix, level_of
 from ...scene.masks import mask_mark
@@ -90,7 +91,7 @@ class TILEWRIGHT_OT_paint(_OnLevel, Operator):
         grid = SESSION.open(context.scene, root).editor.problem.grid
         if not (grid.has(self.cell) and grid.has(last)):
             raise InputError(f"The stroke is not inside '{root.name}'. Cells count from 0.")
-        return self.apply(context, root, self._mark(context, list(line_of(self.cell, last))))
+        return self.apply(context, root, self._mark(context, _line(context, self.cell[:], last[:])))
 
     def invoke(self: Any, context: Any, event: Event) -> Outcome:
         try:
@@ -113,7 +114,7 @@ class TILEWRIGHT_OT_paint(_OnLevel, Operator):
         released = event.type == "LEFTMOUSE" and event.value == "RELEASE"
         cell = (event.type == "MOUSEMOVE" or released) and _pointed(context, event, clamp=True)
         if cell and cell != self.path[-1]:
-            for step in list(line_of(self.path[-1], cell))[1:]:  # going back shortens the stroke
+            for step in _line(context, self.path[-1], cell)[1:]:  # going back shortens the stroke
                 self.path = self.path[:-1] if self.path[-2:-1] == [step] else [*self.path, step]
             self._follow(context)
         if not released:
@@ -138,6 +139,14 @@ class TILEWRIGHT_OT_paint(_OnLevel, Operator):
             self.good = stroke(context, current_level(context), mark, again=self.painted)
             self.painted = True
         redraw()
+
+
+def _line(context: Any, first: Triple, last: Triple) -> list[Triple]:
+    problem = SESSION.open(context.scene, current_level(context)).editor.problem
+    if not (topology := problem.topology):
+        return list(line_of(first, last))
+    ends = (place_of(problem.grid, (x, y, 0)) for x, y, _ in (first, last))
+    return [problem.grid.cell_at(first[2] * topology.count + n) for n in topology.line(*ends)]
 
 
 def _pointed(context: Any, event: Event, clamp: bool) -> Triple | None:
@@ -185,10 +194,10 @@ class TILEWRIGHT_OT_adjust_brush(_OnLevel, Operator):
 
     @reporting
     def execute(self: Any, context: Any) -> Outcome:
-        brush, turns = brush_of(context), [turn for turn, _, _ in TURNS]
         top = SESSION.open(context.scene, current_level(context)).editor.problem.grid.size[2] - 1
+        brush, turns = brush_of(context), [turn for turn, _, _ in TURNS[SESSION.sides]]
         if self.change == "turn":
-            brush.turn = turns[(turns.index(brush.turn) + 1) % len(turns)]
+            brush.turn = turns[(turns.index(brush.turn or "any") + 1) % len(turns)]
         brush.mirror ^= self.change == "mirror"
         brush.layer = min(min(brush.layer, top) + {"up": 1, "down": -1}.get(self.change, 0), top)
         redraw()
@@ -268,12 +277,12 @@ class TILEWRIGHT_OT_apply_mask(_OnLevel, Operator):
     @reporting
     def execute(self: Any, context: Any) -> Outcome:
         root = current_level(context)
-        grid = SESSION.open(context.scene, root).editor.problem.grid
+        problem = SESSION.open(context.scene, root).editor.problem
         tag = {"fill": SOLID, "clear": CLEAR}.get(self.use)
         context.view_layer.update()
         with scratch_data():
             tiles = (PREFIX + tag,) if tag else brush_of(context).tags()
-            mark = mask_mark(context.active_object, cell_matrix(root), grid, tiles)
+            mark = mask_mark(context.active_object, cell_matrix(root), problem, tiles)
         return self.apply(context, root, mark)
 
 

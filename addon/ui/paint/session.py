@@ -16,6 +16,7 @@ from ...canvas import Canvas
 from ...scene.level_objects import LIBRARY_KEY, PARTIAL_KEY, level_bounds, level_of
 from ...scene.parts import Look, Part
 from ...scene.prototypes import Drawing
+from ...scene.surfaces import LAYING_KEY
 from ...scene.thumbnails import Painter
 from ...source import Request
 from ...sources import load_source
@@ -37,6 +38,7 @@ class Session:
     names: list[str] = field(default_factory=list)
     tags: list[str] = field(default_factory=list)
     styles: list[str] = field(default_factory=list)
+    sides: int = 4
     unusable: object = None  # the state of a level that could not be opened
 
     def ready(self, root: Any) -> Canvas | None:
@@ -55,6 +57,7 @@ class Session:
 
         self.canvas = canvas = Canvas(root, draw, settings.engine)
         self.tags = offered_tags(canvas.editor.problem)
+        self.sides = canvas.editor.problem.variants[0].sides
         self.styles = list(filter(None, canvas.editor.problem.games))
         library = f"{root[LIBRARY_KEY].session_uid} {len(canvas.editor.problem.variants)}"
         if library != self.library:
@@ -79,6 +82,9 @@ class Session:
         self.names = list(dict.fromkeys(variant.name for variant in problem.variants))
         low, high = level_bounds(root)
         cell = np.array([low, low + (high - low) / problem.grid.size])
+        if problem.topology:
+            size, corner = np.reshape(root[LIBRARY_KEY][LAYING_KEY][:6], (2, 3))
+            cell = np.array([corner, corner + size])
         painter, drawn = Painter(), set()
         for holder in [] if bpy.app.background else root[LIBRARY_KEY].children:
             name = next(item["tile"] for item in holder.objects if TILE_NUMBER in item)

@@ -6,12 +6,14 @@ import bpy
 import numpy as np
 from bpy.types import UILayout, WorkSpaceTool
 
-from ...scene.level_objects import cell_matrix
 from ..overlay import pen
+from ..overlay.floor import floor_of
 from .brush import BOXES, TAGGED, brush_of
 from .operators import TOOL
 from .pointing import SURFACE, cell_under
 from .session import SESSION, current_level
+
+ARROW = np.array([-0.3, 0.35, 0.35, 0.1 + 0.2j, 0.35, 0.1 - 0.2j])
 
 
 def _key(key: str, change: str, **modifiers: bool) -> tuple[Any, ...]:
@@ -77,22 +79,15 @@ class BrushTool(WorkSpaceTool):
     def draw_cursor(context: Any, tool: Any, xy: tuple[int, int]) -> None:
         """The cells under the brush, with an arrow the way that a turned tile's +X points."""
         root, brush, region = current_level(context), brush_of(context), context.region
-        if not (canvas := SESSION.ready(root)):
+        if not ((canvas := SESSION.ready(root)) and (floor := floor_of(root))):
             return
         place = (xy[0] - region.x, xy[1] - region.y)
         if not (cell := cell_under(context, root, canvas.editor.problem.grid, brush.layer, place)):
             return
         cells = [c for c in brush.footprint(brush.mode, [cell], canvas.editor) if c[2] == cell[2]]
-        lines = pen.outline(np.array(cells), SURFACE)
-        if brush.mode == "tile" and brush.turn != "any":
-            arrow = np.array([-0.3, 0.35, 0.35, 0.1 + 0.2j, 0.35, 0.1 - 0.2j]) * 1j ** int(
-                brush.turn
-            )
-            tips = np.stack([arrow.real + 0.5, arrow.imag + 0.5, arrow.real * 0 + SURFACE], axis=1)
-            lines = np.concatenate([lines, tips + cell])
-        flat = pen.on_screen(context, pen.placed(lines, cell_matrix(root))) + (
-            region.x,
-            region.y,
-            0,
-        )
-        pen.lines(flat, (1, 1, 1, 1), 2.5)
+        lines = floor.flat(cells, SURFACE)[1]
+        if brush.mode == "tile" and brush.turn not in ("any", ""):
+            arrow = ARROW * 1j ** (int(brush.turn) * 4 / SESSION.sides)
+            lines = np.concatenate([lines, floor.inside(cell, arrow, SURFACE)])
+        flat = pen.on_screen(context, pen.placed(lines, floor.matrix))
+        pen.lines(flat + (region.x, region.y, 0), (1, 1, 1, 1), 2.5)

@@ -1,6 +1,5 @@
 """Paths and counts as the panel has them."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -18,6 +17,7 @@ from bpy.props import (
 from bpy.types import Object, PropertyGroup
 
 from ....solver.model.errors import InputError
+from ....solver.model.grid import Triple
 from ....solver.model.play import Amount, PlaySettings
 from ....solver.model.tiles import words_of
 from ....solver.play.places import CORNERS, SIDES
@@ -116,9 +116,9 @@ class TilewrightPlay(PropertyGroup):
     }
 
     def settings(
-        self: Any, by_game: tuple[str, ...], to_cells: Callable[[], Any] | None
+        self: Any, by_game: tuple[str, ...], to_cells: Callable[[Any], Triple] | None
     ) -> PlaySettings:
-        """`to_cells` gives the matrix from the world to the level's cells."""
+        """`to_cells` gives the cell of a point in the world."""
         amounts = tuple(entry.amount() for entry in self.amounts if entry.enabled)
         plain = {**values_of(self, PlaySettings), "amounts": amounts}
         plain["soft" if self.id_data.tilewright.source == "blend" else "hard"] = False
@@ -138,7 +138,7 @@ class TilewrightPlay(PropertyGroup):
             **plain,
         )
 
-    def _place(self, name: str, to_cells: Callable[[], Any] | None) -> str:
+    def _place(self, name: str, to_cells: Callable[[Any], Triple] | None) -> str:
         choice, item = getattr(self, name), getattr(self, f"{name}_object")
         if choice != "object":
             return {"usual": "", "text": getattr(self, f"{name}_text")}.get(choice, choice)
@@ -146,7 +146,7 @@ class TilewrightPlay(PropertyGroup):
             raise InputError(f"The {name} has no object. Choose one under Playability.")
         if not to_cells:
             return ""
-        x, y, z, _ = to_cells() @ np.array(item.matrix_world)[:, 3]
+        x, y, z = to_cells(np.array(item.matrix_world)[:3, 3])
         if min(x, y) < 0:
             raise InputError(f"'{item.name}' is outside the level. Move it to the {name}.")
-        return f"{math.floor(x)},{math.floor(y)}" + f",{math.floor(z)}" * bool(z >= 1)
+        return f"{x},{y}" + f",{z}" * (z >= 1)

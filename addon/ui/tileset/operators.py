@@ -45,6 +45,24 @@ class TILEWRIGHT_OT_load_town(Operator):
         return {"FINISHED"}
 
 
+class TILEWRIGHT_OT_load_hexes(Operator):
+    """Add the bundled kit of hexagons to the scene, and use it"""
+
+    bl_idname = "tilewright.load_hexes"
+    bl_label = "Load Hexagons"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return in_object_mode(cls, context)
+
+    @reporting
+    def execute(self, context: Any) -> Outcome:
+        add_kit(context.scene, bundled_sets()["hexes"])
+        scene_settings(context.scene).collection.name = "Hexagon Kit"
+        return {"FINISHED"}
+
+
 class TILEWRIGHT_OT_import_kit(Operator):
     """Import a folder of glTF, OBJ or FBX files as a kit, with a tile for each file"""
 

@@ -38,9 +38,11 @@ class TILEWRIGHT_PT_tileset(Sidebar, Panel):
         row = layout.row(align=True)
         row.prop(settings, "collection")
         row.operator("tilewright.refresh", text="", icon="FILE_REFRESH")
-        row = layout.row(align=True)
-        row.operator("tilewright.import_kit", icon="FILE_FOLDER")
-        row.operator("tilewright.load_town", icon="HOME")
+        column = layout.column(align=True)
+        column.operator("tilewright.import_kit", icon="FILE_FOLDER")
+        row = column.row(align=True)
+        row.operator("tilewright.load_town", text="Town", icon="HOME")
+        row.operator("tilewright.load_hexes", text="Hexagons", icon="SEQ_CHROMA_SCOPE")
         kit = shown_kit(context)
         if kit and kit.problem:
             paragraph(layout, context, kit.problem, "ERROR")
@@ -64,6 +66,7 @@ class TILEWRIGHT_PT_cell(_KitPanel, Panel):
         column = layout.column()
         column.enabled = not kit.guess_size
         column.prop(kit, "found_size" if kit.guess_size else "cell_size", text=" ")
+        layout.prop(kit, "shape", text="Shape")
         layout.prop(kit, "origin")
         if kit.origin == "auto":
             split = layout.split(factor=0.4)

@@ -101,7 +101,10 @@ class TilewrightKit(PropertyGroup):
         "pairs": CollectionProperty(type=TilewrightPair),
         "active": IntProperty(name="Tile", description="The tile whose settings are shown"),
         **properties_of(
-            KitSettings, cell_size={"subtype": "XYZ_LENGTH"}, origin={"update": _guess_again}
+            KitSettings,
+            cell_size={"subtype": "XYZ_LENGTH"},
+            origin={"update": _guess_again},
+            shape={"update": _guess_again},
         ),
         "guess_size": BoolProperty(
             name="Guess",

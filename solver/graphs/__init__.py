@@ -1,0 +1,1 @@
+"""Levels on graphs, on hexagons and on meshes of quads."""
