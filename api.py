@@ -18,6 +18,7 @@ from .addon.outputs import (
     write_level,
     write_rules,
 )
+from .addon.puzzle_files import write_puzzles
 from .addon.source import BY_WINDOWS, Request
 from .addon.sources import open_source
 from .addon.surface_files import open_surface
@@ -44,6 +45,8 @@ from .solver.model.settings import KitSettings, LearnSettings, OutputSettings, P
 from .solver.model.surface import Surface
 from .solver.model.verify import find_flaws
 from .solver.play.paths import paths_of
+from .solver.puzzles.generate import generate_puzzles
+from .solver.puzzles.model import Flow, Puzzle, PuzzleSettings, Strimko
 from .solver.results import read_result, verify_result
 
 __all__ = [
@@ -54,6 +57,7 @@ __all__ = [
     "Census",
     "Filmstrip",
     "FilmstripSettings",
+    "Flow",
     "ImpossibleError",
     "InputError",
     "KitSettings",
@@ -66,8 +70,10 @@ __all__ = [
     "Pair",
     "Pin",
     "PlaySettings",
+    "PuzzleSettings",
     "Region",
     "Settings",
+    "Strimko",
     "StyleSettings",
     "TilewrightError",
     "analyze",
@@ -80,6 +86,7 @@ __all__ = [
     "mask",
     "paint",
     "paths",
+    "puzzles",
     "save",
     "surface",
     "verify",
@@ -137,12 +144,17 @@ def filmstrip(
     return strip
 
 
+def puzzles(settings: PuzzleSettings | None = None) -> list[Puzzle]:
+    """Verified Strimko or Flow puzzles, all different."""
+    return generate_puzzles(settings or PuzzleSettings())
+
+
 def surface(mesh: Any) -> Surface:
     """For `Settings.surface`: from a file, an object in Blender, or a pair of points and faces."""
     return open_surface(mesh)
 
 
-def verify(level: Level | Filmstrip) -> None:
+def verify(level: Level | Filmstrip | list[Puzzle]) -> None:
     """Raise BrokenLevelError unless it obeys every rule and constraint."""
     verify_result(level)
 
@@ -207,7 +219,7 @@ def analyze(
 
 
 def save(
-    level: Level | Learned | Filmstrip,
+    level: Level | Learned | Filmstrip | list[Puzzle],
     path: str | os.PathLike[str],
     *,
     gpu_instancing: bool = False,
@@ -218,6 +230,10 @@ def save(
     if isinstance(level, Learned):
         check_output(target, RULE_FORMATS)
         write_rules(target, level)
+        return
+    if isinstance(level, list):
+        verify(level)
+        write_puzzles(target, level)
         return
     if isinstance(level, Filmstrip):
         verify(level)
@@ -238,7 +254,7 @@ def save(
 
 
 def load(path: str | os.PathLike[str]) -> Any:
-    """Read the .json of a level or of a filmstrip."""
+    """Read the .json of a level, of a filmstrip or of puzzles."""
     return read_result(Path(path))
 
 

@@ -18,6 +18,7 @@ VERBS = {
     "verify": "check a saved level against its rules and constraints",
     "batch": "make every level of a job file that is not made yet",
     "filmstrip": "make a puzzle level with its solution, from playthroughs",
+    "puzzle": "make Strimko or Flow puzzles",
 }
 CANCELLED = 130
 

@@ -13,7 +13,7 @@ from ...solver.results import read_result, verify_result
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "level", metavar="LEVEL", type=Path, help="A .json that generate or filmstrip wrote"
+        "level", metavar="LEVEL", type=Path, help="A .json that generate, filmstrip or puzzle wrote"
     )
 
 
@@ -23,6 +23,9 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
         verify_result(level)
     except BrokenLevelError as error:
         raise BrokenLevelError(f"{arguments.level}: {error}") from None
+    if isinstance(level, list):
+        print(f"Each solution in {arguments.level} obeys the rules.", file=sys.stderr)
+        return {"count": len(level)}
     size = level.puzzle.size if isinstance(level, Filmstrip) else level.size
     print(f"{arguments.level} ({size_text(size)}) obeys every rule.", file=sys.stderr)
     return {"size": size}

@@ -165,6 +165,13 @@ def _write(
     write_atomically(path, document.gltf() if path.suffix.lower() == ".gltf" else document.glb())
 
 
+def export_plainly(path: Path, root: Any) -> None:
+    """The collection that an object is in."""
+    document = Document(exported_tiles([root]))
+    document.json["scenes"][0]["name"] = root.name
+    write_atomically(path, document.gltf() if path.suffix.lower() == ".gltf" else document.glb())
+
+
 def exported_tiles(roots: list[Object]) -> bytes:
     """Blender's own glTF of the prototypes, which carries their materials and textures."""
     with tempfile.TemporaryDirectory() as folder, scratch_scene() as scene:

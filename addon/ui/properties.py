@@ -35,6 +35,7 @@ from .examples.properties import (
 from .filmstrip import properties as filmstrip
 from .options import RELATIVE_PATH, properties_of, values_of
 from .play.properties import TilewrightAmount, TilewrightPlay
+from .puzzle.properties import TilewrightPuzzle
 from .status import STATUS
 from .tileset.properties import TilewrightKit, TilewrightPair, TilewrightTile
 
@@ -42,6 +43,7 @@ VERSION = 1
 _MODES = (
     ("level", "Level", "A level from a kit or from examples"),
     ("filmstrip", "Filmstrip", "A puzzle level with its solution, from playthroughs"),
+    ("puzzle", "Puzzle", "Strimko and Flow"),
 )
 _SOURCES = (
     ("collection", "Collection", "A kit: each object, instance or child collection is a tile"),
@@ -75,6 +77,7 @@ class TilewrightSettings(PropertyGroup):
             name="Mode", description="What is made", items=_MODES, update=lambda a, b: STATUS.say()
         ),
         "filmstrip": PointerProperty(type=filmstrip.TilewrightFilmstrip),
+        "puzzle": PointerProperty(type=TilewrightPuzzle),
         "source": EnumProperty(name="Source", description="Where tiles come from", items=_SOURCES),
         "collection": PointerProperty(
             name="Kit",
@@ -192,6 +195,7 @@ CLASSES = (
     filmstrip.TilewrightPiece,
     filmstrip.TilewrightFramePaint,
     filmstrip.TilewrightFilmstrip,
+    TilewrightPuzzle,
     TilewrightSettings,
 )
 

@@ -47,6 +47,8 @@ from .paint.tool import BrushTool
 from .play import operators as play_operators
 from .play import panel as play
 from .properties import register_properties, scene_settings, unregister_properties
+from .puzzle import operators as puzzle_operators
+from .puzzle import panel as puzzle
 from .solver import panel as solver
 from .status import STATUS
 from .tileset import operators as tileset_operators
@@ -105,6 +107,8 @@ CLASSES = (
     filmstrip_editor.TILEWRIGHT_OT_choose_frame_tile,
     filmstrip_editor.TILEWRIGHT_OT_keep_in_filmstrip,
     filmstrip_editor.TILEWRIGHT_OT_clear_frame_paint,
+    puzzle_operators.TILEWRIGHT_OT_generate_puzzles,
+    puzzle_operators.TILEWRIGHT_OT_export_puzzles,
     filmstrip.TILEWRIGHT_UL_playthroughs,
     play.TILEWRIGHT_UL_amounts,
     blend.TILEWRIGHT_UL_styles,
@@ -142,6 +146,7 @@ CLASSES = (
     filmstrip.TILEWRIGHT_PT_moves,
     filmstrip.TILEWRIGHT_PT_pieces,
     filmstrip.TILEWRIGHT_PT_filmstrip_rules,
+    puzzle.TILEWRIGHT_PT_puzzle,
 )
 _commands: list[Any] = []
 

@@ -35,6 +35,7 @@ class Status:
     findings: tuple[Finding, ...] | None = None
     film: tuple[Film, Art, Level] | None = None
     live: Any = None  # a picture of the search, and the matrix of its plan
+    features: dict[str, float] = field(default_factory=dict)  # of the latest puzzles
     stale: bool = False
 
     def say(self, *lines: tuple[str, str]) -> None:

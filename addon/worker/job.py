@@ -15,18 +15,21 @@ from ...solver.filmstrip.settings import FilmstripSettings
 from ...solver.formats.files import write_atomically
 from ...solver.formats.filmstrip_file import filmstrip_bytes, filmstrip_from_data
 from ...solver.formats.level_file import level_bytes, read_level
+from ...solver.formats.puzzle_file import puzzle_bytes, puzzles_from_data
 from ...solver.generate import Rulebook, generate
 from ...solver.model.art import Texels
 from ...solver.model.errors import Cause, ImpossibleError, OutOfTimeError, TilewrightError
 from ...solver.model.problem import Level
 from ...solver.model.settings import Settings
+from ...solver.puzzles.generate import generate_puzzles
+from ...solver.puzzles.model import Puzzle, PuzzleSettings
 from ...solver.search.film import Film
 from ...solver.search.watch import Pool, Progress
 from .live import Broadcast, write_film
 from .processes import ProcessPool, usable_cores
 
 PICTURE, PROGRESS, RESULT, PARTIAL = "picture.npy", "progress", "result.json", "partial.json"
-FILMSTRIP = "filmstrip.json"
+FILMSTRIP, PUZZLES = "filmstrip.json", "puzzles.json"
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Result:
     findings: tuple[Finding, ...] = ()
     film: Film | None = None
     filmstrip: Filmstrip | None = None
+    puzzles: tuple[Puzzle, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -85,7 +89,16 @@ class FilmstripJob:
         )
 
 
-def run_job(folder: Path, job: Job | FilmstripJob) -> None:
+@dataclass(frozen=True)
+class PuzzleJob:
+    settings: PuzzleSettings
+    filmed = False
+
+    def run(self, progress: Progress | None = None, *_: object) -> Result:
+        return Result(puzzles=tuple(generate_puzzles(self.settings, progress)))
+
+
+def run_job(folder: Path, job: Job | FilmstripJob | PuzzleJob) -> None:
     """The child's side."""
     shown = 0
 
@@ -96,7 +109,7 @@ def run_job(folder: Path, job: Job | FilmstripJob) -> None:
             (folder / PROGRESS).write_text(str(shown))
 
     pool = ProcessPool(usable_cores())
-    broadcast = Broadcast(folder, paced=not job.settings.timeout)
+    broadcast = Broadcast(folder, paced=isinstance(job, Job) and not job.settings.timeout)
     film = Film(broadcast) if job.filmed else None
     try:
         result = job.run(progress, pool if pool.size > 1 else None, film)
@@ -109,6 +122,8 @@ def run_job(folder: Path, job: Job | FilmstripJob) -> None:
         if result.filmstrip:
             report["filmstrip"] = result.filmstrip.solve_seconds
             write_atomically(folder / FILMSTRIP, filmstrip_bytes(result.filmstrip))
+        if result.puzzles:
+            write_atomically(folder / PUZZLES, puzzle_bytes(result.puzzles))
         if result.analysis:
             report["analysis"] = result.analysis[0].data()
             np.save(folder / PICTURE, result.analysis[1])
@@ -143,6 +158,9 @@ def read_result(folder: Path) -> Result | None:
     if "filmstrip" in report:
         strip = filmstrip_from_data(json.loads((folder / FILMSTRIP).read_bytes()), "The filmstrip")
         return Result(filmstrip=replace(strip, solve_seconds=report["filmstrip"]))
+    if (folder / PUZZLES).exists():
+        data = json.loads((folder / PUZZLES).read_bytes())
+        return Result(puzzles=tuple(puzzles_from_data(data, "The puzzles")))
     if "analysis" in report:
         return Result(analysis=(Analysis(**report["analysis"]), np.load(folder / PICTURE)))
     levels = (

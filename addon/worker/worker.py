@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...solver.model.errors import TilewrightError
 from ...solver.search.film import Film
-from .job import FilmstripJob, Job, Result, read_progress, read_result, run_job
+from .job import FilmstripJob, Job, PuzzleJob, Result, read_progress, read_result, run_job
 from .live import Shot, read_film, read_live
 from .processes import STOPPED, Child
 
@@ -22,7 +22,7 @@ class Worker:
     def busy(self) -> bool:
         return self.folder is not None
 
-    def start(self, job: Job | FilmstripJob) -> None:
+    def start(self, job: Job | FilmstripJob | PuzzleJob) -> None:
         if self.busy or (self.child and self.child.ended):
             self.stop()
         try:

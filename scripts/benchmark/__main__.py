@@ -5,7 +5,18 @@ import os
 import tempfile
 from pathlib import Path
 
-from . import blending, connectors, filmstrips, kits, learning, painting, rule_files, samples, scale
+from . import (
+    blending,
+    connectors,
+    filmstrips,
+    kits,
+    learning,
+    painting,
+    puzzles,
+    rule_files,
+    samples,
+    scale,
+)
 from .timing import Bench
 
 PARTS = {
@@ -16,6 +27,7 @@ PARTS = {
     "painting": painting,
     "blending": blending,
     "filmstrips": filmstrips,
+    "puzzles": puzzles,
     "learning": learning,
     "connectors": connectors,
 }

@@ -23,6 +23,13 @@ class Network:
     tables: Tables
     neighbours: NDArray[np.int32]
 
+    def fits(self, cells: NDArray[np.int32], cell: int) -> bool:
+        """Whether the rules allow a cell's variant among those of its neighbours."""
+        return all(
+            other < 0 or side.support[side.of_variant[cells[cell]]] >> int(cells[other]) & 1
+            for side, other in zip(self.tables.sides, self.neighbours[cell].tolist(), strict=True)
+        )
+
 
 def network_of(problem: Problem) -> Network:
     edges: dict[tuple[tuple[int, ...], ...], tuple[SideClasses, list[np.ndarray]]] = {}

@@ -42,6 +42,8 @@ class GraphSearch:
         self.tuning = Tuning(problem.grid, self.tables, settings, problem.rules.sweep)
         self.trouble: Counter[int] = Counter()
         self._layers = np.arange(problem.grid.size[2])[:, None] * self.topology.count
+        count = problem.grid.cell_count
+        self._whole = np.arange(count, dtype=np.int32), np.zeros(count, bool)
         self.constrain(problem)
 
     def constrain(self, problem: Problem) -> None:
@@ -51,11 +53,9 @@ class GraphSearch:
 
     def settle(self) -> None:
         """Make all domains arc consistent, or raise NoLevel."""
-        count, empty = len(self.domains), ~self.domains.any(axis=1)
-        rows, free = np.arange(count, dtype=np.int32), np.zeros(count, bool)
-        if empty.any():
+        if (empty := ~self.domains.any(axis=1)).any():
             raise NoLevel(int(empty.argmax()), searched=False)
-        narrowed = self.engine.narrow(Block(self.network.neighbours, rows, free, self.domains))
+        narrowed = self.engine.narrow(Block(self.network.neighbours, *self._whole, self.domains))
         if narrowed is None:
             raise NoLevel(self.engine.trouble, searched=False)
         self.domains, self.settled = narrowed, True
@@ -89,16 +89,26 @@ class GraphSearch:
         if wishes is not None and state == State.RUNNING:
             self.engine.prefer(np.arange(len(free), dtype=np.int32), wishes)
         self.watch.tick(1 + len(index) // 4)
-        while state == State.RUNNING:
-            before = self.engine.steps
-            state = self.engine.run(STEPS_PER_TICK)
-            self.watch.tick(self.engine.steps - before)
-        if state == State.SOLVED:
+        if (state := self._finished(state)) == State.SOLVED:
             return self.engine.variants()[: len(free)]
         worst = int(index[min(max(self.engine.trouble, 0), len(index) - 1)])
         self.trouble[worst] += 1
         if state == State.IMPOSSIBLE and not (block.start < 0).any():
             raise NoLevel(worst, searched=True)
+        return state
+
+    def fill(self, neighbours: NDArray[np.int32]) -> NDArray[np.int32] | None:
+        """One try at all the cells of a settled graph, or of another with the same relations."""
+        rows, free = self._whole
+        block = Block(neighbours, rows, free, self.domains)
+        state = self.engine.begin(block, self.tuning.tactics(self.random.next(), 0))
+        return self.engine.variants() if self._finished(state) == State.SOLVED else None
+
+    def _finished(self, state: State) -> State:
+        while state == State.RUNNING:
+            before = self.engine.steps
+            state = self.engine.run(STEPS_PER_TICK)
+            self.watch.tick(self.engine.steps - before)
         return state
 
     def punch_out(self, cells: Cells, patience: float = np.inf) -> bool:

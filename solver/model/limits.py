@@ -46,3 +46,7 @@ FILMSTRIP_CHOICES = 5_000_000  # cells of all frames, times the moves
 GRAPH_TILES = 2_000
 NEIGHBOURS = 4_096  # of one cell
 GRAPH_SLOTS = 1 << 26  # cells times the places for their neighbours
+STRIMKO_SIDE = 10
+FLOW_SIDE = 32
+PUZZLE_CELLS = 10_000_000  # in a batch
+DRAWN_CELLS = 20_000  # of the puzzles in one picture or mesh file

@@ -14,6 +14,7 @@ from .run import WORKER
 _OPERATORS = {
     "level": ("tilewright.generate", "tilewright.drop_cause"),
     "filmstrip": ("tilewright.generate_filmstrip", "tilewright.clear_frame_paint"),
+    "puzzle": ("tilewright.generate_puzzles", ""),
 }
 
 

@@ -33,8 +33,9 @@ class TILEWRIGHT_OT_add_surface(Operator):
         settings, kit = scene_settings(context.scene), shown_kit(context)
         width, depth = (side or 16 for side in settings.size[:2])
         surface = made_surface(self.shape, width, depth, settings.seed)
-        settings.surface = surface_object(
-            "Surface", surface, (kit and kit.found_size[0]) or TOWN_CELL
-        )
+        cell = (kit and kit.found_size[0]) or TOWN_CELL
+        settings.surface = surface_object("Surface", surface, cell)
+        # Where a grid would lie, clear of a bundled kit.
+        settings.surface.location = -surface.points.min(axis=0) * cell
         context.scene.collection.objects.link(settings.surface)
         return {"FINISHED"}

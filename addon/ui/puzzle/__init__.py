@@ -1,0 +1,1 @@
+"""Strimko and Flow."""

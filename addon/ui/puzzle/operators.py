@@ -1,0 +1,71 @@
+"""Generating and exporting puzzles."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Context, Operator
+
+from ....solver.model.errors import InputError
+from ....solver.puzzles.boards import check_drawn
+from ....solver.puzzles.model import mean_features
+from ....solver.results import verify_result
+from ...puzzle_files import FORMATS, write_puzzles
+from ...scene.boards import add_boards, stored_puzzles
+from ...worker.job import PuzzleJob, Result
+from ..common import Outcome, allowed, in_object_mode, reporting
+from ..generate.operators import Solving, frame
+from ..generate.run import Task
+from ..output.operators import Saving, file_properties
+from ..properties import scene_settings
+from ..status import STATUS
+
+
+class PuzzleRun(Task):
+    def __init__(self, scene: Any) -> None:
+        super().__init__(scene)
+        self.job = PuzzleJob(settings := scene_settings(scene).puzzle.settings())
+        check_drawn(settings.count * settings.size**2)
+
+    def finish(self, result: Result) -> None:
+        group, count = scene_settings(scene := self._scene()).puzzle, len(result.puzzles)
+        group.root = add_boards(scene, result.puzzles, group.root)
+        STATUS.say((f"{count} puzzle{'s' * (count > 1)}, verified", "CHECKMARK"))
+        STATUS.features = mean_features(result.puzzles)
+
+
+class TILEWRIGHT_OT_generate_puzzles(Solving, Operator):
+    """Generate puzzles in place of the last ones, each beside its solution"""
+
+    bl_idname = "tilewright.generate_puzzles"
+    bl_label = "Generate"
+    bl_options = {"UNDO"}
+
+    def prepare(self, context: Any) -> PuzzleRun:
+        return PuzzleRun(context.scene)
+
+    def shown(self, context: Any) -> None:
+        frame(context, [scene_settings(context.scene).puzzle.root], (25, 0))
+
+
+class TILEWRIGHT_OT_export_puzzles(Saving, Operator):
+    """Write the puzzles and their solutions as .glb, .gltf, .png or .json"""
+
+    bl_idname = "tilewright.export_puzzles"
+    bl_label = "Export"
+    name_stem, suffix = "puzzles", ".glb"
+    __annotations__ = file_properties(FORMATS[:-1])
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        root = scene_settings(context.scene).puzzle.root
+        return allowed(cls, root, "Generate a puzzle first") and in_object_mode(cls, context)
+
+    @reporting
+    def execute(self: Any, context: Any) -> Outcome:
+        if (path := Path(bpy.path.abspath(self.filepath))).suffix.lower() == ".blend":
+            raise InputError("The puzzles are in this .blend already. Use File > Save As.")
+        verify_result(puzzles := stored_puzzles(scene_settings(context.scene).puzzle.root))
+        write_puzzles(path, puzzles)
+        self.report({"INFO"}, f"Wrote {path}")
+        return {"FINISHED"}

@@ -1,0 +1,1 @@
+"""Strimko and Flow, after Kim et al., "Puzzle-level generation with WFC"."""

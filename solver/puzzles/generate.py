@@ -1,0 +1,41 @@
+"""The one path from settings to verified puzzles, for the panel, the flags and scripts."""
+
+from ..model.errors import OutOfTimeError
+from ..search.search import NoLevel
+from ..search.watch import Progress, Watch
+from .flow import FlowMaker
+from .model import Puzzle, PuzzleSettings
+from .strimko import StrimkoMaker
+from .verify import verify
+
+PATIENCE = 1500  # boards in a row that fail or repeat, at size 3
+
+
+def generate_puzzles(
+    settings: PuzzleSettings,
+    progress: Progress | None = None,
+    engine: str = "auto",
+    timeout: float = 0,
+) -> list[Puzzle]:
+    """A smaller count gives the first puzzles of a larger one."""
+    watch, found, failures = Watch(timeout, progress), dict[object, Puzzle](), 0
+    maker = (StrimkoMaker if settings.game == "strimko" else FlowMaker)(settings, engine, watch)
+    while len(found) < settings.count:
+        watch.begin(100_000)
+        try:
+            puzzle = maker.make()
+        except NoLevel:
+            puzzle = None
+        except OutOfTimeError:
+            raise OutOfTimeError(
+                f"Out of time after {len(found):,} puzzles. Lower the size or the count."
+            ) from None
+        if puzzle and (question := puzzle.question()) not in found:
+            verify(puzzle)
+            found[question], failures, watch.done = puzzle, 0, len(found) / settings.count
+        elif (failures := failures + 1) > PATIENCE * (3 / settings.size) ** 2:
+            raise OutOfTimeError(
+                f"Only {len(found):,} different puzzles of size {settings.size} were found with "
+                "these settings. Lower the count, or change the size or the weights."
+            )
+    return list(found.values())
