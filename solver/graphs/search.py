@@ -11,11 +11,11 @@ from ..model import limits
 from ..model.errors import InputError
 from ..model.problem import VOID, Cells, Problem
 from ..model.settings import Settings
-from ..search.engine import Block, State
+from ..search.engine import Block, State, Tactics
 from ..search.random import Random
 from ..search.search import STEPS_PER_TICK, NoLevel, make_engine
 from ..search.tables import Words, from_words, variants_in
-from ..search.tuning import Tuning
+from ..search.tuning import RADIUS, Tuning
 from ..search.watch import Watch
 from ..search.zones import Zones
 from .network import network_of
@@ -23,6 +23,7 @@ from .network import network_of
 Places = NDArray[np.intp]
 BLOCK, LEAST_BLOCK = 4096, 64  # cells of one layer
 MARGIN = 2
+BOARD_PATIENCE = 8  # another board is then found sooner than this one is filled
 
 
 class GraphSearch:
@@ -101,7 +102,10 @@ class GraphSearch:
         """One try at all the cells of a settled graph, or of another with the same relations."""
         rows, free = self._whole
         block = Block(neighbours, rows, free, self.domains)
-        state = self.engine.begin(block, self.tuning.tactics(self.random.next(), 0))
+        tactics = Tactics(
+            self.random.next(), self.tables.count, False, True, RADIUS, BOARD_PATIENCE
+        )
+        state = self.engine.begin(block, tactics)
         return self.engine.variants() if self._finished(state) == State.SOLVED else None
 
     def _finished(self, state: State) -> State:
