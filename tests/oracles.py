@@ -37,36 +37,55 @@ def _pairs(problem):
 
 
 def _links(problem):
-    for cell, axis in itertools.product(cells_of(problem.grid.size), range(3)):
+    """Two cells, with the axis of their rule, and the turns that bring each tile into line."""
+    topology, (width, _, height) = problem.topology, problem.grid.size
+    for cell, axis in itertools.product(cells_of(problem.grid.size), [2] if topology else range(3)):
         other = list(cell)
         other[axis] += 1
         if problem.grid.edges[axis] == "wrap":
             other[axis] %= problem.grid.size[axis]
         if other[axis] < problem.grid.size[axis]:
-            yield axis, cell, tuple(other)
+            yield cell, tuple(other), axis, 0, 0
+    for a, b, axis, i, j in topology.links.tolist() if topology else ():
+        for z in range(height):
+            turns = -i % topology.sides, (topology.sides // 2 - j) % topology.sides
+            yield (a % width, a // width, z), (b % width, b // width, z), axis, *turns
+
+
+def _checker(problem):
+    pairs, links = _pairs(problem), list(_links(problem))
+
+    def turned(tile, turns):
+        return turned(problem.topology.turned[tile], turns - 1) if turns else tile
+
+    return lambda held: all(
+        (axis, turned(held[a], i), turned(held[b], j)) in pairs
+        for a, b, axis, i, j in links
+        if a in held and b in held
+    )
 
 
 def obeys(problem, cells):
     held = {cell: int(cells[cell[::-1]]) for cell in cells_of(problem.grid.size)}
-    pairs = _pairs(problem)
-    return all(tile in _options(problem, cell) for cell, tile in held.items()) and all(
-        (axis, held[a], held[b]) in pairs for axis, a, b in _links(problem)
-    )
+    allowed = all(tile in _options(problem, cell) for cell, tile in held.items())
+    return allowed and _checker(problem)(held)
 
 
 def has_level(problem):
     """By trying everything."""
-    order, pairs, links = cells_of(problem.grid.size), _pairs(problem), list(_links(problem))
+    fits, options = (
+        _checker(problem),
+        {c: _options(problem, c) for c in cells_of(problem.grid.size)},
+    )
+    order = sorted(options)
 
     def extend(held):
-        if any(a in held and b in held and (x, held[a], held[b]) not in pairs for x, a, b in links):
-            return False
-        if len(held) == len(order):
-            return True
+        if not fits(held) or len(held) == len(order):
+            return fits(held)
         cell = order[len(held)]
-        return any(extend({**held, cell: tile}) for tile in _options(problem, cell))
+        return any(extend({**held, cell: tile}) for tile in options[cell])
 
-    return extend({})
+    return all(options.values()) and extend({})
 
 
 def patch_faults(rules, patch):

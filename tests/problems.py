@@ -24,10 +24,18 @@ def _variants(count):
 
 @st.composite
 def problems(draw, sides=(3, 3, 2), tiles=(1, 2, 3, 4)):
+    return drawn_problem(lambda low, high: draw(st.integers(low, high)), sides, tiles)
+
+
+def drawn_problem(between, sides, tiles=(1, 2, 3, 4)):
     """Tiles with a coloured socket on each side, which is what real rule sets are like."""
-    size = tuple(draw(st.integers(1, side)) for side in sides)
-    count, colours = draw(st.sampled_from(tiles)), draw(st.integers(1, 4))
-    random = np.random.default_rng(draw(st.integers(0, 2**32)))
+
+    def one_of(items):
+        return items[between(0, len(items) - 1)]
+
+    size = tuple(between(1, side) for side in sides)
+    count, colours = one_of(tiles), between(1, 4)
+    random = np.random.default_rng(between(0, 2**32))
     sockets = random.integers(0, colours, (6, count))
 
     def among(mask):
@@ -42,19 +50,17 @@ def problems(draw, sides=(3, 3, 2), tiles=(1, 2, 3, 4)):
         tuple(random.choice([0, 0.1, 1, 1, 1, 1, 5, 5], count).tolist()),
         allowed,
         tuple(among(random.random(count) < 0.8) for _ in range(6)),
-        sweep=draw(st.booleans()),
+        sweep=one_of((False, True)),
         roads=among(random.random(count) < 0.3),
         no_road=1.0,
     )
     constraints = []
-    for number in range(draw(st.integers(0, 3))):
-        low = tuple(draw(st.integers(0, side - 1)) for side in size)
-        high = tuple(
-            draw(st.integers(a + 1, min(b, a + 3))) for a, b in zip(low, size, strict=True)
-        )
-        kind = draw(st.sampled_from(["only", "ban", "pin", "add", "force"]))
+    for number in range(between(0, 3)):
+        low = tuple(between(0, side - 1) for side in size)
+        high = tuple(between(a + 1, min(b, a + 3)) for a, b in zip(low, size, strict=True))
+        kind = one_of(["only", "ban", "pin", "add", "force"])
         listed = among(random.random(count) < (0.2 if kind == "ban" else 0.8))
         constraints.append(Constraint(kind, Box(low, high), listed, f"constraint {number}"))
-    edges = tuple(draw(st.sampled_from(["free", "hard", "wrap"])) for _ in range(3))
-    seed = draw(st.integers(0, 2**64 - 1))
+    edges = tuple(one_of(["free", "hard", "wrap"]) for _ in range(3))
+    seed = between(0, 2**64 - 1)
     return Problem(Grid(size, edges), _variants(count), rules, tuple(constraints), seed)

@@ -9,18 +9,22 @@ ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"
 
 
-def run(*words, memory=None, **options):
+def run(*words, memory=None, caps=None, before=None, **options):
+    """`caps` are limits on the process, which hold on Linux alone."""
+    caps = {"AS": memory} if memory else caps
+
     def cap():
         import resource
 
-        resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
+        for name, most in caps.items():
+            resource.setrlimit(getattr(resource, f"RLIMIT_{name}"), (most, most))
 
     done = subprocess.run(
         [sys.executable, "-m", "tilewright", *map(str, words)],
         capture_output=True,
         text=True,
         timeout=600,
-        preexec_fn=cap if memory else None,
+        preexec_fn=cap if caps and sys.platform == "linux" else before,
         **options,
     )
     assert "Traceback" not in done.stderr, done.stderr

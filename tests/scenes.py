@@ -47,7 +47,7 @@ def scene_triangles(wanted=lambda item: True):
             and item.data.polygons
             and wanted((instance.parent or item).original)
         ):
-            matrix = np.array(instance.matrix_world)
+            matrix = np.array(instance.matrix_world, float)
             points = np.array([vertex.co for vertex in item.data.vertices]) @ matrix[:3, :3].T
             corners = [list(triangle.vertices) for triangle in item.data.loop_triangles]
             found.append((points + matrix[:3, 3])[corners])

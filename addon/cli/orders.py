@@ -192,7 +192,7 @@ class Order:
         return Path(
             re.sub(
                 r"\{(name|source|size)\}",
-                lambda found: re.sub(r"[/\\]", "-", values[found[1]]),
+                lambda found: re.sub(r"[/\\]|^\.\.$", "-", values[found[1]]),
                 text,
             )
         )

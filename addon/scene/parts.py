@@ -19,6 +19,10 @@ from .tiles import SceneTile, custom_properties, has_shape
 # Collision shapes, by the naming of Godot and Unreal. They travel with a tile but are no part of
 # its sides.
 _COLLISION = re.compile(r"^U(CX|BX|SP|CP)_|[-_$](conv)?colonly(\.\d+)?$")
+# Endings that tell Godot what a node is, with the number that Blender adds to a taken name.
+_HINT = re.compile(
+    r"(?i)(.*[-_$](?:(?:conv)?col(?:only)?|occ(?:only)?|navmesh|rigid|noimp))(\.\d+)?"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +131,7 @@ def _look(
     for item in shown:
         for part, instanced in found[item]:
             name = part.name if instanced else item.name
+            name = hinted[1] if (hinted := _HINT.fullmatch(name)) else name
             part = Part(name, part.data, to_tile @ part.matrix, part.properties)
             if item != source or instanced or isinstance(part.data, Light) or (part.data and main):
                 others.append(part)
@@ -134,6 +139,8 @@ def _look(
                 main = part
     if main is None and len(others) == 1 and isinstance(others[0].data, Mesh):
         main = others.pop()
+    if main and main.name != tile.name and _HINT.fullmatch(main.name):
+        main, others = None, [main, *others]  # the tile's node would lose that name
     inherited = getattr(source, "instance_collection", None)
     properties = {
         **(main.properties if main else {}),

@@ -20,9 +20,13 @@ def play_data(problem: Problem) -> dict[str, Any]:
         "patterns": patterns
         and {"tile_of": patterns.tile_of, "tables": list(map(vars, patterns.tables))},
         "counts": [_count_data(count) for count in problem.counts],
-        "reach": problem.reach and asdict(problem.reach),
+        "reach": problem.reach and asdict(problem.reach, dict_factory=_without_unused),
     }
     return {key: value for key, value in found.items() if value}
+
+
+def _without_unused(fields: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {key: value for key, value in fields if value or key not in ("passages", "joins")}
 
 
 def _count_data(count: Count) -> dict[str, Any]:

@@ -48,7 +48,7 @@ class _Map:
     def _add_tileset(self, entry: Data) -> None:
         home = find_beside(self.path, entry["source"]) if "source" in entry else self.path
         data = read_tiled(home) if "source" in entry else entry
-        kept = {key: data[key] for key in _KEPT if key in data}
+        kept: Data = {k: (str if k == "name" else int)(data[k]) for k in _KEPT if k in data}
         if "source" in entry:
             kept["source"] = str(home)
         if data.get("image"):

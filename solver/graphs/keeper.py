@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from ..model.constraints import Constraint
-from ..model.errors import Cause, ImpossibleError, OutOfTimeError
+from ..model.errors import OutOfTimeError
 from ..model.grid import Box
 from ..model.guarantees import Count, End, Way
 from ..model.problem import Problem
+from ..play.room import check_room
 from ..search.random import Random
 from ..search.search import NoLevel
 from ..search.tables import domain_of, from_words, variants_in
 from ..search.watch import Watch
+from ..search.zones import Zones
 from .mender import GraphMender
 from .solve import explained
 from .walking import Tree, Walk, nodes_to
@@ -40,6 +42,23 @@ class GraphKeeper:
         except NoLevel as proof:
             raise explained(problem, mender.search, proof) from None
         self.domains = from_words(mender.search.domains)
+        wanted = list(self.counts)
+        for way in problem.reach.ways if problem.reach else ():
+            assert problem.reach
+            opened = tuple(index for index, own in enumerate(way.passages) if own)
+            for end in filter(None, (problem.reach.start, problem.reach.goal)):
+                wanted.append(Count(end.box, end.markers or opened, 1, self.flat.size, end.label))
+        for counts in (self.counts, *([end] for end in wanted[len(self.counts) :])):
+            check_room(problem, counts, self._zones(), self._zones)
+
+    def _zones(self, other: Problem | None = None) -> Zones:
+        """Of the problem that is being kept, or of one with fewer constraints."""
+        search = self.mender.search
+        if other:
+            search.constrain(other)
+            search.settle()
+        zones = Zones.of(self.problem, search.tables)
+        return replace(zones, domains=search.domains, of_cell=np.arange(len(search.domains)))
 
     def keep(self) -> Problem:
         """Gives the problem with its start and its goal chosen."""
@@ -77,9 +96,6 @@ class GraphKeeper:
         bits, more = domain_of(count.variants), len(holders) < count.least
         places = self.numbers[count.index].ravel().tolist()
         room = [p for p in places if self.domains[p] & (bits if more else ~bits)]
-        if len(room) < (count.least if more else len(places) - count.most):
-            message = f"Impossible: the rules leave no room for {count.label}. Change that."
-            raise ImpossibleError(message, count.box.low, [Cause(count.label)])
         held = set(holders)
         room = [place for place in room if (place in held) != more]
         chosen = (
@@ -127,10 +143,7 @@ class GraphKeeper:
         places = self.numbers[end.box.slices].ravel()
         if end.markers:
             return places[np.isin(self.flat[places], end.markers)].tolist()
-        if not (room := [place for place in places.tolist() if self.domains[place] & opened]):
-            message = f"Impossible: no tile that can be walked on fits {end.label}. Move it."
-            raise ImpossibleError(message, end.box.low, [Cause(end.label, (end.box.low,))])
-        return room
+        return [place for place in places.tolist() if self.domains[place] & opened]
 
     def _start(self, end: End, walk: Walk, opened: int) -> int:
         """At a far end of the largest part that can be walked."""

@@ -104,6 +104,8 @@ class FlowMaker:
             bridges = (
                 [n for n, own in enumerate(held) if own in self.crossings] if self.crossings else []
             )
+            if not paths:
+                break
             if not (faults := self._faults(paths, bridges)):
                 if self.settings.no_unique or not (faults := self._ambiguous(paths, bridges)):
                     named = (tuple(map(self.places.__getitem__, own)) for own in (bridges, *paths))

@@ -33,9 +33,10 @@ def generate_puzzles(
         if puzzle and (question := puzzle.question()) not in found:
             verify(puzzle)
             found[question], failures, watch.done = puzzle, 0, len(found) / settings.count
-        elif (failures := failures + 1) > PATIENCE * (3 / settings.size) ** 2:
+        elif (failures := failures + 1) > PATIENCE * (3 / settings.size) ** 2 / (1 if found else 4):
             raise OutOfTimeError(
-                f"Only {len(found):,} different puzzles of size {settings.size} were found with "
+                f"{f'Only {len(found):,}' if found else 'No'} different puzzles of size "
+                f"{settings.size} were found with "
                 "these settings. Lower the count, or change the size or the weights."
             )
     return list(found.values())

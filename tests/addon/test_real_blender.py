@@ -35,6 +35,7 @@ def launch(tmp_path_factory):
     (archive,) = folder.glob("*-linux-x64.zip")
     run("--command", "extension", "validate", archive)
     run("--command", "extension", "install-file", "-r", "user_default", "-e", archive)
+    run.profile = folder
     return run
 
 
@@ -87,3 +88,19 @@ def test_with_mouse_events_in_a_window(launch, tmp_path, name):
     said = launch("--enable-event-simulate", "--python", script, "--", tmp_path)
     assert (tmp_path / "outcome.txt").read_text() == "passed"
     assert b"Traceback" not in said
+
+
+def test_upgrading_and_removing_leave_nothing(launch):
+    """This test comes last."""
+    folder = launch.profile
+    launch("--command", "tilewright", "generate", "town", "--size", "4x4")
+    (stale := folder / "extensions/user_default/tilewright/stale.py").write_text("")
+    archive = next(folder.glob("*-no-c-library.zip"))
+    launch("--command", "extension", "install-file", "-r", "user_default", "-e", archive)
+    assert not stale.exists()
+    said = launch("--command", "tilewright", "generate", "town", "--size", "4x4", "--json")
+    assert "C engine is not installed" in str(json.loads(said)["notes"])
+    launch("--command", "extension", "remove", "tilewright")
+    launch("--background")
+    left = [path.name for path in (folder / "extensions").rglob("*")]
+    assert not [name for name in left if "tilewright" in name or "pysat" in name]
