@@ -97,7 +97,7 @@ def example_source(
 
 def textured_source(learned: Learned, objects: Any) -> Source:
     def draw(level: Level) -> "Drawing":
-        from .kits import object_looks
+        from .kit_files import object_looks
         from .scene.drawings import art_drawing
 
         if not objects:
@@ -126,7 +126,7 @@ def _read(item: Any, collection: str | None) -> Any:
 
         return read_map(item, read_image)
     if kind == "meshes":
-        from .kits import example_holder
+        from .kit_files import example_holder
 
         return f"{item}{f':{collection}' * bool(collection)}", example_holder(item, collection)
     if kind in ("image", "voxels"):

@@ -46,3 +46,9 @@ def quiet() -> Generator[None]:
     """Drop standard error too. Importers print a traceback there for a damaged file."""
     with quiet_output(), _closed(2), contextlib.redirect_stderr(io.StringIO()):
         yield
+
+
+def cause_of(error: Exception) -> str:
+    """An operator's error, without its traceback."""
+    lines = [line for line in str(error).splitlines() if line and not line.startswith("Location")]
+    return lines[-1].removeprefix("Error: ").rstrip(". ") if lines else "it is damaged"

@@ -3,7 +3,7 @@
 import importlib.util
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -193,3 +193,22 @@ def read_image(path: Path) -> Texels:
     from .scene.images import read_image as with_blender
 
     return with_blender(path)
+
+
+def resolved(items: Sequence[Any], collection: str | None) -> list[tuple[Any, str | None]]:
+    """Each as a path or as Blender's data, with the collection to take from a .blend."""
+    return [_resolved(item, collection) for item in items]
+
+
+def _resolved(item: Any, collection: str | None) -> tuple[Any, str | None]:
+    if isinstance(item, str) and item.startswith(":"):
+        require_blender("Drawing this level")
+        import bpy
+
+        if item[1:] not in bpy.data.collections:
+            raise InputError(f"The collection '{item[1:]}' is not in the open file. Append it.")
+        return bpy.data.collections[item[1:]], None
+    path, named = resolve_source(item) if isinstance(item, str | os.PathLike) else (None, None)
+    if collection and not (path and path.suffix.lower() == ".blend"):
+        raise InputError(f"{item} is not a .blend, so it has no collections. Leave that out.")
+    return path or item, named or collection

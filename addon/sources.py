@@ -1,8 +1,7 @@
 """Opens any source, for solving and for drawing. Only a source with meshes imports bpy."""
 
 import contextlib
-import os
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,8 +16,8 @@ from ..solver.model.errors import InputError
 from ..solver.model.play import StyleSettings
 from ..solver.model.problem import Level
 from ..solver.model.settings import LearnSettings
-from .paths import kind_of, resolve_source, voxel_files
-from .source import BY_WINDOWS, Request, Source, read_image, require_blender
+from .paths import kind_of, voxel_files
+from .source import BY_WINDOWS, Request, Source, read_image, require_blender, resolved
 
 if TYPE_CHECKING:
     from .scene.prototypes import Drawing
@@ -72,7 +71,8 @@ def load_source(request: Request) -> Source:
     elif kind == "folder" or (kind == "meshes" and len(items) == 1):
         from .kits import mesh_source
 
-        source = mesh_source(item, collection, request)
+        if isinstance(source := mesh_source(item, collection, request), Request):
+            source = load_source(source)
     if request.subset and kind != "tile set":
         raise InputError(f"{item} is no XML tile set, so it has no subsets. Leave that out.")
     if not source:
@@ -93,25 +93,6 @@ def load_source(request: Request) -> Source:
         else source.rules
     )
     return replace(source, rules=rules, origin=origin)
-
-
-def resolved(items: Sequence[Any], collection: str | None) -> list[tuple[Any, str | None]]:
-    """Each as a path or as Blender's data, with the collection to take from a .blend."""
-    return [_resolved(item, collection) for item in items]
-
-
-def _resolved(item: Any, collection: str | None) -> tuple[Any, str | None]:
-    if isinstance(item, str) and item.startswith(":"):
-        require_blender("Drawing this level")
-        import bpy
-
-        if item[1:] not in bpy.data.collections:
-            raise InputError(f"The collection '{item[1:]}' is not in the open file. Append it.")
-        return bpy.data.collections[item[1:]], None
-    path, named = resolve_source(item) if isinstance(item, str | os.PathLike) else (None, None)
-    if collection and not (path and path.suffix.lower() == ".blend"):
-        raise InputError(f"{item} is not a .blend, so it has no collections. Leave that out.")
-    return path or item, named or collection
 
 
 def _needs_blender(item: Any) -> bool:

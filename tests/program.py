@@ -5,6 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from tilewright.addon.source import Request
+from tilewright.addon.sources import load_source
+
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"
 
@@ -36,3 +39,7 @@ def report(*words, status=0, **options):
     done = run(*words, "--json", **options)
     assert done.returncode == status, done.stderr
     return json.loads(done.stdout)
+
+
+def read_rule_file(path):
+    return load_source(Request((path,))).rules

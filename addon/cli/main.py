@@ -77,7 +77,10 @@ def _run(words: list[str]) -> dict[str, Any]:
     except MemoryError:
         raise InputError("Out of memory. Choose a smaller size, block or source.") from None
     except OSError as error:
-        raise InputError(f"{error.filename}: {error.strerror}. Check the path.") from None
+        raise InputError(
+            f"{error.filename or 'A file'}: {error.strerror or error}. Check the path, and the "
+            "free space."
+        ) from None
 
 
 def _with_job_file(words: list[str]) -> list[str]:

@@ -93,5 +93,11 @@ def append_blend(path: Path) -> BlendContents:
 def write_blend(path: Path, scene: Scene) -> None:
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder, "level.blend")
-        bpy.data.libraries.write(str(draft), {scene}, path_remap="ABSOLUTE", compress=True)
+        try:
+            with quiet():
+                bpy.data.libraries.write(str(draft), {scene}, path_remap="ABSOLUTE", compress=True)
+        except (OSError, RuntimeError):
+            raise InputError(
+                f"{path} cannot be written. Free some space in {Path(folder).parent}."
+            ) from None
         write_atomically(path, [draft.read_bytes()])

@@ -17,7 +17,7 @@ from ...solver.model.errors import InputError
 from ...solver.model.problem import Level
 from ...solver.model.settings import OutputSettings
 from ...solver.model.transforms import Matrices
-from ..quiet import quiet
+from ..quiet import cause_of, quiet
 from .instancer import is_instancer, read_instancer
 from .level_data import stored_level
 from .level_objects import LIBRARY_KEY, PARTIAL_KEY
@@ -191,9 +191,8 @@ def exported_tiles(roots: list[Object]) -> bytes:
                     export_morph=False,
                 )
         except (RuntimeError, AttributeError) as error:
-            cause = str(error).strip().splitlines()[0]
             raise InputError(
-                f"Blender's glTF exporter failed ({cause}). Check that its add-on is enabled, "
-                "and that the tiles export by themselves."
+                f"Blender's glTF exporter failed: {cause_of(error)}. Check that the temporary "
+                "folder has space, that its add-on is enabled, and that the tiles export alone."
             ) from None
         return draft.read_bytes()

@@ -22,7 +22,7 @@ from ...solver.model.grid import Grid, Triple
 from ...solver.model.problem import Level, Problem
 from ...solver.model.rules import Rules
 from ...solver.model.tiles import Variant
-from ..games import Looks
+from ..game_looks import Looks
 from .blend_file import write_blend
 from .drawings import art_drawing
 from .export import exported_tiles
@@ -129,7 +129,7 @@ def _filled(cells: tuple[Triple | None, ...]) -> list[Triple]:
 
 def _drawing(game: Game, palette: Level, looks: Looks) -> Drawing:
     """Tiles without objects are plain blocks. A cell is a cube as wide as the widest object."""
-    from ..kits import looks_by_tile
+    from ..kit_files import looks_by_tile
 
     flat, upright = palette.size[2] == 1, bool(game.down and game.down[1])
     own = {}

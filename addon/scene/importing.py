@@ -16,7 +16,7 @@ from bpy.types import ID, Collection, Image, Material, Object
 from ...solver.formats.files import check_file, encoding_of, read_text
 from ...solver.model import limits
 from ...solver.model.errors import InputError
-from ..quiet import quiet
+from ..quiet import cause_of, quiet
 from .scratch import scratch_scene
 from .tiles import has_shape
 
@@ -115,9 +115,7 @@ def _import(path: Path, shown: Path, collection: Collection) -> list[Object]:
             with quiet():
                 importer(filepath=str(path.absolute()))
         except RuntimeError as error:
-            lines = [line for line in str(error).splitlines() if not line.startswith("Location")]
-            cause = lines[-1].removeprefix("Error: ").rstrip(". ") if lines else "it is damaged"
-            raise InputError(f"{shown} cannot be imported: {cause}. {advice}") from None
+            raise InputError(f"{shown} cannot be imported: {cause_of(error)}. {advice}") from None
         scene.view_layers[0].update()
         members = list(scene.objects)
         for item in members:

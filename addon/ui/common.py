@@ -95,6 +95,31 @@ def in_object_mode(operator: type[Operator], context: Context) -> bool:
     return allowed(operator, context.mode == "OBJECT", "Switch to Object Mode first")
 
 
+class InObjectMode:
+    @classmethod
+    def poll(cls: Any, context: Context) -> bool:
+        return in_object_mode(cls, context)
+
+
+class Removing:
+    """Removes the selected entry of the list `scene.tilewright.group.nouns`."""
+
+    bl_label = "Remove"
+    bl_options = {"UNDO"}
+    group = noun = ""
+
+    @classmethod
+    def poll(cls: Any, context: Context) -> bool:
+        entries = getattr(getattr(scene_settings(context.scene), cls.group), f"{cls.noun}s")
+        return allowed(cls, entries, "There is nothing to remove")
+
+    def execute(self, context: Context) -> Outcome:
+        group, active = getattr(scene_settings(context.scene), self.group), f"active_{self.noun}"
+        getattr(group, f"{self.noun}s").remove(getattr(group, active))
+        setattr(group, active, max(0, getattr(group, active) - 1))
+        return {"FINISHED"}
+
+
 def reporting(execute: Callable[[Any, Context], Outcome]) -> Any:
     """Show an error as the operator's report, with no traceback."""
 
@@ -104,6 +129,9 @@ def reporting(execute: Callable[[Any, Context], Outcome]) -> Any:
             return execute(self, context)
         except TilewrightError as error:
             self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        except OSError as error:
+            self.report({"ERROR"}, f"{error}. Check the path, and the free space.")
             return {"CANCELLED"}
 
     return guarded

@@ -10,6 +10,7 @@ from bpy.props import PointerProperty
 
 from ...solver.learn import kit_cache
 from ..cli.main import main
+from ..sources import open_source
 from ..worker.processes import PACKAGE
 from . import previews
 from .analysis import operators as analysis_operators
@@ -23,6 +24,7 @@ from .doctor import panel as doctor
 from .doctor import staleness
 from .examples import operators as example_operators
 from .examples import panel as examples
+from .examples.properties import TilewrightLearning
 from .filmstrip import editor as filmstrip_editor
 from .filmstrip import operators as filmstrip_operators
 from .filmstrip import panel as filmstrip
@@ -189,6 +191,7 @@ _HANDLERS: tuple[tuple[Any, Any], ...] = (
 def register() -> None:
     with contextlib.suppress(ValueError):  # installed with pip, and not as an extension
         kit_cache.usual_folder = Path(bpy.utils.extension_path_user(PACKAGE, path="cache"))
+    TilewrightLearning.open_source = staticmethod(open_source)  # pyright: ignore
     register_properties()
     for item in CLASSES:
         bpy.utils.register_class(item)

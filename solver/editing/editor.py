@@ -18,7 +18,7 @@ from ..model.tiles import AIR_NAME
 from ..search.random import Random
 from ..search.tables import domain_of, from_words
 from ..search.watch import Watch
-from .upholding import mender_for
+from .menders import mender_for
 
 
 class Editor:

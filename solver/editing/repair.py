@@ -9,7 +9,7 @@ from ..model.settings import Settings
 from ..model.verify import find_faults, verify
 from ..play.solving import Draw, noted, solve_whole
 from ..search.watch import Watch
-from .upholding import mender_for
+from .menders import mender_for
 
 
 def is_mending(settings: Settings) -> bool:

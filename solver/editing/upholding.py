@@ -6,24 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..model import limits
 from ..model.errors import ImpossibleError, OutOfTimeError
 from ..model.grid import Box, Triple
 from ..model.problem import VOID, Cells, Level, Problem
 from ..model.verify import find_faults, find_flaws, verify
-from ..play.solving import FALLBACK
 from ..search.watch import Watch
 from .mender import Mender
 
 WINDOWS = (1, 2, 4, 8, 16)
 SOFT_WINDOW = 4  # with soft rules, no wider window is tried for the sake of fewer flaws
-
-
-def mender_for(problem: Problem, cells: Cells, engine: str) -> "Upholder":
-    if problem.topology:
-        from ..graphs.mender import GraphMender
-
-        return GraphMender(problem, cells, engine)
-    return (SatMender if problem.needs_sat else Upholder)(problem, cells, engine)
 
 
 class Upholder(Mender):
@@ -38,7 +30,7 @@ class Upholder(Mender):
             return keeper.keep()
         except OutOfTimeError:
             keeper.changes.restore(before.ravel())
-            if problem.grid.cell_count * problem.rules.count > FALLBACK:
+            if problem.grid.cell_count * problem.rules.count > limits.SAT_FALLBACK:
                 raise
         return self._with_sat(problem, near or self.changed(), seed, watch)
 

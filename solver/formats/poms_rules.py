@@ -18,7 +18,6 @@ from ..model.problem import Problem
 from ..model.rules import Indexes, Rules, rules_from_neighbours
 from ..model.settings import Settings
 from ..model.tiles import Variant
-from .files import read_json
 from .images import ImageReader
 
 SIDES = ("x+", "x-", "y+", "y-", "z+", "z-")
@@ -99,10 +98,6 @@ class RuleFile:
                 constraints.append(Constraint(item.kind, box, item.variants, item.label))
         grid = Grid(size, (sides, sides, vertical))
         return Problem(grid, self.variants, self.rules, tuple(constraints), settings.seed)
-
-
-def read_rule_file(path: Path) -> RuleFile:
-    return rule_file_from_data(read_json(path, limits.RULE_FILE_BYTES), path)
 
 
 def rule_file_from_data(data: Any, path: Path) -> RuleFile:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..model.constraints import Constraint
 from ..model.errors import OutOfTimeError
-from ..model.grid import Box
+from ..model.grid import Box, Triple
 from ..model.guarantees import Count, End, Way
 from ..model.problem import Problem
 from ..play.room import check_room
@@ -28,6 +28,13 @@ REACHES = (1, 2, 4, 8)
 Needs = dict[int, int]  # by place, the variants that it may hold, as bits
 
 
+class GraphUpholder(GraphMender):
+    def uphold(self, problem: Problem, near: Sequence[Triple], seed: int, watch: Watch) -> Problem:
+        if not problem.has_guarantees:
+            return problem
+        return GraphKeeper(problem, self, seed, watch).keep()
+
+
 class GraphKeeper:
     def __init__(self, problem: Problem, mender: GraphMender, seed: int, watch: Watch) -> None:
         assert problem.topology
@@ -42,14 +49,15 @@ class GraphKeeper:
         except NoLevel as proof:
             raise explained(problem, mender.search, proof) from None
         self.domains = from_words(mender.search.domains)
-        wanted = list(self.counts)
+        wanted = [self.counts]
         for way in problem.reach.ways if problem.reach else ():
             assert problem.reach
             opened = tuple(index for index, own in enumerate(way.passages) if own)
             for end in filter(None, (problem.reach.start, problem.reach.goal)):
-                wanted.append(Count(end.box, end.markers or opened, 1, self.flat.size, end.label))
-        for counts in (self.counts, *([end] for end in wanted[len(self.counts) :])):
-            check_room(problem, counts, self._zones(), self._zones)
+                wanted.append([Count(end.markers or opened, end.box, 1, self.flat.size, end.label)])
+        zones = self._zones()
+        for counts in wanted:
+            check_room(problem, counts, zones, self._zones)
 
     def _zones(self, other: Problem | None = None) -> Zones:
         """Of the problem that is being kept, or of one with fewer constraints."""
@@ -57,8 +65,9 @@ class GraphKeeper:
         if other:
             search.constrain(other)
             search.settle()
-        zones = Zones.of(self.problem, search.tables)
-        return replace(zones, domains=search.domains, of_cell=np.arange(len(search.domains)))
+        words, of_cell = np.unique(search.domains, axis=0, return_inverse=True)
+        of_cell = of_cell.ravel().astype(np.int32)
+        return Zones(self.problem.grid, search.tables, of_cell, words, of_cell < 0)
 
     def keep(self) -> Problem:
         """Gives the problem with its start and its goal chosen."""

@@ -79,13 +79,6 @@ class GraphMender(Upholder):
         anew = replace(problem.local(), kept=self.without(cells), seed=seed)
         self.put(np.arange(self.cells.size), solve_graph(anew, self.settings, watch).cells.ravel())
 
-    def uphold(self, problem: Problem, near: Sequence[Triple], seed: int, watch: Watch) -> Problem:
-        if not problem.has_guarantees:
-            return problem
-        from .keeper import GraphKeeper
-
-        return GraphKeeper(problem, self, seed, watch).keep()
-
     def verify(self, problem: Problem, touched: Sequence[Triple]) -> None:
         verify(Level(problem, self.cells))
 

@@ -1,14 +1,9 @@
 """Walks a level on a graph. A node is a cell's place in the flattened level, and an area of it."""
 
 from collections.abc import Iterator
-from itertools import pairwise
-
-import numpy as np
 
 from ..model.guarantees import OUTSIDE, Way
-from ..model.problem import Cells, Level, Problem
-from ..play.graph import stops_of
-from ..play.paths import Move, Path
+from ..model.problem import Cells, Problem
 
 Node = tuple[int, int]
 Tree = dict[Node, tuple[Node, int] | None]  # how each was entered: from where, and by which side
@@ -62,22 +57,3 @@ def nodes_to(tree: Tree, goal: Node) -> list[Node]:
     while entry := tree[found[-1]]:
         found.append(entry[0])
     return found[::-1]
-
-
-def path_on_graph(level: Level, way: Way) -> Path:
-    """Its line is in cell widths, in the level's own space."""
-    problem, grid = level.problem, level.problem.grid
-    assert problem.reach and problem.topology
-    walk, stops = Walk(problem, way, level.cells), stops_of(problem.reach, grid, level.cells)
-    tree, goal = walk.tree(stops[0]), (stops[-1], 0)
-    nodes = nodes_to(tree, goal) if goal in tree else [(stops[0], 0)]
-    cells, line = [grid.cell_at(place) for place, _ in nodes], []
-    for place, area in nodes if problem.topology.surface else ():
-        assert problem.topology.surface
-        z, face = divmod(place, problem.topology.count)
-        spot = np.add((*way.spots[walk.held[place]], (0.5, 0.5, 0.5))[area], (0, 0, z))
-        line.append(tuple(problem.topology.surface.bend(face, spot[None])[0][0].tolist()))
-    moves = tuple(Move(a, b, b, ()) for a, b in pairwise(cells))
-    return Path(
-        way.name, cells[0], cells[-1] if problem.reach.goal else None, moves, (tuple(line),)
-    )

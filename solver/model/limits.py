@@ -50,3 +50,4 @@ STRIMKO_SIDE = 10
 FLOW_SIDE = 32
 PUZZLE_CELLS = 10_000_000  # in a batch
 DRAWN_CELLS = 20_000  # of the puzzles in one picture or mesh file
+SAT_FALLBACK = 1_500_000  # up to which SAT takes over where mending gives up

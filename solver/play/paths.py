@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..graphs.walking import Walk, nodes_to
 from ..model.grid import Triple
 from ..model.guarantees import Way
 from ..model.problem import Level
@@ -41,9 +42,7 @@ def paths_of(level: Level) -> list[Path]:
 
 def _path(level: Level, way: Way) -> Path:
     if level.problem.topology:
-        from ..graphs.walking import path_on_graph
-
-        return path_on_graph(level, way)
+        return _path_on_graph(level, way)
     grid, reach, flat = level.problem.grid, level.problem.reach, level.cells.ravel()
     assert reach
     graph, stops = Graph(way, grid), stops_of(reach, grid, level.cells)
@@ -71,3 +70,22 @@ def _path(level: Level, way: Way) -> Path:
             lines += [[point(ends[1], target)]] * (to != target)
     goal = grid.cell_at(stops[-1]) if reach.goal else None
     return Path(way.name, start, goal, tuple(moves), tuple(map(tuple, lines)))
+
+
+def _path_on_graph(level: Level, way: Way) -> Path:
+    """Its line is in cell widths, in the level's own space."""
+    problem, grid = level.problem, level.problem.grid
+    assert problem.reach and problem.topology
+    walk, stops = Walk(problem, way, level.cells), stops_of(problem.reach, grid, level.cells)
+    tree, goal = walk.tree(stops[0]), (stops[-1], 0)
+    nodes = nodes_to(tree, goal) if goal in tree else [(stops[0], 0)]
+    cells, line = [grid.cell_at(place) for place, _ in nodes], []
+    for place, area in nodes if problem.topology.surface else ():
+        assert problem.topology.surface
+        z, face = divmod(place, problem.topology.count)
+        spot = np.add((*way.spots[walk.held[place]], (0.5, 0.5, 0.5))[area], (0, 0, z))
+        line.append(tuple(problem.topology.surface.bend(face, spot[None])[0][0].tolist()))
+    moves = tuple(Move(a, b, b, ()) for a, b in pairwise(cells))
+    return Path(
+        way.name, cells[0], cells[-1] if problem.reach.goal else None, moves, (tuple(line),)
+    )

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..blending.grids import with_border
+from ..model import limits
 from ..model.errors import ImpossibleError, InputError, OutOfTimeError, listing
 from ..model.grid import cell_text
 from ..model.problem import Level, Problem
@@ -16,7 +17,6 @@ from ..search.watch import Watch
 
 Draw = Callable[[Problem], Level]  # solves a problem that has only rules between neighbours
 SMALL = 60_000  # cells times variants, up to which SAT is the quicker way to a guarantee
-FALLBACK = 1_500_000
 DRAWS = 3
 
 
@@ -54,7 +54,7 @@ def solve_whole(
         except OutOfTimeError as error:
             watch.begin(problem.grid.cell_count)
             watch.tick()
-            if size <= FALLBACK and settings.solver == "auto" and not problem.topology:
+            if size <= limits.SAT_FALLBACK and settings.solver == "auto" and not problem.topology:
                 return noted(_with_sat(problem, settings, watch))
             if not left:
                 error.partial = level
@@ -66,14 +66,10 @@ def kept(level: Level, settings: Settings, watch: Watch, seed: int) -> Level:
     """The level, mended in place until its counts and paths hold, and verified."""
     problem = level.problem
     if problem.has_guarantees and problem.topology:
-        from ..graphs.mender import GraphMender
+        from ..graphs.keeper import GraphUpholder
 
-        level = replace(
-            level,
-            problem=GraphMender(problem, level.cells, settings.engine).uphold(
-                problem, (), seed, watch
-            ),
-        )
+        mender = GraphUpholder(problem, level.cells, settings.engine)
+        level = replace(level, problem=mender.uphold(problem, (), seed, watch))
     elif problem.has_guarantees:
         from ..editing.mender import Mender
         from .keeper import Keeper

@@ -1,4 +1,4 @@
-"""What is installed: by pip in three ways, and from the zips, whose binaries are read and not run."""
+"""What pip installs, and what the zips hold. Their binaries are read, and not run."""
 
 import json
 import os
@@ -39,7 +39,7 @@ def test_pip_installs_the_sets_and_the_engine(built, tmp_path, way):
     if way == "git" and not (ROOT / ".git").exists():
         pytest.skip("This is no clone.")
     source = next(built.glob("*.whl" if way == "wheel" else "*.tar.gz"))
-    source = f"tilewright @ git+{ROOT.as_uri()}" if way == "git" else source
+    source = f"git+{ROOT.as_uri()}" if way == "git" else source
     compiler = {"CC": "no-such-compiler"} if way == "no compiler" else {}
     words = ("install", "--no-deps", "--no-cache-dir", "--target", tmp_path / "site", source)
     python("-m", "pip", *words, env=os.environ | compiler)
@@ -75,7 +75,7 @@ def test_a_zip_has_what_its_platform_needs(zips, tmp_path, platform):
     for own in manifest["platforms"]:
         for tag in ("cp311", "cp313"):
             assert any(re.search(f"python_sat.*{tag}.*{PLATFORMS[own][2]}", name) for name in names)
-    # Windows ignores case, reserves some names, and allows 260 characters with the profile's folder.
+    # Windows ignores case, reserves some names, and allows 260 characters in all.
     assert len(set(map(str.lower, names))) == len(names)
     for name in names:
         assert re.fullmatch(r"[\w./-]{1,120}", name, re.ASCII)

@@ -4,14 +4,13 @@ import time
 
 import pytest
 from glb import Gltf
-from program import FIXTURES, report
+from program import FIXTURES, read_rule_file, report
 from scenes import add_kit, add_mesh, census, same_surface, scene_triangles
 from solids import box, road_kit
 
 from tilewright import api
 from tilewright.addon.worker.job import Job
 from tilewright.addon.worker.worker import Worker
-from tilewright.solver.formats.poms_rules import read_rule_file
 from tilewright.solver.generate import generate
 
 

@@ -16,7 +16,14 @@ import bpy
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 from mathutils import Vector
 
-SOLVERS = ("generate", "examine", "refresh_level", "generate_filmstrip", "generate_puzzles")
+SOLVERS = (
+    "generate",
+    "portfolio",
+    "examine",
+    "refresh_level",
+    "generate_filmstrip",
+    "generate_puzzles",
+)
 SHOWN = []
 FOLDER = Path(sys.argv[-1])
 

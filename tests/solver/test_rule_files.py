@@ -5,10 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import patch_faults
-from program import FIXTURES
+from program import FIXTURES, read_rule_file
 
 from tilewright import api
-from tilewright.solver.formats.poms_rules import read_rule_file
 
 PIPES = (FIXTURES / "pipes.json").read_text(encoding="utf-8")
 JSON = st.recursive(

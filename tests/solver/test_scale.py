@@ -8,12 +8,11 @@ import pytest
 from hypothesis import given, settings
 from oracles import obeys, patch_faults
 from problems import problems
-from program import FIXTURES, report
+from program import FIXTURES, read_rule_file, report
 from solids import road_kit
 from windows import names
 
 from tilewright import api
-from tilewright.solver.formats.poms_rules import read_rule_file
 from tilewright.solver.generate import generate
 from tilewright.solver.learn import kit_cache
 from tilewright.solver.search import regions, watch

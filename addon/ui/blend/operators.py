@@ -6,7 +6,7 @@ from typing import Any
 from bpy.props import EnumProperty
 from bpy.types import Context, Operator
 
-from ..common import Outcome, allowed
+from ..common import Outcome, Removing
 from ..properties import scene_settings
 
 USES = (
@@ -38,24 +38,11 @@ class TILEWRIGHT_OT_add_style(Operator):
         return {"FINISHED"}
 
 
-class TILEWRIGHT_OT_remove_style(Operator):
+class TILEWRIGHT_OT_remove_style(Removing, Operator):
     """Remove the selected style"""
 
     bl_idname = "tilewright.remove_style"
-    bl_label = "Remove"
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return allowed(
-            cls, scene_settings(context.scene).blend.styles, "There is nothing to remove"
-        )
-
-    def execute(self, context: Context) -> Outcome:
-        blend = scene_settings(context.scene).blend
-        blend.styles.remove(blend.active_style)
-        blend.active_style = max(0, blend.active_style - 1)
-        return {"FINISHED"}
+    group, noun = "blend", "style"
 
 
 class TILEWRIGHT_OT_load_blend(Operator):

@@ -12,7 +12,7 @@ from ....solver.formats.fragments import fragment_text
 from ....solver.formats.gltf import PRIVATE
 from ....solver.model.errors import InputError
 from ....solver.model.grid import Box
-from ...kits import load_collection
+from ...kit_files import load_collection
 from ...paths import bundled_sets
 from ...scene.level_data import stored_level
 from ...scene.scratch import no_orphans

@@ -6,7 +6,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty
 from bpy.types import Context, Operator
 
-from ..common import Outcome, allowed, in_object_mode, reporting
+from ..common import InObjectMode, Outcome, Removing, allowed, in_object_mode, reporting
 from ..generate.operators import Solving, frame
 from ..generate.run import PortfolioRun
 from ..properties import scene_settings
@@ -48,28 +48,19 @@ class TILEWRIGHT_OT_add_example(Operator):
         return {"FINISHED"}
 
 
-class TILEWRIGHT_OT_remove_example(Operator):
+class TILEWRIGHT_OT_remove_example(Removing, Operator):
     """Remove the selected example from the list"""
 
     bl_idname = "tilewright.remove_example"
-    bl_label = "Remove"
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return allowed(
-            cls, scene_settings(context.scene).learning.examples, "There is nothing to remove"
-        )
+    group, noun = "learning", "example"
 
     def execute(self, context: Context) -> Outcome:
-        learning = scene_settings(context.scene).learning
-        learning.examples.remove(learning.active_example)
-        learning.active_example = max(0, learning.active_example - 1)
-        learning.refresh()
+        super().execute(context)
+        scene_settings(context.scene).learning.refresh()
         return {"FINISHED"}
 
 
-class TILEWRIGHT_OT_load_example(Operator):
+class TILEWRIGHT_OT_load_example(InObjectMode, Operator):
     """Add one of the bundled examples to the scene, and learn from it"""
 
     bl_idname = "tilewright.load_example"
@@ -78,10 +69,6 @@ class TILEWRIGHT_OT_load_example(Operator):
     __annotations__ = {
         "example": EnumProperty(name="Example", description="Which one", items=BUNDLED)
     }
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return in_object_mode(cls, context)
 
     @reporting
     def execute(self: Any, context: Any) -> Outcome:

@@ -23,7 +23,6 @@ from ....solver.model.play import StyleSettings
 from ....solver.model.settings import LearnSettings
 from ....solver.model.tiles import AIR_NAME
 from ...source import Request
-from ...sources import open_source
 from .. import previews
 from ..options import RELATIVE_PATH, file_property, properties_of, template_property, values_of
 
@@ -125,6 +124,7 @@ def _guess_switch(key: str, automatic: float) -> Any:
 
 
 class TilewrightLearning(PropertyGroup):
+    open_source = None  # given on registering, because sources read these properties
     __annotations__ = {
         "examples": CollectionProperty(type=TilewrightExample),
         "active_example": IntProperty(name="Example", description="The one that is shown"),
@@ -176,7 +176,7 @@ class TilewrightLearning(PropertyGroup):
     def refresh(self: Any) -> Learned | None:
         """Learn, and keep the guesses or the fault for the panel to show."""
         try:
-            with open_source(self.request()) as source:
+            with self.open_source(self.request()) as source:
                 learned = source.rules
             if not isinstance(learned, Learned):
                 raise InputError("That file has its rules already. Choose Rule File as the source.")

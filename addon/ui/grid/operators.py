@@ -3,30 +3,26 @@
 from typing import Any
 
 from bpy.props import EnumProperty
-from bpy.types import Context, Operator
+from bpy.types import Operator
 
 from ....solver.graphs.shapes import made_surface
 from ....solver.model.options import options_of
 from ....solver.model.settings import Settings
 from ...scene.surfaces import surface_object
-from ..common import Outcome, in_object_mode, reporting, shown_kit
+from ..common import InObjectMode, Outcome, reporting, shown_kit
 from ..properties import scene_settings
 
 TOWN_CELL = 4.0
 _SHAPES = [(word, *text) for word, text in options_of(Settings)["topology"].choices.items()][1:]
 
 
-class TILEWRIGHT_OT_add_surface(Operator):
+class TILEWRIGHT_OT_add_surface(InObjectMode, Operator):
     """Add a mesh of quads in the level's size, and build on it. You can edit it first"""
 
     bl_idname = "tilewright.add_surface"
     bl_label = "Add Surface"
     bl_options = {"UNDO"}
     __annotations__ = {"shape": EnumProperty(name="Shape", description="Which", items=_SHAPES)}
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return in_object_mode(cls, context)
 
     @reporting
     def execute(self: Any, context: Any) -> Outcome:

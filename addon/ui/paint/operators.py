@@ -17,7 +17,7 @@ from ...scene.level_objects import cell_matrix, level_of
 from ...scene.masks import mask_mark
 from ...scene.scratch import scratch_data
 from ...scene.tiles import PREFIX as KEY_PREFIX
-from ..common import Outcome, allowed, in_object_mode, reporting
+from ..common import InObjectMode, Outcome, allowed, in_object_mode, reporting
 from ..examples.conversation import selected_cells
 from ..generate.run import WORKER
 from ..overlay.marks import DRAG
@@ -301,17 +301,13 @@ class TILEWRIGHT_OT_clear_paint(_OnLevel, Operator):
         return {"FINISHED"}
 
 
-class TILEWRIGHT_OT_drop_cause(Operator):
+class TILEWRIGHT_OT_drop_cause(InObjectMode, Operator):
     """Take this away, and try again"""
 
     bl_idname = "tilewright.drop_cause"
     bl_label = "Drop"
     bl_options = {"UNDO", "INTERNAL"}
     __annotations__ = {"label": StringProperty(name="Cause", description="As the message names it")}
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return in_object_mode(cls, context)
 
     @reporting
     def execute(self: Any, context: Any) -> Outcome:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from bpy.types import Context, Operator
+from bpy.types import Operator
 
-from ..common import Outcome, allowed, shown_tile
+from ..common import Outcome, Removing, shown_tile
 from ..properties import scene_settings
 
 
@@ -22,21 +22,8 @@ class TILEWRIGHT_OT_add_amount(Operator):
         return {"FINISHED"}
 
 
-class TILEWRIGHT_OT_remove_amount(Operator):
+class TILEWRIGHT_OT_remove_amount(Removing, Operator):
     """Remove the selected count"""
 
     bl_idname = "tilewright.remove_amount"
-    bl_label = "Remove"
-    bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return allowed(
-            cls, scene_settings(context.scene).play.amounts, "There is nothing to remove"
-        )
-
-    def execute(self, context: Context) -> Outcome:
-        play = scene_settings(context.scene).play
-        play.amounts.remove(play.active_amount)
-        play.active_amount = max(0, play.active_amount - 1)
-        return {"FINISHED"}
+    group, noun = "play", "amount"

@@ -7,10 +7,10 @@ import bpy
 from bpy.props import StringProperty
 from bpy.types import Context, Event, Operator, Scene
 
-from ...kits import load_collection
+from ...kit_files import load_collection
 from ...paths import MESH_SUFFIXES, bundled_sets, mesh_files
 from ...scene.scratch import no_orphans
-from ..common import Outcome, allowed, in_object_mode, reporting, shown_kit
+from ..common import InObjectMode, Outcome, allowed, in_object_mode, reporting, shown_kit
 from ..properties import scene_settings
 
 
@@ -28,16 +28,12 @@ def add_town(scene: Scene) -> None:
     scene_settings(scene).collection.name = "Town Kit"
 
 
-class TILEWRIGHT_OT_load_town(Operator):
+class TILEWRIGHT_OT_load_town(InObjectMode, Operator):
     """Add the bundled town kit to the scene, and use it"""
 
     bl_idname = "tilewright.load_town"
     bl_label = "Load Town"
     bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return in_object_mode(cls, context)
 
     @reporting
     def execute(self, context: Any) -> Outcome:
@@ -45,16 +41,12 @@ class TILEWRIGHT_OT_load_town(Operator):
         return {"FINISHED"}
 
 
-class TILEWRIGHT_OT_load_hexes(Operator):
+class TILEWRIGHT_OT_load_hexes(InObjectMode, Operator):
     """Add the bundled kit of hexagons to the scene, and use it"""
 
     bl_idname = "tilewright.load_hexes"
     bl_label = "Load Hexagons"
     bl_options = {"UNDO"}
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return in_object_mode(cls, context)
 
     @reporting
     def execute(self, context: Any) -> Outcome:
@@ -63,7 +55,7 @@ class TILEWRIGHT_OT_load_hexes(Operator):
         return {"FINISHED"}
 
 
-class TILEWRIGHT_OT_import_kit(Operator):
+class TILEWRIGHT_OT_import_kit(InObjectMode, Operator):
     """Import a folder of glTF, OBJ or FBX files as a kit, with a tile for each file"""
 
     bl_idname = "tilewright.import_kit"
@@ -75,10 +67,6 @@ class TILEWRIGHT_OT_import_kit(Operator):
             default=";".join(f"*{suffix}" for suffix in MESH_SUFFIXES), options={"HIDDEN"}
         ),
     }
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        return in_object_mode(cls, context)
 
     def invoke(self, context: Any, event: Event) -> Outcome:
         context.window_manager.fileselect_add(self)

@@ -1,0 +1,34 @@
+"""The rules of the tree that no linter checks."""
+
+import ast
+import graphlib
+
+from program import ROOT
+
+MODULES = [*ROOT.glob("solver/**/*.py"), *ROOT.glob("addon/**/*.py")]
+
+
+def nodes_of(path, kind):
+    return [node for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, kind)]
+
+
+def own_imports(path):
+    """Those inside functions count too."""
+    for node in nodes_of(path, ast.ImportFrom):
+        if node.level:
+            base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            found = (own.with_suffix(".py") for own in (base, *(base / n.name for n in node.names)))
+            yield from filter(MODULES.__contains__, found)
+
+
+def test_no_import_is_circular():
+    graph = {path: set(own_imports(path)) for path in MODULES}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_the_solver_knows_nothing_of_blender():
+    for path in ROOT.glob("solver/**/*.py"):
+        names = {name.name for node in nodes_of(path, ast.Import) for name in node.names}
+        names |= {node.module for node in nodes_of(path, ast.ImportFrom) if not node.level}
+        assert names.isdisjoint(("bpy", "bpy.types", "bmesh", "mathutils", "gpu")), path
+        assert all(own.is_relative_to(ROOT / "solver") for own in own_imports(path))
