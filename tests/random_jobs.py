@@ -123,6 +123,8 @@ def run_jobs(numbers):
         except Exception as error:
             print(f"Job {number}, {solver} on {topology}: {error!r}", file=sys.stderr)
             found = "failed"
+        if found.startswith("out of time"):
+            print(f"Job {number}, {solver} on {topology}: {found}", file=sys.stderr)
         outcomes["kit" if from_kit else "rules", found] += 1
     return outcomes
 

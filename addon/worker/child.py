@@ -32,7 +32,9 @@ def serve() -> None:
 
     def listen() -> None:
         while len(head := sys.stdin.buffer.read(8)) == 8:
-            calls.put(sys.stdin.buffer.read(*struct.unpack("<Q", head)))
+            (length,) = struct.unpack("<Q", head)
+            if len(call := sys.stdin.buffer.read(length)) == length:
+                calls.put(call)
         os._exit(0)  # the parent has gone, even if it crashed
 
     threading.Thread(target=listen, daemon=True).start()
@@ -43,8 +45,11 @@ def serve() -> None:
             answer = (True, function(*arguments))
         except Exception as error:
             answer = (False, error)
-        pickle.dump(answer, sys.stdout.buffer)
-        sys.stdout.buffer.flush()
+        try:
+            pickle.dump(answer, sys.stdout.buffer)
+            sys.stdout.buffer.flush()
+        except OSError:
+            os._exit(0)
 
 
 if __name__ == "__main__":

@@ -55,7 +55,7 @@ def timed(command: Sequence[object], folder: Path, patience: float = 3600) -> Ru
         )
         alarm = threading.Timer(patience, process.kill)
         alarm.start()
-        _, status, usage = os.wait4(process.pid, 0)
+        _, status, usage = os.wait4(process.pid, 0)  # pyright: ignore  # the benchmark needs Linux
         seconds = time.perf_counter() - started
         alarm.cancel()
         process.returncode = os.waitstatus_to_exitcode(status)

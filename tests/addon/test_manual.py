@@ -29,7 +29,7 @@ SHORTER = {
     r"map\.tmx 60": "map.tmx 2",
     "0 1000": "0 5",
     r"(render\.py \S+ \S+).*": r"\1 --width 64 --samples 1",
-    r"(scripts\.benchmark .*)": r"\1 --part puzzles --seeds 1",
+    r"(scripts\.benchmark .*)": r"\1 --part connectors",
 }
 
 
@@ -48,7 +48,7 @@ def own_files(tmp_path_factory):
     bpy.ops.export_scene.gltf(filepath=str(folder / "hills.glb"))
     (folder / "path/to/kit").mkdir(parents=True)
     for name, own in (("Dungeon", ["stairs"]), ("Harbour", ["lighthouse", "crane"])):
-        for item, tile in zip(add_kit(name=name).objects[::-1], own, strict=False):
+        for item, tile in zip(list(add_kit(name=name).objects)[::-1], own, strict=False):
             item.name = tile
     for item in bpy.data.collections["Dungeon"].objects:
         bpy.ops.object.select_all(action="DESELECT")
@@ -105,7 +105,8 @@ def test_the_scripts_and_the_files_of_the_manual(addon, own_files, tmp_path):
 @pytest.mark.parametrize("page", PAGES)
 def test_each_link_leads_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", PAGES[page].read_text("utf-8")):
-        assert (path := PAGES[page].parent / (target or PAGES[page].name)).is_file()
+        path = PAGES[page].parent / (target or PAGES[page].name)
+        assert path.is_file()
         if anchor:
             heads = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8"))
             assert anchor in [

@@ -27,7 +27,7 @@ from ...scene.export import export_scene_level
 from ...scene.level_data import stored_level
 from ...sources import open_source
 from ..common import Outcome, allowed, in_object_mode, reporting
-from ..options import values_of
+from ..options import RELATIVE_PATH, values_of
 from ..properties import scene_settings
 from ..status import STATUS
 
@@ -69,7 +69,9 @@ class Saving:
 
 def file_properties(suffixes: tuple[str, ...]) -> dict[str, Any]:
     return {
-        "filepath": StringProperty(name="File Path", subtype="FILE_PATH", options={"HIDDEN"}),
+        "filepath": StringProperty(
+            name="File Path", subtype="FILE_PATH", options={"HIDDEN", *RELATIVE_PATH}
+        ),
         "filter_glob": StringProperty(
             default=";".join(f"*{suffix}" for suffix in suffixes), options={"HIDDEN"}
         ),

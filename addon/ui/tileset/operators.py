@@ -11,6 +11,7 @@ from ...kit_files import load_collection
 from ...paths import MESH_SUFFIXES, bundled_sets, mesh_files
 from ...scene.scratch import no_orphans
 from ..common import InObjectMode, Outcome, allowed, in_object_mode, reporting, shown_kit
+from ..options import RELATIVE_PATH
 from ..properties import scene_settings
 
 
@@ -62,7 +63,7 @@ class TILEWRIGHT_OT_import_kit(InObjectMode, Operator):
     bl_label = "Import Folder"
     bl_options = {"UNDO"}
     __annotations__ = {
-        "directory": StringProperty(subtype="DIR_PATH", options={"HIDDEN"}),
+        "directory": StringProperty(subtype="DIR_PATH", options={"HIDDEN", *RELATIVE_PATH}),
         "filter_glob": StringProperty(
             default=";".join(f"*{suffix}" for suffix in MESH_SUFFIXES), options={"HIDDEN"}
         ),
