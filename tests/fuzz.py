@@ -56,16 +56,20 @@ def attempt(data):
     signal.setitimer(signal.ITIMER_VIRTUAL, 10)
     try:
         READERS[NAME](path)
-    except api.TilewrightError:
-        pass
     except Exception as error:
+        made_wrong = (
+            isinstance(error, api.BrokenLevelError) and READERS[NAME] != READERS["level.json"]
+        )
+        if isinstance(error, api.TilewrightError) and not made_wrong:
+            return
         frames = traceback.extract_tb(error.__traceback__)
         own = [f for f in frames if {"solver", "addon"} & set(Path(f.filename).parts)] or frames
         found = FINDINGS / f"{Path(own[-1].filename).stem}-{own[-1].lineno}--{NAME}"
         if not found.exists() or len(data) < found.stat().st_size:
             print("Finding", found.name, repr(error)[:200], flush=True)
             found.write_bytes(data)
-    signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
 
 with tempfile.TemporaryDirectory() as work:

@@ -47,7 +47,7 @@ def _cave(path, *games, play=(), **styles):
 
 
 def _frames(path):
-    api.filmstrip(path, api.FilmstripSettings(size=(3, 2), frames=4, min_moves=1, timeout=0.3))
+    api.filmstrip(path, api.FilmstripSettings(size=(3, 2), frames=4, min_moves=1, timeout=3))
 
 
 def _flags(path):

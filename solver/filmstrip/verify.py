@@ -50,7 +50,8 @@ def faults(strip: Filmstrip) -> Iterator[str]:
 
 
 def _has_only(puzzle: Puzzle, frames: Letters, windows: Windows) -> bool:
-    loose = np.reshape(list(puzzle.loose), frames.shape[1:]) != ANY
+    given = puzzle.border if math.prod(windows.size) == 1 else puzzle.loose
+    loose = np.reshape(list(given), frames.shape[1:]) != ANY
     shape = (len(frames), *windows.size[::-1])
     if any(side > own for side, own in zip(shape, frames.shape, strict=True)):
         return True

@@ -80,6 +80,12 @@ def read_lines(path: Path, most_bytes: int) -> list[str]:
     return re.split(r"\r\n|\r|\n", text.rstrip("\r\n\x1a"))
 
 
+def _number(text: str) -> float:
+    """Some programs write each whole number with a point."""
+    value = float(text)
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+
 def read_json(path: Path, most_bytes: int) -> Any:
     text = read_text(path, most_bytes)
     brackets = _STRING.sub(b"", text.encode()).translate(None, _NOT_BRACKETS)
@@ -91,7 +97,7 @@ def read_json(path: Path, most_bytes: int) -> Any:
             "Check that it is the file you meant."
         )
     try:
-        return json.loads(text)
+        return json.loads(text, parse_float=_number)
     except json.JSONDecodeError as error:
         if len(depth) and depth[-1] > 0:
             cause = f"is cut off: its JSON is unfinished at line {error.lineno}"

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..model import limits
 from ..model.errors import InputError, suggestion
+from ..model.tiles import spelled
 from .files import read_json
 from .own_files import reading, require, typed
 
@@ -65,7 +66,7 @@ def read_flow_tiles(path: Path) -> FlowTiles:
                 )
 
         def number(name: str) -> int:
-            if name not in names:
+            if (name := spelled(name, names)) not in names:
                 raise InputError(f"'{name}' is no tile. {suggestion(str(name), names)}")
             return names.index(name)
 

@@ -14,7 +14,7 @@ from ..model.grid import Box, Grid
 from ..model.problem import Problem
 from ..model.rules import Indexes, Rule, Rules, rules_from_neighbours, without_pairs
 from ..model.settings import Settings
-from ..model.tiles import Variant
+from ..model.tiles import Variant, spelled
 from ..model.topology import Topology
 from .own_files import reading, typed
 
@@ -94,7 +94,7 @@ def _entries(listed: list[Any], noun: str, most: int) -> dict[str, Any]:
 
 
 def _named(given: Any, numbers: Mapping[str, int], where: str) -> Indexes:
-    names = list(map(str, given if isinstance(given, list) else [given]))
+    names = [spelled(str(n), numbers) for n in (given if isinstance(given, list) else [given])]
     for name in (name for name in names if name not in numbers and name != "*"):
         raise InputError(f"{where} names '{name}', which is no tile. {suggestion(name, numbers)}")
     return tuple(numbers.values()) if "*" in names else tuple(numbers[name] for name in names)

@@ -21,12 +21,15 @@ def encode(search: GraphSearch) -> tuple[Formula, Literals]:
         here, there = held[beside >= 0], held[beside[beside >= 0]]
         forward = np.flatnonzero(beside >= 0) < beside[beside >= 0]
         for members, support in zip(side.members, side.support, strict=True):
-            banned = ~support & ((1 << tables.count) - 1)
-            for variant in variants_in(members) if banned else ():
-                if banned.bit_count() == 1 and variant == banned.bit_length() - 1:
-                    formula.add(-here[forward, variant], -there[forward, variant])
-                else:
-                    formula.add(-here[:, variant], there[:, list(variants_in(support))])
+            own, banned = list(variants_in(members)), ~support & ((1 << tables.count) - 1)
+            if banned == members and len(own) == 1:
+                formula.add(-here[forward, own[0]], -there[forward, own[0]])
+            elif banned:
+                # One literal stands for all the variants that have the same neighbours.
+                rows = np.flatnonzero((here[:, own] != FALSE).any(axis=1))
+                some = formula.new(len(rows))
+                formula.add(-here[np.ix_(rows, own)].ravel(), np.repeat(some, len(own)))
+                formula.add(-some, there[rows][:, list(variants_in(support))])
     return formula, held
 
 

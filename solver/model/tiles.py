@@ -1,7 +1,7 @@
 """What a level shows: tiles and their variants."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from .errors import InputError, suggestion
@@ -61,3 +61,9 @@ def words_of(given: str | Sequence[str]) -> tuple[str, ...]:
 def letter_of(name: str) -> str:
     """The character of a tile of text, whose name is "X", or "X:1f3a" if it has a look too."""
     return name[0] if len(name) == 1 or name[1:2] == ":" else ""
+
+
+def spelled(name: str, known: Collection[str]) -> str:
+    """The known name that this one stands for, or else itself."""
+    alike = (other for other in known if name_key(other) == name_key(name))
+    return name if name in known else next(alike, name)

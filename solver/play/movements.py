@@ -124,6 +124,7 @@ def motions_of(spec: str) -> list[Motion]:
         if not found:
             raise ValueError
     except (KeyError, TypeError, ValueError, AttributeError):
+        name = spec if spec.lower().endswith(".json") else name
         raise InputError(
             f'{name} is no movement template. It needs "moves", each with a "to" or an "arc" of '
             f"offsets [x, y], up to {limits.TEMPLATE_REACH} cells away and "

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from glb import Gltf, heights, validator_errors
 from program import FIXTURES, report
-from scenes import same_surface, scene_triangles
+from scenes import add_collection, same_surface, scene_triangles
 
 from tilewright import api
 
@@ -61,8 +61,12 @@ def test_kenneys_city_has_no_gap_and_its_roads_are_joined(data, blender, tmp_pat
         assert np.ptp(gltf.corners(mesh, "TEXCOORD_0")) > 0
 
 
-def test_the_hexagons_give_an_island_without_a_step_at_any_side(blender, tmp_path):
-    level = api.generate("hexes", api.Settings(size=(14, 14), seed=1))
+@pytest.mark.parametrize("degrees", [0, 90])
+def test_the_hexagons_give_an_island_without_a_step_at_any_side(addon, tmp_path, degrees):
+    addon.ops.tilewright.load_hexes()
+    for item in (kit := addon.context.scene.tilewright.collection).objects:
+        item.rotation_mode, item.rotation_euler = "XYZ", (0, 0, np.radians(degrees))
+    level = api.generate(kit, api.Settings(size=(14, 14), seed=1))
     api.save(level, tmp_path / "a.glb", gpu_instancing=False)
     assert validator_errors(tmp_path / "a.glb") == []
     gltf = Gltf(tmp_path / "a.glb")
@@ -165,3 +169,17 @@ def test_the_faces_at_fault_are_selected(addon):
 def test_a_stored_level_on_a_surface_opens():
     api.verify(level := api.load(FIXTURES / "surface-v2.json"))
     assert level.problem.topology.surface.faces.shape == (6, 4)
+
+
+def test_plain_prisms_stack_into_columns(blender):
+    kit = add_collection("Prisms")
+    for name, z, depth in (("block", 0.5, 1), ("cap", 0.15, 0.3)):
+        blender.ops.mesh.primitive_cylinder_add(vertices=6, depth=depth, location=(0, 0, z))
+        blender.ops.object.transform_apply()
+        blender.context.object.name = name
+        kit.objects.link(blender.context.object)
+    level = api.generate(kit, api.Settings(size=(8, 8, 4)))
+    assert {variant.sides for variant in level.tiles} == {6}
+    names = np.array([variant.name for variant in level.tiles])[level.cells]
+    assert (names[1:] == "block").any()
+    assert (names[:-1][names[1:] != "air"] == "block").all()

@@ -9,6 +9,8 @@ from readers import READERS, write_samples
 
 from tilewright import api
 
+REFUSALS = (api.InputError, api.ImpossibleError, api.OutOfTimeError)
+
 
 @pytest.fixture(scope="module")
 def samples(tmp_path_factory):
@@ -27,8 +29,8 @@ def test_a_sample_is_read_and_junk_is_refused(samples, tmp_path, name):
 
 
 @pytest.mark.parametrize("finding", sorted(FIXTURES.glob("findings/*")), ids=lambda path: path.name)
-def test_a_finding_of_the_fuzzer_gets_a_message(samples, tmp_path, finding):
+def test_a_finding_of_the_fuzzer_gets_a_message_or_if_good_a_result(samples, tmp_path, finding):
     name = finding.name.partition("--")[2]
     path = shutil.copy(finding, shutil.copytree(samples, tmp_path / "own") / name)
-    with pytest.raises(api.TilewrightError):
+    with contextlib.nullcontext() if finding.name.startswith("good") else pytest.raises(REFUSALS):
         READERS[name](path)

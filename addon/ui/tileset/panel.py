@@ -58,6 +58,7 @@ class _KitPanel(Sidebar):
 
 class TILEWRIGHT_PT_cell(_KitPanel, Panel):
     bl_label = "Cell"
+    bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
         layout, _ = self.begin(context)
