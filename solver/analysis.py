@@ -77,7 +77,10 @@ def analyze(
     )
     own = at_size(settings.size)
     if own.topology:
-        raise InputError("The analysis needs a grid of cubes. Analyse the kit on that.")
+        raise InputError(
+            "The analysis needs a grid of cubes. Off it, generate a level: its notes name the "
+            "tiles that have no place."
+        )
     # A rule file with layers is tested in a cube. Kits and exemplars keep their height.
     cube = getattr(source, "y_up", False)
 

@@ -105,7 +105,7 @@ def _level(learned: KitRules, settings: Settings, watch: Watch, terrain: Terrain
         f"'{n}'" for n, span in learned.fit.spans.items() if span[:2] != (1, 1) and problem.topology
     ]
     notes = (note,) * bool(unused) + (
-        f"Off the cube grid a tile has one cell, so {listing(wide)} are left out.",
+        f"Off the cube grid a tile has one cell, which leaves out {listing(wide)}.",
     ) * bool(wide)
     return replace(level, recipe={"cell": asdict(learned.fit)}, notes=level.notes + notes)
 

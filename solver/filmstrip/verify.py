@@ -94,7 +94,7 @@ def _can_win(puzzle: Puzzle, level: Letters, rewrites: list[Rewrite], most: floa
     )
     inside, (_, depth, width) = np.flatnonzero(wider != "\n"), wider.shape
     moves: dict[str, list[list[tuple[int, str, str]]]] = {}
-    for rewrite in rewrites:
+    for rewrite in (r for r in rewrites if max(z for _, _, z in r.offsets) < len(level)):
         cells = [
             ((z * depth + y) * width + x, a, b)
             for (x, y, z), a, b in zip(rewrite.offsets, rewrite.before, rewrite.after, strict=True)

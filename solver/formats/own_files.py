@@ -32,7 +32,7 @@ def require(holds: bool) -> None:
 
 
 def typed(value: Any, kind: Any) -> Any:
-    require(isinstance(value, kind))
+    require(isinstance(value, kind) and not (kind is int and isinstance(value, bool)))
     return value
 
 

@@ -28,7 +28,7 @@ def encode(search: GraphSearch) -> tuple[Formula, Literals]:
                 # One literal stands for all the variants that have the same neighbours.
                 rows = np.flatnonzero((here[:, own] != FALSE).any(axis=1))
                 some = formula.new(len(rows))
-                formula.add(-here[np.ix_(rows, own)].ravel(), np.repeat(some, len(own)))
+                formula.add(-here[rows][:, own].ravel(), np.repeat(some, len(own)))
                 formula.add(-some, there[rows][:, list(variants_in(support))])
     return formula, held
 

@@ -101,7 +101,7 @@ def _possible(
         for tile, variants in showing.items()
     }
     found = np.zeros(places.shape[1], bool)
-    for row in table.rows:
+    for row in (row for row in table.rows if room.keys() >= set(row)):
         left = np.flatnonzero(~found)
         for tile, column in zip(row, places, strict=True):
             left = left[room[tile][column[left]]]
