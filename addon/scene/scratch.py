@@ -7,6 +7,8 @@ from typing import Any
 import bpy
 from bpy.types import ID, Scene
 
+from ..leaving import guard_exit
+
 _KINDS = (
     *("objects", "collections", "scenes", "meshes", "curves", "materials", "images", "textures"),
     *("node_groups", "lights", "cameras", "armatures", "actions", "worlds", "texts", "fonts"),
@@ -49,6 +51,7 @@ def remove_unused(candidates: set[ID]) -> None:
 @contextlib.contextmanager
 def scratch_scene() -> Generator[Scene]:
     """An empty scene that operators work in, so that the artist's selection stays as it is."""
+    guard_exit()
     context: Any = bpy.context
     window, shown = context.window, context.scene
     scene = bpy.data.scenes.new("Tilewright scratch")

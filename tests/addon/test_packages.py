@@ -116,3 +116,10 @@ def test_disabling_the_add_on_leaves_nothing(blender):
         blender.ops.tilewright.generate_puzzles()
         tilewright.unregister()
         assert state() == before
+
+
+def test_a_script_ends_cleanly(tmp_path):
+    python(
+        "-c", "from tilewright import api; api.save(api.generate('hexes'), 'a.glb')", cwd=tmp_path
+    )
+    assert (tmp_path / "a.glb").stat().st_size
