@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from PIL import Image
-from program import FIXTURES, ROOT
+from program import FIXTURES
 
 from tilewright import api
 from tilewright.addon.cli.main import make_parser
@@ -92,13 +92,12 @@ def write_samples(folder):
         "surface.json": "surface-v2",
         **{
             f"{n}.json": f"{n}-v1"
-            for n in ("rules", "graph", "filmstrip", "puzzles", "movement", "template")
+            for n in ("rules", "graph", "filmstrip", "puzzles", "movement", "template", "flow")
         },
     }
     texts = {name: (FIXTURES / f"{own}.json").read_text() for name, own in stored.items()}
     texts |= {
         "job.toml": (FIXTURES / "job-v1.toml").read_text(),
-        "flow.json": (ROOT / "tilesets/flow.tiles.json").read_text(),
         "cave.lvl": CAVE,
         "text.lvl": CAVE + META,
         "labels.txt": "x, y, and z extents\n3 2 2\n\n1 1 2\n1 2 1\n\n0 0 0\n0 0 0\n",
