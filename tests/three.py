@@ -38,27 +38,19 @@ def add_camera():
 
 def in_blender(folder):
     """The base colours, with no light."""
-    for material in bpy.data.materials:
-        for node in material.node_tree.nodes if material.node_tree else ():
-            if node.type == "BSDF_PRINCIPLED":
-                base, glow = node.inputs["Base Color"], node.inputs["Emission Color"]
-                glow.default_value, node.inputs["Emission Strength"].default_value = (
-                    base.default_value,
-                    1,
-                )
-                for link in base.links:
-                    material.node_tree.links.new(link.from_socket, glow)
+    for material in (material for material in bpy.data.materials if material.node_tree):
+        material.cycles.emission_sampling, tree = "NONE", material.node_tree
+        for inputs in (node.inputs for node in tree.nodes if node.type == "BSDF_PRINCIPLED"):
+            base, glow = inputs["Base Color"], inputs["Emission Color"]
+            for link in base.links:
+                tree.links.new(link.from_socket, glow)
+                tree.links.remove(link)
+            glow.default_value, base.default_value = base.default_value[:], (0, 0, 0, 1)
+            inputs["Emission Strength"].default_value = 1
+            inputs["Specular IOR Level"].default_value = 0
     scene = bpy.context.scene
     scene.render.engine, scene.cycles.samples, scene.cycles.max_bounces = "CYCLES", 4, 0
     scene.cycles.use_denoising, scene.cycles.filter_width = False, 1
-    for material in bpy.data.materials:
-        material.cycles.emission_sampling = "NONE"
-        for node in material.node_tree.nodes if material.node_tree else ():
-            if node.type == "BSDF_PRINCIPLED":
-                for link in node.inputs["Base Color"].links:
-                    material.node_tree.links.remove(link)
-                node.inputs["Base Color"].default_value = (0, 0, 0, 1)
-                node.inputs["Specular IOR Level"].default_value = 0
     scene.view_settings.view_transform, scene.render.film_transparent = "Standard", True
     scene.render.resolution_x, scene.render.resolution_y = WIDTH, HEIGHT
     scene.render.filepath = str(folder / "blender.png")

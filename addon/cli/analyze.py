@@ -2,27 +2,18 @@
 
 import argparse
 import sys
-from pathlib import Path
 from typing import Any
 
 from ...solver.model.settings import KitSettings, Settings
 from ..sources import open_source
 from .common import add_source, check_outputs, request_of
-from .parsing import ProgressLines, add_options, given_options
+from .parsing import ProgressLines, add_options, add_output, given_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_source(parser)
     add_options(parser, "level", Settings, "size", "edges", "engine", "timeout")
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        type=Path,
-        metavar="FILE",
-        help="A .png of the TACCL",
-    )
+    add_output(parser, "A .png of the TACCL")
 
 
 def run(arguments: argparse.Namespace) -> dict[str, Any]:

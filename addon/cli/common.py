@@ -5,7 +5,6 @@ import contextlib
 import os
 import sys
 from collections.abc import Generator, Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 from ...solver.learn.examples.learned import found_lines
@@ -16,7 +15,7 @@ from ...solver.search.watch import Pool
 from ..outputs import check_output
 from ..source import READINGS, Request
 from ..worker.processes import MOST_JOBS, ProcessPool, usable_cores
-from .parsing import add_options, given_options
+from .parsing import add_options, check_spared, given_options
 
 
 def add_source(parser: argparse.ArgumentParser, examples: bool = False) -> None:
@@ -101,14 +100,10 @@ def named_files(arguments: argparse.Namespace) -> list[str]:
 def check_outputs(arguments: argparse.Namespace, suffixes: tuple[str, ...]) -> None:
     inputs = [*arguments.source, *arguments.negative, arguments.objects or ""]
     inputs += named_files(arguments)
-    sources = {
-        Path(text.partition(".blend:")[0] + ".blend" * (".blend:" in text)).resolve()
-        for text in inputs
-    }
+    sources = [text.partition(".blend:")[0] + ".blend" * (".blend:" in text) for text in inputs]
     for path in arguments.output:
         check_output(path, suffixes)
-        if path.resolve() in sources:
-            raise InputError(f"{path} is a source, and would be lost. Choose another output.")
+        check_spared(path, sources)
 
 
 def tell(found: Mapping[str, Any], notes: Iterable[str]) -> None:

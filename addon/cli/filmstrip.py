@@ -17,7 +17,16 @@ from ...solver.formats.frames import read_frames
 from ...solver.model import limits
 from ...solver.model.errors import InputError, listing
 from ..games import BUNDLED_GAMES, FORMATS, Looks, format_of, open_game, write_filmstrip
-from .parsing import ProgressLines, add_options, given_options, numbered, read_box, read_cell
+from .parsing import (
+    ProgressLines,
+    add_options,
+    add_output,
+    check_spared,
+    given_options,
+    numbered,
+    read_box,
+    read_cell,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,14 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PLAYTHROUGH",
         help=f"Frames in a .json or a .lvl, or {listing(BUNDLED_GAMES)}",
     )
-    add(
-        "-o",
-        "--output",
-        **many,
-        type=Path,
-        metavar="FILE",
-        help=f"A file to write: {' '.join(FORMATS)}",
-    )
+    add_output(parser, f"A file to write: {' '.join(FORMATS)}")
     add_options(parser, "filmstrip", FilmstripSettings)
     add(
         "--border",
@@ -120,10 +122,8 @@ def read_paint(text: str) -> Paint:
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
     if not 1 <= arguments.count <= limits.JOB_LEVELS:
         raise InputError(f"--count must be from 1 to {limits.JOB_LEVELS:,}.")
-    sources = {Path(name).resolve() for name in arguments.source}
     for path in [*arguments.output, *filter(None, [arguments.moves])]:
-        if path.resolve() in sources:
-            raise InputError(f"{path} is a source, and would be lost. Choose another output.")
+        check_spared(path, arguments.source)
         if format_of(path) != ".png" and path is arguments.moves:
             raise InputError(f"{path} is no picture. The moves are written as .png.")
     settings = FilmstripSettings(

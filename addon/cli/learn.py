@@ -4,7 +4,6 @@ import argparse
 import sys
 import time
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 from ...solver.learn.examples.learned import Learned
@@ -13,17 +12,15 @@ from ..outputs import RULE_FORMATS, write_rules
 from ..source import BY_WINDOWS
 from ..sources import open_source
 from .common import add_source, check_outputs, request_of, tell
+from .parsing import add_output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_source(parser, examples=True)
-    parser.add_argument(
-        *("-o", "--output"),
-        action="append",
-        default=[],
-        type=Path,
-        metavar="RULES",
-        help="A .json for generate, or a .poms.json for the POMS reference. Can be repeated",
+    add_output(
+        parser,
+        "A .json for generate, or a .poms.json for the POMS reference. Can be repeated",
+        "RULES",
     )
 
 

@@ -30,7 +30,14 @@ from .arguments import (
     region_reader,
 )
 from .common import add_source, request_of
-from .parsing import add_options, given_options, numbered, read_box, read_cell
+from .parsing import (
+    add_options,
+    add_output,
+    given_options,
+    numbered,
+    read_box,
+    read_cell,
+)
 from .play import add_play, play_of, styles_of
 
 
@@ -38,14 +45,7 @@ def add_order(parser: argparse.ArgumentParser) -> None:
     add_source(parser)
     many: dict[str, Any] = {"action": "append", "default": []}
     formats = " ".join(LEVEL_FORMATS)
-    parser.add_argument(
-        "-o",
-        "--output",
-        **many,
-        type=Path,
-        metavar="FILE",
-        help=f"A file to write: {formats}. Can be repeated",
-    )
+    add_output(parser, f"A file to write: {formats}. Can be repeated")
     add_options(parser, "level and solver", Settings)
     parser.add_argument(
         "--surface", metavar="FILE[:OBJECT]", help="A mesh of quads to lay the kit on"

@@ -4,7 +4,7 @@ import argparse
 import re
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -49,6 +49,17 @@ def add_options(parser: argparse.ArgumentParser, title: str, settings: type, *on
         else:
             details.update(type=number_reader(flag, type(option.default)), metavar="N")
         group.add_argument(flag, **details)
+
+
+def add_output(parser: argparse.ArgumentParser, help: str, metavar: str = "FILE") -> None:
+    parser.add_argument(
+        "-o", "--output", action="append", default=[], type=Path, metavar=metavar, help=help
+    )
+
+
+def check_spared(output: Path, sources: Iterable[str]) -> None:
+    if output.resolve() in {Path(source).resolve() for source in sources}:
+        raise InputError(f"{output} is a source, and would be lost. Choose another output.")
 
 
 def given_options(arguments: argparse.Namespace, settings: type) -> dict[str, Any]:

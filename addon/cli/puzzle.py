@@ -3,10 +3,9 @@
 import argparse
 import sys
 import time
-from pathlib import Path
 from typing import Any
 
-from ...solver.model.errors import InputError, listing
+from ...solver.model.errors import listing
 from ...solver.model.options import options_of
 from ...solver.model.settings import Settings
 from ...solver.puzzles.boards import check_drawn
@@ -14,20 +13,15 @@ from ...solver.puzzles.generate import generate_puzzles
 from ...solver.puzzles.model import PuzzleSettings, mean_features
 from ..outputs import check_output
 from ..puzzle_files import EACH, FORMATS, write_puzzles
-from .parsing import ProgressLines, add_options, given_options
+from .parsing import ProgressLines, add_options, add_output, check_spared, given_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, (game, *others) = parser.add_argument, options_of(PuzzleSettings).items()
     add("game", choices=list(game[1].choices), type=str.lower, help=game[1].help)
-    add(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        type=Path,
-        metavar="FILE",
-        help=f"A file to write: {' '.join(FORMATS)}. With {EACH} in its name, one for each puzzle",
+    add_output(
+        parser,
+        f"A file to write: {' '.join(FORMATS)}. With {EACH} in its name, one for each puzzle",
     )
     add("--tiles", default="", metavar="FILE", help="Flow's tiles and bans, in place of ours")
     add_options(parser, "puzzle", PuzzleSettings, *dict(others))
@@ -39,8 +33,7 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
     solver = Settings(**{k: v for k, v in vars(arguments).items() if k in ("engine", "timeout")})
     for path in arguments.output:
         check_output(path, FORMATS)
-        if path.resolve() == Path(settings.tiles).resolve():
-            raise InputError(f"{path} is a source, and would be lost. Choose another output.")
+        check_spared(path, [settings.tiles])
         if path.suffix.lower() != ".json" and EACH not in str(path):
             check_drawn(settings.count * settings.size**2)
     started = time.perf_counter()

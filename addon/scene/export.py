@@ -162,14 +162,14 @@ def _write(
     for node, bend in zip(nodes, bends, strict=False):
         if bend:
             document.bend(node, bend)
-    write_atomically(path, document.gltf() if path.suffix.lower() == ".gltf" else document.glb())
+    write_atomically(path, document.bytes_for(path.suffix))
 
 
 def export_plainly(path: Path, root: Any) -> None:
     """The collection that an object is in."""
     document = Document(exported_tiles([root]))
     document.json["scenes"][0]["name"] = root.name
-    write_atomically(path, document.gltf() if path.suffix.lower() == ".gltf" else document.glb())
+    write_atomically(path, document.bytes_for(path.suffix))
 
 
 def exported_tiles(roots: list[Object]) -> bytes:

@@ -233,6 +233,4 @@ def write_meshes(path: Path, strip: Filmstrip, looks: Looks, animated: bool) -> 
         nodes = dict(zip(np.concatenate(list(order.values())).tolist(), children, strict=True))
         moving = {nodes[n]: (stage.positions[n], stage.shown[n]) for n in stage.moving()}
         document.animate("Solution", SECONDS, moving)
-        write_atomically(
-            path, document.gltf() if path.suffix.lower() == ".gltf" else document.glb()
-        )
+        write_atomically(path, document.bytes_for(path.suffix))

@@ -131,6 +131,9 @@ class Document:
             -1, 3
         )
 
+    def bytes_for(self, suffix: str) -> Iterator[bytes]:
+        return self.gltf() if suffix.lower() == ".gltf" else self.glb()
+
     def glb(self) -> Iterator[bytes]:
         text = self._text({})
         text += b" " * (-len(text) % 4)
