@@ -20,7 +20,7 @@ from .addon.outputs import (
 )
 from .addon.puzzle_files import write_puzzles
 from .addon.source import BY_WINDOWS, Request
-from .addon.sources import open_source
+from .addon.sources.opening import open_source
 from .addon.surface_files import open_surface
 from .solver.analysis import analyze as _analyze
 from .solver.editing.editor import Editor

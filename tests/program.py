@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from tilewright.addon.source import Request
-from tilewright.addon.sources import load_source
+from tilewright.addon.sources.opening import load_source
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"

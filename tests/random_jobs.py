@@ -16,7 +16,7 @@ from problems import drawn_problem
 
 from tilewright import api
 from tilewright.addon.source import Request
-from tilewright.addon.sources import load_source
+from tilewright.addon.sources.opening import load_source
 from tilewright.solver.generate import blank_level, generate
 from tilewright.solver.graphs.laying import laid
 from tilewright.solver.graphs.shapes import made_surface

@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 from ...solver.model.settings import KitSettings, Settings
-from ..sources import open_source
+from ..sources.opening import open_source
 from .common import add_source, check_outputs, request_of
 from .parsing import ProgressLines, add_options, add_output, given_options
 

@@ -20,7 +20,7 @@ from ...solver.search.watch import Pool
 from ..outputs import LEVEL_FORMATS
 from ..paths import resolve_source
 from ..source import Source
-from ..sources import open_source
+from ..sources.opening import open_source
 from .common import check_outputs, named_files
 from .orders import Order, add_order, summary
 from .parsing import Parser, ProgressLines

@@ -12,7 +12,7 @@ from ...solver.model.errors import InputError, OutOfTimeError
 from ...solver.search.checkpoint import check_checkpoint
 from ...solver.search.film import Film
 from ..outputs import LEVEL_FORMATS, write_film, write_level
-from ..sources import open_source
+from ..sources.opening import open_source
 from .common import add_jobs, check_outputs, local_pool, tell
 from .orders import Order, add_order, summary
 from .parsing import ProgressLines

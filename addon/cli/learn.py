@@ -10,7 +10,7 @@ from ...solver.learn.examples.learned import Learned
 from ...solver.model.errors import InputError
 from ..outputs import RULE_FORMATS, write_rules
 from ..source import BY_WINDOWS
-from ..sources import open_source
+from ..sources.opening import open_source
 from .common import add_source, check_outputs, request_of, tell
 from .parsing import add_output
 

@@ -10,7 +10,7 @@ from bpy.props import PointerProperty
 
 from ...solver.learn import kit_cache
 from ..cli.main import main
-from ..sources import open_source
+from ..sources.opening import open_source
 from ..worker.processes import PACKAGE
 from . import previews
 from .analysis import operators as analysis_operators

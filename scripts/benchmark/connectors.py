@@ -49,7 +49,7 @@ def derived_rules(path: Path) -> Any:
     import bpy
 
     from tilewright.addon.source import Request
-    from tilewright.addon.sources import load_source
+    from tilewright.addon.sources.opening import load_source
     from tilewright.solver.learn.kit_rules import learn_kit
     from tilewright.solver.model.moves import Move
     from tilewright.solver.model.settings import KitSettings

@@ -21,7 +21,7 @@ from tilewright.addon.scene.export import export_level
 from tilewright.addon.scene.level_objects import add_level
 from tilewright.addon.quiet import quiet
 from tilewright.addon.source import Request
-from tilewright.addon.sources import load_source
+from tilewright.addon.sources.opening import load_source
 
 def seconds(work):
     started = time.perf_counter()

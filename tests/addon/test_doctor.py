@@ -8,7 +8,7 @@ from program import report
 
 from tilewright import api
 from tilewright.addon.source import Request
-from tilewright.addon.sources import open_source
+from tilewright.addon.sources.opening import open_source
 from tilewright.solver.doctor.examine import examine
 from tilewright.solver.generate import generate
 from tilewright.solver.learn.kit import KitTile

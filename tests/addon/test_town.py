@@ -8,7 +8,7 @@ from glb import Gltf, validator_errors
 from program import ROOT, report
 
 from tilewright.addon.source import Request
-from tilewright.addon.sources import open_source
+from tilewright.addon.sources.opening import open_source
 from tilewright.solver.generate import generate
 from tilewright.solver.model.settings import Settings
 

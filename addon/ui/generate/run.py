@@ -22,7 +22,7 @@ from ....solver.search.film import Film
 from ...scene.level_data import stored_level, stored_marks
 from ...scene.level_objects import PARTIAL_KEY, add_level, level_bounds, remove_level
 from ...scene.prototypes import Drawing
-from ...sources import load_source, open_source
+from ...sources.opening import load_source, open_source
 from ...worker.job import Job, Result
 from ...worker.live import Shot
 from ...worker.worker import Worker

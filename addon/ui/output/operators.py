@@ -25,7 +25,7 @@ from ...outputs import (
 )
 from ...scene.export import export_scene_level
 from ...scene.level_data import stored_level
-from ...sources import open_source
+from ...sources.opening import open_source
 from ..common import Outcome, allowed, in_object_mode, reporting
 from ..options import RELATIVE_PATH, values_of
 from ..properties import scene_settings

@@ -19,7 +19,7 @@ from ...scene.prototypes import Drawing
 from ...scene.surfaces import LAYING_KEY
 from ...scene.thumbnails import Painter
 from ...source import Request
-from ...sources import load_source
+from ...sources.opening import load_source
 from .. import previews
 from ..properties import scene_settings
 from ..status import STATUS, redraw

@@ -6,21 +6,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..solver.formats import graph_file
-from ..solver.formats.files import read_json
-from ..solver.formats.poms_rules import RuleFile, rule_file_from_data
-from ..solver.learn.examples.learned import Learned
-from ..solver.model import limits
-from ..solver.model.art import Art, Tile
-from ..solver.model.errors import InputError
-from ..solver.model.play import StyleSettings
-from ..solver.model.problem import Level
-from ..solver.model.settings import LearnSettings
-from .paths import kind_of, voxel_files
-from .source import BY_WINDOWS, Request, Source, read_image, require_blender, resolved
+from ...solver.formats import graph_file
+from ...solver.formats.files import read_json
+from ...solver.formats.poms_rules import RuleFile, rule_file_from_data
+from ...solver.learn.examples.learned import Learned
+from ...solver.model import limits
+from ...solver.model.art import Art, Tile
+from ...solver.model.errors import InputError
+from ...solver.model.play import StyleSettings
+from ...solver.model.problem import Level
+from ...solver.model.settings import LearnSettings
+from ..paths import kind_of, voxel_files
+from ..source import BY_WINDOWS, Request, Source, read_image, require_blender, resolved
 
 if TYPE_CHECKING:
-    from .scene.prototypes import Drawing
+    from ..scene.prototypes import Drawing
 
 
 @contextlib.contextmanager
@@ -32,7 +32,7 @@ def open_source(request: Request) -> Generator[Source]:
     with contextlib.ExitStack() as stack:
         if needy:
             require_blender(f"Reading {needy[0]}")
-            from .scene.scratch import scratch_data
+            from ..scene.scratch import scratch_data
 
             stack.enter_context(scratch_data())
         yield load_source(request)
@@ -48,7 +48,7 @@ def load_source(request: Request) -> Source:
         return replace(_learned_source(item, request), origin=item.origin)
     lettered = isinstance(item, Path) and kind_of(item) == "text"
     if request.styles != BY_WINDOWS and (lettered or request.styles != StyleSettings()):
-        from .styles import styled_source
+        from ..styles import styled_source
 
         if source := styled_source(items, request, load_source):
             return replace(source, origin=request.origin())
@@ -63,20 +63,20 @@ def load_source(request: Request) -> Source:
     if kind == "json":
         source = _json_source(item, request)
     elif kind == "tile set":
-        from ..solver.formats.gumin import read_tile_set
+        from ...solver.formats.gumin import read_tile_set
 
         source = _learned_source(read_tile_set(item, request.subset, read_image), request)
     elif kind == "voxel folder":
         source = _voxel_source(item)
     elif kind == "folder" or (kind == "meshes" and len(items) == 1):
-        from .kits import mesh_source
+        from ..kits import mesh_source
 
         if isinstance(source := mesh_source(item, collection, request), Request):
             source = load_source(source)
     if request.subset and kind != "tile set":
         raise InputError(f"{item} is no XML tile set, so it has no subsets. Leave that out.")
     if not source:
-        from .examples import example_source
+        from ..examples import example_source
 
         source = example_source(items, resolved(request.negatives, None), request)
     elif kind != "meshes" and (
@@ -105,7 +105,7 @@ def _json_source(path: Path, request: Request) -> Source | None:
     """None for a Tiled map, which is an example."""
     data = read_json(path, limits.RULE_FILE_BYTES)
     if isinstance(data, dict) and data.get("format") == "tilewright-rules":
-        from ..solver.formats.learned_file import learned_from_data
+        from ...solver.formats.learned_file import learned_from_data
 
         return _learned_source(learned_from_data(data, str(path)), request)
     if isinstance(data, dict) and data.get("format") == graph_file.FORMAT:
@@ -121,7 +121,7 @@ def _shapeless(level: Level) -> "Drawing":
 
 def _rule_source(rules: RuleFile) -> Source:
     def draw(level: Level) -> "Drawing":
-        from .scene.drawings import rule_drawing
+        from ..scene.drawings import rule_drawing
 
         if rules.variants != level.tiles:
             raise InputError(f"The tiles of {rules.path} have changed. Generate the level again.")
@@ -132,7 +132,7 @@ def _rule_source(rules: RuleFile) -> Source:
 
 def _learned_source(learned: Learned, request: Request) -> Source:
     """Rules that were learned before. Meshes come from the examples again."""
-    from .examples import companion_of, textured_source
+    from ..examples import companion_of, textured_source
 
     origin = Request.from_origin(learned.origin, learned.name)
     if learned.art.kind != "meshes":
@@ -142,14 +142,14 @@ def _learned_source(learned: Learned, request: Request) -> Source:
 
 
 def _voxel_source(folder: Path) -> Source:
-    from ..solver.formats.vox import read_vox
-    from ..solver.learn.voxels import voxel_kit
+    from ...solver.formats.vox import read_vox
+    from ...solver.learn.voxels import voxel_kit
 
     models = {name: read_vox(path) for name, path in voxel_files(folder).items()}
     art = Art("voxels", {name: Tile(texels) for name, texels in models.items()})
 
     def draw(level: Level) -> "Drawing":
-        from .scene.drawings import art_drawing
+        from ..scene.drawings import art_drawing
 
         return art_drawing(art, level)
 

@@ -1,0 +1,1 @@
+"""Opens anything that a user names."""
