@@ -10,9 +10,11 @@ import numpy as np
 from bpy.types import Collection, Depsgraph, Light, Material, Mesh, Object
 from mathutils import Matrix
 
-from ...solver.learn.kit import Kit, KitTile
+from ...solver.learn.kit import Finish, Kit, KitTile
 from ...solver.model import limits
 from ...solver.model.errors import InputError
+from ...solver.model.settings import TileSettings
+from .finishes import Textures, finish_of
 from .scratch import scratch_scene
 from .tiles import SceneTile, custom_properties, has_shape
 
@@ -153,9 +155,8 @@ def _look(
 def kit_of(name: str, tiles: Sequence[SceneTile], looks: dict[str, Look]) -> Kit:
     """The tiles as plain geometry."""
     reader = SurfaceReader(name)
-    return Kit(
-        name, tuple(KitTile(t.name, *reader.read(t.name, looks[t.name]), t.settings) for t in tiles)
-    )
+    read = tuple(reader.tile(tile.name, looks[tile.name], tile.settings) for tile in tiles)
+    return Kit(name, read, finishes=reader.finishes())
 
 
 class SurfaceReader:
@@ -164,6 +165,32 @@ class SurfaceReader:
     def __init__(self, name: str) -> None:
         self.name, self.total = name, 0
         self.materials: dict[Material | None, int] = {}
+        self._finishes: list[Finish] = []
+        self._textures: Textures = {}
+
+    def tile(self, name: str, look: Look, settings: TileSettings) -> KitTile:
+        """With its texture coordinates and vertex colours."""
+        triangles, materials = self.read(name, look)
+        uvs, tints = ([read(*part) for part in look.surface] for read in (_uvs, _tints))
+        counts = [len(mesh.loop_triangles) for mesh, _ in look.surface]
+
+        def joined(parts: list[Any], rest: tuple[float, ...]) -> Any:
+            if all(part is None for part in parts):
+                return None
+            filled = (
+                np.tile(rest, (count, 3, 1)) if part is None else part
+                for part, count in zip(parts, counts, strict=True)
+            )
+            return np.concatenate(list(filled)).astype(np.float32)
+
+        corners = joined(uvs, (0, 0)), joined(tints, (1, 1, 1))
+        return KitTile(name, triangles, materials, settings, *corners)
+
+    def finishes(self) -> tuple[Finish, ...]:
+        """Of the materials so far, by their numbers."""
+        fresh = list(self.materials)[len(self._finishes) :]
+        self._finishes += [finish_of(material, self._textures) for material in fresh]
+        return tuple(self._finishes)
 
     def read(self, name: str, look: Look) -> tuple[Any, Any]:
         triangles, labels = [np.zeros((0, 3, 3))], [np.zeros(0, np.int32)]
@@ -197,3 +224,22 @@ def _triangles(mesh: Mesh, matrix: Matrix) -> Any:
     points = read_array(mesh.vertices, "co", np.float32, 3) @ transform[:3, :3].T + transform[:3, 3]
     corners = read_array(mesh.loop_triangles, "vertices", np.int32, 3)
     return points[corners[:, ::-1] if matrix.is_negative else corners]
+
+
+def _corners(mesh: Mesh, matrix: Matrix) -> Any:
+    corners = read_array(mesh.loop_triangles, "loops", np.int32, 3)
+    return corners[:, ::-1] if matrix.is_negative else corners
+
+
+def _uvs(mesh: Any, matrix: Matrix) -> Any:
+    layer = next((layer for layer in mesh.uv_layers if layer.active_render), None)
+    return layer and read_array(layer.uv, "vector", np.float32, 2)[_corners(mesh, matrix)]
+
+
+def _tints(mesh: Any, matrix: Matrix) -> Any:
+    for layer in mesh.color_attributes[:1]:
+        colours = read_array(layer.data, "color", np.float32, 4)[:, :3]
+        if layer.domain == "POINT":
+            colours = colours[read_array(mesh.loops, "vertex_index", np.int32)]
+        return colours[_corners(mesh, matrix)]
+    return None
