@@ -4,7 +4,8 @@ import hashlib
 import json
 import time
 import zlib
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ from ..model.errors import InputError
 from ..model.problem import Cells
 
 FORMAT = "tilewright-checkpoint"
-VERSION = 1
+VERSION = 2  # differs from 1 only in what the hash of the run covers
 EVERY_SECONDS = 10
 
 
@@ -26,6 +27,47 @@ def check_checkpoint(path: Path) -> None:
         with path.open("rb") as file:
             if FORMAT.encode() not in file.readline(1000):
                 raise InputError(f"{path} is no checkpoint, and would be lost. Name another file.")
+
+
+def run_hash(text: str, arrays: Iterable[NDArray[np.generic]]) -> str:
+    digest = hashlib.sha256(text.encode())
+    for array in arrays:
+        digest.update(np.ascontiguousarray(array).data)
+    return digest.hexdigest()
+
+
+@dataclass
+class CheckpointFile:
+    """The file that the searches of one run share. Another run's is set aside, under its hash."""
+
+    path: Path
+    claimed: bool = False
+    aside: Path | None = None
+
+    def claim(self, runs: Sequence[str] = ()) -> bool:
+        """Make the file this run's. Tells whether it now holds progress under one of `runs`."""
+        held = _stored_run(self.path) if self.path.exists() else None
+        if held and held not in runs and not self.claimed:
+            self.aside = self.path.replace(self._aside(held))
+        self.claimed = True
+        if held in runs:
+            return True
+        for own in filter(Path.exists, map(self._aside, runs)):
+            if _stored_run(own) in runs:
+                own.replace(self.path)
+                return True
+        return False
+
+    def notes(self) -> tuple[str, ...]:
+        if not (self.aside and self.aside.exists()):
+            return ()
+        return (
+            f"The checkpoint {self.path} is of another source, size, seed or settings, so it was "
+            f"set aside as {self.aside.name}. Its own command still resumes from there.",
+        )
+
+    def _aside(self, run: str) -> Path:
+        return self.path.with_name(f"{self.path.name}.{run[:12]}")
 
 
 @dataclass
@@ -39,32 +81,12 @@ class Checkpoint:
     run: str
     cells: Cells
     done: NDArray[np.bool_]
-    saved: float = 0.0
-
-    @classmethod
-    def of(
-        cls,
-        path: Path,
-        parts: list[bytes | NDArray[np.generic]],
-        cells: Cells,
-        done: NDArray[np.bool_],
-    ) -> "Checkpoint":
-        digest = hashlib.sha256()
-        for part in parts:
-            digest.update(part if isinstance(part, bytes) else np.ascontiguousarray(part).data)
-        return cls(path, digest.hexdigest(), cells, done, time.monotonic())
+    saved: float = field(default_factory=time.monotonic)
 
     def resume(self, variants: int) -> None:
-        """Fill in the cells and the regions, if the file is of this run."""
-        if not self.path.exists():
-            return
-        line, _, packed = read_bytes(self.path, limits.LEVEL_FILE_BYTES).partition(b"\n")
+        """Fill in the cells and the regions from the file."""
+        packed = read_bytes(self.path, limits.LEVEL_FILE_BYTES).partition(b"\n")[2]
         try:
-            head = json.loads(line[:1000])
-            if (head["format"], head["version"]) != (FORMAT, VERSION):
-                raise ValueError
-            if head["run"] != self.run:
-                return
             data = zlib.decompressobj().decompress(packed, self.cells.nbytes + self.done.size + 1)
             cells = np.frombuffer(data, "<i2", self.cells.size)
             if cells.min() < -2 or cells.max() >= variants:
@@ -73,11 +95,8 @@ class Checkpoint:
                 self.done.shape
             )
             self.cells[:] = cells
-        except (ValueError, KeyError, TypeError, RecursionError, zlib.error):
-            raise InputError(
-                f"{self.path} is damaged, or from a newer Tilewright. Remove it, or name "
-                "another file."
-            ) from None
+        except (ValueError, zlib.error):
+            raise _damaged(self.path) from None
 
     def offer(self) -> None:
         if time.monotonic() - self.saved >= EVERY_SECONDS:
@@ -91,3 +110,19 @@ class Checkpoint:
         )
         write_atomically(self.path, [head, b"\n", *packed, packer.flush()])
         self.saved = time.monotonic()
+
+
+def _stored_run(path: Path) -> str:
+    try:
+        head = json.loads(read_bytes(path, limits.LEVEL_FILE_BYTES)[:1000].partition(b"\n")[0])
+        if head["format"] == FORMAT and head["version"] in (1, VERSION):
+            return bytes.fromhex(head["run"]).hex()  # it becomes part of a file's name
+    except (ValueError, KeyError, TypeError, RecursionError):
+        pass
+    raise _damaged(path)
+
+
+def _damaged(path: Path) -> InputError:
+    return InputError(
+        f"{path} is damaged, or from a newer Tilewright. Remove it, or name another file."
+    )

@@ -7,6 +7,7 @@ whichever worker solves which region, and however often the run is stopped and r
 import contextlib
 import heapq
 import itertools
+import json
 import pickle
 import threading
 import time
@@ -20,7 +21,7 @@ from numpy.typing import NDArray
 from ..model.grid import Box, Grid
 from ..model.problem import VOID, Cells
 from ..model.settings import Settings
-from .checkpoint import Checkpoint
+from .checkpoint import Checkpoint, run_hash
 from .poms import resolve
 from .random import Random
 from .schedulers import UNDECIDED
@@ -34,6 +35,20 @@ from .zones import Zones
 SIDE = 156  # three blocks, less their overlap
 REACH = 32  # how far a region may change the earlier ones
 LEAST_REGIONS = 9
+# The text that a checkpoint of version 1 hashed. It must never change.
+_RUN_OF_VERSION_1 = (
+    "({0}, '{1}', Settings(size=(0, 0, 0), seed=0, edges='auto', solver='auto', block={2.block}, "
+    "scheduler='{2.scheduler}', soften={2.soften}, engine='auto', timeout=0.0, pins=(), "
+    "regions=(), kit=KitSettings(cell_size=(0.0, 0.0, 0.0), origin='auto', match='auto', "
+    "shape='auto'), tiles={{}}, learn=LearnSettings(tile_size=(0.0, 0.0, 0.0), "
+    "offset=(-1.0, -1.0, -1.0), window=(0, 0, 0), boundary='auto', symmetry='auto', view='auto', "
+    "neighbours='overlap', anchor='first'), base=None, marks=(), pairs=(), "
+    "play=PlaySettings(reach=(), start='', goal='', visit=(), keys=(), open=(), amounts=(), "
+    "min_path=0, reach_wrap='auto', walker_height=0.0, step_height=0.0, distribution=(1, 1, 0), "
+    "soft=False, hard=False), styles=StyleSettings(templates=(), games=(), images=(), tags=(), "
+    "game_grid='', game_map=(), tag_grid='', layout=''), topology='grid', surface=None), "
+    "Grid(size={3.size}, edges={3.edges}), {4}, {5}, {6})"
+)
 
 Place = tuple[int, int]
 _worker = threading.local()
@@ -106,29 +121,33 @@ class Regions:
         self.seed = search.random.next()
 
     def solve(self) -> Cells:
-        search = self.search
-        if not search.watch.checkpoint:
+        file = self.search.watch.checkpoint
+        if not file:
             self._run(lambda: None)
             return self.cells
-        run = repr(
-            (
-                search.tables.weights,
-                search.tables.fingerprint(),
-                self.settings,
-                self.grid,
-                self.seed,
-                SIDE,
-                REACH,
-            )
-        ).encode()
-        parts = [run, search.zones.of_cell, search.zones.domains, *(search.zones.weighting or ())]
-        checkpoint = Checkpoint.of(search.watch.checkpoint, parts, self.cells, self.done)
-        checkpoint.resume(search.tables.count)
+        checkpoint = Checkpoint(file.path, self._hash(), self.cells, self.done)
+        if file.claim((checkpoint.run, self._hash_of_version_1())):
+            checkpoint.resume(self.search.tables.count)
         try:
             self._run(checkpoint.offer)
         finally:
             checkpoint.save()
         return self.cells
+
+    def _hash(self) -> str:
+        """Of the problem's content, and of the only settings that reach a region's search."""
+        tables, zones, settings = self.search.tables, self.search.zones, self.settings
+        rules = (tables.weights, tables.no_road, tables.fingerprint(), self.search.tuning.sweep)
+        search = (settings.block, settings.scheduler, settings.soften, self.seed, SIDE, REACH)
+        text = json.dumps([rules, search, self.grid.size, self.grid.edges], default=int)
+        return run_hash(text, [zones.of_cell, zones.domains, *(zones.weighting or ())])
+
+    def _hash_of_version_1(self) -> str:
+        tables, zones = self.search.tables, self.search.zones
+        text = _RUN_OF_VERSION_1.format(
+            tables.weights, tables.fingerprint(), self.settings, self.grid, self.seed, SIDE, REACH
+        )
+        return run_hash(text, [zones.of_cell, zones.domains, *(zones.weighting or ())])
 
     def _run(self, after_each: Callable[[], None]) -> None:
         watch, pool = self.search.watch, self.search.watch.pool

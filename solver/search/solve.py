@@ -19,11 +19,12 @@ from .window import window_of
 
 def solve(problem: Problem, settings: Settings, watch: Watch | None = None) -> Level:
     """Raises ImpossibleError or OutOfTimeError where it finds no level."""
+    watch = watch or Watch(settings.timeout)
     if problem.topology:
         from ..graphs.solve import solve_graph
 
-        return solve_graph(problem, settings, watch or Watch(settings.timeout))
-    search = Search.of(problem, settings, watch or Watch(settings.timeout))
+        return watch.noted(solve_graph(problem, settings, watch))
+    search = Search.of(problem, settings, watch)
     try:
         empty = search.settle()
         if empty is not None:
@@ -41,7 +42,7 @@ def solve(problem: Problem, settings: Settings, watch: Watch | None = None) -> L
     del search  # its memory serves the verifier
     level = Level(problem, cells.reshape(problem.grid.shape))
     verify(level)
-    return level
+    return watch.noted(level)
 
 
 def possible_variants(problem: Problem, settings: Settings) -> list[int]:

@@ -2,10 +2,13 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
 from ..model.errors import OutOfTimeError
+from ..model.problem import Level
+from .checkpoint import CheckpointFile
 
 if TYPE_CHECKING:
     from concurrent.futures import Future
@@ -49,7 +52,8 @@ class Watch:
         checkpoint: Path | None = None,
         film: "Film | None" = None,
     ) -> None:
-        self.pool, self.checkpoint, self.film = pool, checkpoint, film
+        self.pool, self.film = pool, film
+        self.checkpoint = CheckpointFile(checkpoint) if checkpoint else None
         self.budget = BASE_STEPS
         self.timeout = timeout
         self.progress = progress
@@ -61,6 +65,13 @@ class Watch:
     def begin(self, cells: int) -> None:
         """Each search of a run has its own steps. They share the time limit."""
         self.budget, self.steps = BASE_STEPS + STEPS_PER_CELL * cells, 0
+
+    def noted(self, level: Level) -> Level:
+        """With a note on another run's checkpoint, which is set aside even if none was needed."""
+        if not self.checkpoint:
+            return level
+        self.checkpoint.claim()
+        return replace(level, notes=tuple(dict.fromkeys(level.notes + self.checkpoint.notes())))
 
     def tick(self, steps: int = 0) -> None:
         self.steps += steps

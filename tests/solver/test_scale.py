@@ -1,7 +1,10 @@
 """Regions, jobs, checkpoints and growing."""
 
 import json
+import shutil
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -82,10 +85,31 @@ def test_a_stopped_run_resumes_to_the_same_level(tmp_path):
     resumed = generate(rules, LARGE, shares.append, checkpoint=tmp_path / "run")
     assert min(share for share in shares if share) > 0.5
     assert (resumed.cells == generate(rules, LARGE).cells).all()
-    other = api.Settings(size=LARGE.size, seed=4)
-    assert (
-        generate(rules, other, checkpoint=tmp_path / "run").cells == generate(rules, other).cells
-    ).all()
+
+
+@pytest.mark.parametrize("name", ["checkpoint-v1-pipes", "checkpoint-v2-pipes"])
+def test_a_checkpoint_of_each_version_resumes(tmp_path, name):
+    rules, shares = read_rule_file(PIPES), []
+    shutil.copy(FIXTURES / name, tmp_path / "run")
+    unrelated = replace(LARGE, timeout=999, kit=api.KitSettings(match="shape"))
+    level = generate(rules, unrelated, shares.append, checkpoint=tmp_path / "run")
+    assert level.notes == ()
+    assert min(share for share in shares if share) > 0.2
+    assert (level.cells == generate(rules, LARGE).cells).all()
+
+
+@pytest.mark.parametrize("words", [("470x470", "--seed", 4), ("470x470", "--soften", 4), ("9x9",)])
+def test_another_runs_checkpoint_is_set_aside_and_taken_back(tmp_path, words):
+    path = Path(shutil.copy(FIXTURES / "checkpoint-v2-pipes", tmp_path / "run"))
+    stored, shares = path.read_bytes(), []
+    words = ("generate", PIPES, "--jobs", 1, "--seed", 3, "--size", *words)
+    (note,) = report(*words, "--checkpoint", path)["notes"]
+    (aside,) = tmp_path.iterdir()
+    assert f"set aside as {aside.name}" in note
+    assert aside.read_bytes() == stored
+    assert generate(read_rule_file(PIPES), LARGE, shares.append, checkpoint=path).notes == ()
+    assert min(share for share in shares if share) > 0.2
+    assert not aside.exists()
 
 
 def test_a_checkpoint_never_replaces_another_file(tmp_path):
