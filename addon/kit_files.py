@@ -11,18 +11,20 @@ from ..solver.learn.cell import CellFit, fit_cell
 from ..solver.model.errors import InputError, listing
 from ..solver.model.settings import KitSettings, TileSettings
 from ..solver.model.tiles import Variant, letter_of, name_key
-from .paths import mesh_files
 from .scene.blend_file import append_blend
-from .scene.importing import import_file, import_folder
+from .scene.importing import import_file
 from .scene.parts import Look, kit_of, read_looks
 from .scene.tiles import PREFIX, SceneTile, find_tiles
 from .source import resolved
+from .sources.downloads import is_zip
+from .sources.packs import import_pack
 
 
 def load_collection(path: Path, wanted: str | None) -> tuple[Collection, Mapping[ID, str]]:
     """A file's kit, and the names of its tiles."""
-    if path.is_dir():
-        return import_folder(path.absolute().name, mesh_files(path))
+    if path.is_dir() or is_zip(path):
+        pack = import_pack(path)
+        return pack.collection, pack.names
     if path.suffix.lower() != ".blend":
         return import_file(path)
     contents = append_blend(path)

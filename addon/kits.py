@@ -52,9 +52,7 @@ def mesh_source(item: Path | Collection, wanted: str | None, request: Request) -
                 holder = contents.everything()
                 if not _is_example(holder, scenes, request):
                     holder = contents.only_kit()
-        if (isinstance(item, Collection) or not item.is_dir()) and _is_example(
-            holder, scenes, request
-        ):
+        if _is_example(holder, scenes, request):
             negatives = resolved(request.negatives, None)
             return example_source([((label, holder), None)], negatives, request)
         return _kit_source(holder, names, scenes, label)

@@ -136,7 +136,10 @@ def _address(item: Any) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """`art` gives its tiles' texels. `kit_settings` and `pairs` were saved with it."""
+    """`art` gives its tiles' texels. `kit_settings` and `pairs` were saved with it.
+
+    `notes` tell how it was read, and go with each of its levels.
+    """
 
     rules: Rulebook
     draw: Callable[[Level], "Drawing"]
@@ -144,6 +147,7 @@ class Source:
     origin: Mapping[str, Any] = field(default_factory=dict)
     kit_settings: KitSettings = field(default_factory=KitSettings)
     pairs: tuple[Pair, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def completed(self, settings: Settings) -> Settings:
         given = {k: v for k, v in vars(settings.kit).items() if v != getattr(KitSettings(), k)}
@@ -175,7 +179,8 @@ class Source:
             return plan_art(level, self.draw(with_every_tile(level)))
 
     def signed(self, level: Level) -> Level:
-        return replace(level, recipe={**self.origin, **level.recipe})
+        notes = (*self.notes, *(note for note in level.notes if note not in self.notes))
+        return replace(level, recipe={**self.origin, **level.recipe}, notes=notes)
 
 
 def require_blender(purpose: str) -> None:

@@ -18,8 +18,9 @@ from ...solver.model.problem import Level
 from ...solver.search.regions import LEAST_REGIONS, SIDE
 from ...solver.search.watch import Pool
 from ..outputs import LEVEL_FORMATS
-from ..paths import resolve_source
+from ..paths import kind_of, resolve_source
 from ..source import Source
+from ..sources.downloads import search_folder
 from ..sources.opening import open_source
 from .common import check_outputs, named_files
 from .orders import Order, add_order, summary
@@ -183,14 +184,20 @@ class Batch:
 def _content(path: Path) -> bytes:
     """A hash of a file, or of a folder with its textures."""
     digest = hashlib.sha256()
-    for file in (
-        sorted([*path.glob("[!.]*"), *path.glob("[!.]*/[!.]*")]) if path.is_dir() else [path]
-    ):
-        if file.is_file() and (
-            file == path or file.parent == path or file.suffix.lower() in (".png", ".jpg")
-        ):
-            with file.open("rb") as opened:
-                digest.update(
-                    ascii(file.name).encode() + hashlib.file_digest(opened, "sha256").digest()
-                )
+    for name, file in _files_of(path):
+        with file.open("rb") as opened:
+            digest.update(ascii(name).encode() + hashlib.file_digest(opened, "sha256").digest())
     return digest.digest()
+
+
+def _files_of(path: Path) -> list[tuple[str, Path]]:
+    """Stored reports hold hashes of these, so a flat folder's files must stay the same."""
+    if not path.is_dir():
+        return [(path.name, path)]
+    if kind_of(path) == "download" and not (download := search_folder(path)).flat:
+        return [(file.relative_to(path).as_posix(), file) for file in download.files]
+    return [
+        (file.name, file)
+        for file in sorted([*path.glob("[!.]*"), *path.glob("[!.]*/[!.]*")])
+        if file.is_file() and (file.parent == path or file.suffix.lower() in (".png", ".jpg"))
+    ]

@@ -1,18 +1,21 @@
 """Appends a kit from a .blend, which runs none of its scripts, and writes a scene to one."""
 
+import os
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.types import ID, Collection, Scene
+from bpy.types import ID, Collection, Library, Object, Scene
 
 from ...solver.formats.files import check_file, write_atomically
 from ...solver.model import limits
 from ...solver.model.errors import InputError, listing, suggestion
 from ...solver.model.tiles import name_key
 from ..quiet import quiet
+from .grouping import is_category
+from .scratch import all_data
 from .tiles import find_tiles, has_shape
 
 
@@ -46,7 +49,11 @@ class BlendContents:
         tops = [item for item in self.collections if item not in nested and find_tiles(item)]
         for scene in self.scenes:
             single = len(tops) > 1 and all(len(find_tiles(item)) == 1 for item in tops)
-            if single or (not tops and any(map(has_shape, scene.objects))):
+            categories = len(tops) > 1 and all(
+                is_category(self.names.get(top, top.name)) and len(find_tiles(top)) > 1
+                for top in tops
+            )
+            if single or categories or (not tops and any(map(has_shape, scene.objects))):
                 return scene.collection
         if len(tops) == 1:
             return tops[0]
@@ -70,7 +77,7 @@ class BlendContents:
 def append_blend(path: Path) -> BlendContents:
     """The scenes and collections of a file. Those of the open file are used as they are."""
     check_file(path, limits.MESH_FILE_BYTES)
-    if bpy.data.filepath and Path(bpy.data.filepath).resolve() == path.resolve():
+    if _is_open(path):
         return BlendContents(path, list(bpy.data.scenes), list(bpy.data.collections), {})
     kinds = ("scenes", "collections", "objects")
     libraries: Any = bpy.data.libraries
@@ -88,6 +95,59 @@ def append_blend(path: Path) -> BlendContents:
     names = {item: name for pair in pairs for item, name in pair if item}
     scenes, collections = (list(filter(None, getattr(loaded, kind))) for kind in kinds[:2])
     return BlendContents(path, scenes, collections, names)
+
+
+def _is_open(path: Path) -> bool:
+    return bool(bpy.data.filepath) and Path(bpy.data.filepath).resolve() == path.resolve()
+
+
+def append_piece(path: Path) -> tuple[list[Object], list[Collection], dict[ID, str], list[Path]]:
+    """The objects of a file's scene, its top collections, their names, and the files read.
+
+    No scene and no link stays. What the author's scene does not render is hidden from renders.
+    """
+    if _is_open(path):
+        raise InputError(f"{path} is the open file. Import it from another.")
+    before = all_data()
+    contents = append_blend(path)
+    fresh = all_data() - before
+    libraries = [item for item in fresh if isinstance(item, Library)]
+    files = [Path(os.path.abspath(bpy.path.abspath(item.filepath))) for item in libraries]
+    for item in fresh:
+        for owner in (item, getattr(item, "node_tree", None), getattr(item, "shape_keys", None)):
+            _drop_scripted_drivers(getattr(owner, "animation_data", None))
+    scene = next((s for s in contents.scenes if any(map(has_shape, s.objects))), None)
+    objects = list(scene.objects) if scene else [i for i in contents.names if isinstance(i, Object)]
+    tops = list(scene.collection.children) if scene else []
+    layers = [scene.view_layers[0].layer_collection] if scene else []
+    for layer in layers:
+        layers += [c for c in layer.children if not (c.exclude or c.collection.hide_render)]
+    shown = {item for layer in layers for item in layer.collection.objects}
+    for item in objects if any(map(has_shape, shown)) else ():
+        item.hide_render |= item not in shown
+    names = {item: name for item, name in contents.names.items() if not isinstance(item, Scene)}
+    bpy.data.batch_remove(contents.scenes)
+    _make_local(libraries)
+    return objects, tops, names, files
+
+
+def _make_local(libraries: list[Library]) -> None:
+    """Data becomes local in place once all that use it are, so its users go first."""
+    while linked := {item for library in libraries for item in library.users_id}:
+        users = bpy.data.user_map(subset=list(linked))
+        free = [item for item in linked if linked.isdisjoint(users[item] - {item})]
+        for item in free:
+            item.make_local()
+        if all(item.library for item in free):
+            return
+    bpy.data.batch_remove(libraries)
+
+
+def _drop_scripted_drivers(animation: Any) -> None:
+    """Blender would run them, if the artist has allowed scripts for their own files."""
+    for curve in list(animation.drivers) if animation else ():
+        if curve.driver.type == "SCRIPTED" and not curve.driver.is_simple_expression:
+            animation.drivers.remove(curve)
 
 
 def write_blend(path: Path, scene: Scene) -> None:

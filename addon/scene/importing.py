@@ -1,168 +1,290 @@
-"""Brings glTF, OBJ and FBX files into a collection of tiles."""
+"""Brings glTF, OBJ, FBX and .blend files into a collection of tiles."""
 
 import contextlib
-import hashlib
 import math
+import os
 import re
 import shutil
 import tempfile
-from collections.abc import Generator, Iterable, Mapping
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 import bpy
-from bpy.types import ID, Collection, Image, Material, Object
+import numpy as np
+from bpy.types import ID, Collection, Image, Object, Scene
 
 from ...solver.formats.files import check_file, encoding_of, read_text
 from ...solver.model import limits
 from ...solver.model.errors import InputError
 from ..quiet import cause_of, quiet
+from .blend_file import append_piece
+from .materials import (
+    Merger,
+    TextureIndex,
+    base_name,
+    file_of,
+    make_opaque,
+    modernise,
+    unseen_alphas,
+)
 from .scratch import scratch_scene
 from .tiles import has_shape
 
 _TEXT_SUFFIXES = (".obj", ".mtl", ".gltf")
+_REFERENCES = {
+    ".gltf": re.compile(r'"uri"\s*:\s*"(?!data:)([^"]{1,1000})"'),
+    ".obj": re.compile(r"(?m)^mtllib[ \t]+(.{1,1000}?)\s*$"),
+}
+
+
+class UnreadableError(InputError):
+    """`cause` ends a sentence that begins with the file's name."""
+
+    def __init__(self, path: Path, cause: str) -> None:
+        super().__init__(f"{path} {cause}. Export it again, or take it out of the kit.")
+        self.cause = cause
+
+
+@dataclass(eq=False)
+class Imported:
+    """What a file held. `names` has those that Blender had to change.
+
+    `collections` are the top ones of a .blend. `lost` are the textures that were not found.
+    """
+
+    path: Path
+    objects: list[Object]
+    collections: list[Collection] = field(default_factory=list)
+    names: dict[ID, str] = field(default_factory=dict)
+    lost: list[str] = field(default_factory=list)
+    made_opaque: bool = False
 
 
 def import_folder(name: str, files: Mapping[str, Path]) -> tuple[Collection, dict[ID, str]]:
     """One tile per file, laid out in rows. Also gives the name of each tile."""
     collection = bpy.data.collections.new(name)
-    names: dict[ID, str] = {}
-    with _importing(files.values()) as clean:
-        for tile, path in files.items():
-            members = _import(clean[path], path, collection)
-            roots: list[Any] = [item for item in members if not item.parent]
-            if len(roots) == 1 and max(map(abs, roots[0].location.xy)) > 0.75 * _reach(members):
-                roots[0].location.xy = (0, 0)  # exported from where it stood in its kit
-            if len(roots) != 1 or any(roots[0].location):
-                holder = bpy.data.objects.new(tile, None)
-                collection.objects.link(holder)
-                for root in roots:
-                    root.parent = holder
-                roots = [holder]
-            roots[0].name = tile
-            names[roots[0]] = tile
-    # A power of two keeps each tile's place exact in single precision.
-    pitch = 2.0 ** math.ceil(math.log2(1.25 * _reach(collection.objects) or 1))
-    columns = math.ceil(math.sqrt(len(names)))
-    for number, root in enumerate(item for item in collection.objects if item in names):
-        root.location = (number % columns * pitch, -(number // columns) * pitch, 0)
-    return collection, names
+    with importing() as importer:
+        pieces = {tile: importer.read(path).objects for tile, path in files.items()}
+    return collection, lay_out(collection, pieces)
 
 
 def import_file(path: Path) -> tuple[Collection, dict[ID, str]]:
     """A file in which each object at the top is a tile."""
+    check_file(path, limits.MESH_FILE_BYTES)
     collection = bpy.data.collections.new(path.stem)
     taken = set(bpy.data.objects.keys())
-    with _importing([path]) as clean:
-        members = _import(clean[path], path, collection)
-    renamed = {item: _base_name(item) for item in members if _base_name(item) in taken}
-    return collection, dict(renamed.items())
+    with importing() as importer:
+        members = importer.read(path).objects
+    for item in members:
+        collection.objects.link(item)
+    return collection, {item: base_name(item) for item in members if base_name(item) in taken}
 
 
-def _reach(members: Iterable[Object]) -> float:
-    return max((max(item.dimensions[:]) for item in members), default=0.0)
-
-
-def _base_name(item: ID) -> str:
-    return re.sub(r"\.\d{3}$", "", item.name)
+def lay_out(collection: Collection, pieces: Mapping[str, Sequence[Object]]) -> dict[ID, str]:
+    """Put each piece's objects under one root at its file's origin. Gives the roots' names."""
+    reaches = [max(max(item.dimensions[:]) for item in members) for members in pieces.values()]
+    usual = float(np.quantile(reaches or [0], 0.75))
+    # A power of two keeps each tile's place exact in single precision.
+    pitch = 2.0 ** math.ceil(math.log2(1.25 * max(reaches, default=0) or 1))
+    columns = math.ceil(math.sqrt(len(pieces)))
+    names: dict[ID, str] = {}
+    for number, ((tile, members), reach) in enumerate(zip(pieces.items(), reaches, strict=True)):
+        for item in members:
+            collection.objects.link(item)
+        roots: list[Any] = [item for item in members if not item.parent]
+        if len(roots) == 1 and max(map(abs, roots[0].location.xy)) > 0.75 * max(reach, usual):
+            roots[0].location.xy = (0, 0)  # exported from where it stood in its kit
+        if len(roots) != 1 or any(roots[0].location):
+            holder = bpy.data.objects.new(tile, None)
+            collection.objects.link(holder)
+            for root in roots:
+                root.parent = holder
+            roots = [holder]
+        roots[0].name = tile
+        roots[0].location = (number % columns * pitch, -(number // columns) * pitch, 0)
+        names[roots[0]] = tile
+    return names
 
 
 @contextlib.contextmanager
-def _importing(paths: Iterable[Path]) -> Generator[dict[Path, Path]]:
-    """Gives a file that Blender can read for each, and then merges repeated materials.
+def importing(textures: Iterable[Path] = (), unpacked: Path | None = None) -> Generator["Importer"]:
+    """A texture that is not where a file says is looked for among `textures`.
 
-    Blender's importers read plain UTF-8 only, so a folder with other text is read from a copy.
+    Files in the temporary folder `unpacked` may refer to nothing outside it.
     """
-    clean = {path: path for path in paths}
-    for path in clean:
+    with tempfile.TemporaryDirectory() as temporary, scratch_scene() as scene:
+        window: Any = bpy.context.window
+        if window:  # importers build a rig on the window's active object
+            window.scene = scene
+        importer = Importer(scene, Path(temporary).resolve(), TextureIndex(textures), unpacked)
+        yield importer
+        importer.merger.remove_spares()
+
+
+@dataclass(eq=False)
+class Importer:
+    """Reads files one after another, into no scene. `referred` has the files that they name."""
+
+    scene: Scene
+    temporary: Path
+    textures: TextureIndex
+    unpacked: Path | None
+    merger: Merger = field(default_factory=Merger)
+    referred: set[Path] = field(default_factory=set)
+    _copies: dict[Path, Path] = field(default_factory=dict)
+
+    def read(self, path: Path) -> Imported:
+        try:
+            imported = self._objects(path)
+        except UnreadableError:
+            self.merger.discard_fresh()
+            raise
+        images, materials = self.merger.fresh()
+        suffix = path.suffix.lower()
+        for material in materials if suffix == ".blend" else ():
+            modernise(material)
+        # Exporters of FBX and OBJ disagree on what 0 means. In the others, a clear part is meant.
+        unseen = list(filter(unseen_alphas, materials))
+        if unseen and (suffix in (".fbx", ".obj") or len(unseen) == len(materials)):
+            imported.made_opaque = True
+            for material in unseen:
+                make_opaque(material)
+        imported.lost = [name for image in images if (name := self._settle(image, path))]
+        self.merger.merge(images, materials, imported.objects)
+        return imported
+
+    def _objects(self, path: Path) -> Imported:
+        scene, layer = self.scene, self.scene.view_layers[0]
+        try:
+            readable = self._checked(path)
+            if path.suffix.lower() == ".blend":
+                objects, collections, names, files = append_piece(path)
+                imported = Imported(path, objects, collections, names)
+                self._refer(path, files)
+                for item in imported.objects:
+                    scene.collection.objects.link(item)
+            else:
+                imported = Imported(path, [])
+                _run_importer(readable)
+            layer.update()
+            # Importers put bone shapes, and the nodes of other scenes, in hidden collections.
+            shapes = {bone.custom_shape for o in scene.objects if o.pose for bone in o.pose.bones}
+            shown = set(layer.objects) - shapes
+            imported.objects = [item for item in scene.objects if item in shown]
+            for item in imported.objects:
+                item.select_set(False, view_layer=layer)
+        except UnreadableError:
+            raise
+        except InputError as error:  # its first sentence has the cause
+            cause = str(error).removeprefix(f"{path} ").rpartition(". ")[0]
+            raise UnreadableError(path, cause) from None
+        except OSError as error:
+            raise UnreadableError(path, f"cannot be read: {error.strerror}") from None
+        except RuntimeError as error:
+            raise UnreadableError(path, f"cannot be imported: {cause_of(error)}") from None
+        finally:
+            for item in list(scene.collection.objects):
+                scene.collection.objects.unlink(item)
+            for child in list(scene.collection.children):
+                scene.collection.children.unlink(child)
+        if not imported.objects:
+            raise UnreadableError(path, "has no objects")
+        if path.suffix.lower() == ".obj" and not any(map(has_faces, imported.objects)):
+            raise UnreadableError(path, "has no faces")
+        return imported
+
+    def _checked(self, path: Path) -> Path:
+        """The file, or a copy that Blender can read."""
         check_file(path, limits.MESH_FILE_BYTES)
-    images, materials = set(bpy.data.images), set(bpy.data.materials)
-    with tempfile.TemporaryDirectory() as temporary:
-        for number, folder in enumerate(
-            {p.parent for p in clean if p.suffix.lower() in _TEXT_SUFFIXES}
-        ):
-            marked = [path for path in folder.iterdir() if _is_marked_text(path)]
-            if marked:
-                copy = Path(temporary, str(number))
-                shutil.copytree(folder, copy, copy_function=shutil.copyfile)
-                for path in marked:
-                    (copy / path.name).write_bytes(read_text(path, limits.MESH_FILE_BYTES).encode())
-                clean.update({path: copy / path.name for path in clean if path.parent == folder})
-        yield clean
-        for image in set(bpy.data.images) - images:
-            if image.filepath.startswith(temporary) and Path(image.filepath).exists():
+        suffix = path.suffix.lower()
+        if suffix == ".fbx":
+            with path.open("rb") as file:
+                start = file.read(1024)
+            if b"FBX" in start and b"\0" not in start:
+                raise UnreadableError(path, "is an ASCII FBX, which Blender does not read")
+        if suffix not in _REFERENCES:
+            return path
+        data = path.read_bytes()
+        names = _REFERENCES[suffix].findall(data.decode(encoding_of(data), "replace"))
+        self._refer(path, (path.parent / unquote(name).replace("\\", "/") for name in names))
+        if _is_marked_text(path):
+            read_text(path, limits.MESH_FILE_BYTES)
+        if path.parent not in self._copies:
+            self._copies[path.parent] = self._plain_copy(path.parent)
+        return self._copies[path.parent] / path.name
+
+    def _refer(self, path: Path, others: Iterable[Path]) -> None:
+        for other in (Path(os.path.abspath(other)) for other in others):
+            if self._is_outside(other) and os.path.exists(other):
+                raise UnreadableError(path, f"refers to {other.name}, which is outside the zip")
+            self.referred.add(other)
+
+    def _plain_copy(self, folder: Path) -> Path:
+        """Blender's importers read plain UTF-8 only, so a folder with other text is copied."""
+        marked = [path for path in folder.iterdir() if _is_marked_text(path)]
+        if not marked:
+            return folder
+        copy = self.temporary / str(len(self._copies))
+        shutil.copytree(folder, copy, copy_function=shutil.copyfile)
+        for path in marked:
+            with contextlib.suppress(InputError):
+                (copy / path.name).write_bytes(read_text(path, limits.MESH_FILE_BYTES).encode())
+        return copy
+
+    def _is_temporary(self, path: Path) -> bool:
+        return self.temporary in path.parents or self.unpacked in path.parents
+
+    def _is_outside(self, path: Path) -> bool:
+        return bool(self.unpacked) and not self._is_temporary(path)
+
+    def _settle(self, image: Image, model: Path) -> str:
+        """Find an image's file, and pack it if that will go. Gives its name if it is lost."""
+        if image.source != "FILE" or not image.filepath:
+            return ""
+        path = file_of(image)
+        if not self._is_outside(path):
+            self.referred.add(path)
+        if image.packed_file:
+            return ""
+        if self._is_outside(path) or not os.path.isfile(path):
+            found = self.textures.find(path, model)
+            if not found:
+                if self.unpacked:
+                    image.filepath = str(self.unpacked / path.name)
+                return path.name
+            image.filepath = str(path := found)
+        if self._is_temporary(path):
+            try:
                 image.pack()
-    _merge(set(bpy.data.images) - images, _image_key)
-    _merge(set(bpy.data.materials) - materials, _material_key)
+            except RuntimeError:
+                return path.name
+        return ""
+
+
+def has_faces(item: Any) -> bool:
+    plain = item.type == "MESH" and not item.modifiers
+    return has_shape(item) and (not plain or len(item.data.polygons) > 0)
 
 
 def _is_marked_text(path: Path) -> bool:
     if path.suffix.lower() not in _TEXT_SUFFIXES or path.name[0] == "." or not path.is_file():
         return False
-    with path.open("rb") as file:
+    with contextlib.suppress(OSError), path.open("rb") as file:
         start = file.read(4)
-    return encoding_of(start) != "utf-8-sig" or start.startswith(b"\xef\xbb\xbf")
+        return encoding_of(start) != "utf-8-sig" or start.startswith(b"\xef\xbb\xbf")
+    return False
 
 
-def _import(path: Path, shown: Path, collection: Collection) -> list[Object]:
+def _run_importer(path: Path) -> None:
     operators: Any = bpy.ops
-    importer = {".obj": operators.wm.obj_import, ".fbx": operators.import_scene.fbx}.get(
-        path.suffix.lower(), operators.import_scene.gltf
-    )
-    advice = "Export it again, or take it out of the kit."
-    with scratch_scene() as scene:
-        try:
-            with quiet():
-                importer(filepath=str(path.absolute()))
-        except RuntimeError as error:
-            raise InputError(f"{shown} cannot be imported: {cause_of(error)}. {advice}") from None
-        scene.view_layers[0].update()
-        members = list(scene.objects)
-        for item in members:
-            item.select_set(False, view_layer=scene.view_layers[0])
-        scene.view_layers[0].update()
-        for item in members:
-            collection.objects.link(item)
-    if not members:
-        raise InputError(f"{shown} has no objects. {advice}")
-    if path.suffix.lower() == ".obj" and not any(_has_faces(item) for item in members):
-        raise InputError(f"{shown} has no faces. {advice}")
-    return members
-
-
-def _has_faces(item: Any) -> bool:
-    return has_shape(item) and (item.type != "MESH" or len(item.data.polygons) > 0)
-
-
-def _merge(items: Iterable[Any], key_of: Any) -> None:
-    """Each file brings its own copy of the kit's material and texture. Keep one."""
-    kept: dict[object, ID] = {}
-    for item in sorted(items, key=lambda item: item.name):
-        first = kept.setdefault(key_of(item), item)
-        if first != item:
-            item.user_remap(first)
-            bpy.data.batch_remove([item])
-
-
-def _image_key(image: Image) -> object:
-    packed: Any = image.packed_file
-    content = hashlib.sha256(packed.data).digest() if packed else image.filepath or image.name
-    return content, image.colorspace_settings and image.colorspace_settings.name
-
-
-def _material_key(material: Material) -> object:
-    def value(socket: Any) -> object:
-        default = getattr(socket, "default_value", None)
-        return tuple(default) if hasattr(default, "__len__") else default  # pyright: ignore
-
-    tree = material.node_tree
-    nodes = tuple(
-        (
-            node.name,
-            tuple(getattr(node, key, None) for key in ("image", "interpolation", "extension")),
-            tuple(map(value, node.inputs)),
-        )
-        for node in (tree.nodes if tree else ())
-    )
-    links = len(tree.links) if tree else 0
-    return _base_name(material), material.use_backface_culling, nodes, links
+    suffix, file = path.suffix.lower(), str(path.absolute())
+    with quiet():
+        if suffix == ".obj":
+            operators.wm.obj_import(filepath=file)
+        elif suffix == ".fbx":
+            operators.import_scene.fbx(filepath=file)
+        else:  # the usual heuristic adds a shape for the bones
+            operators.import_scene.gltf(filepath=file, bone_heuristic="TEMPERANCE")

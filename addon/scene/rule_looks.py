@@ -5,7 +5,7 @@ from pathlib import Path
 from ...solver.formats.poms_rules import RuleFile
 from ...solver.learn.cell import CellFit, fit_cell
 from ...solver.model.settings import KitSettings
-from ..paths import MESH_SUFFIXES
+from ..sources.downloads import MESH_SUFFIXES
 from .importing import import_folder
 from .parts import Look, kit_of, read_looks
 from .tiles import find_tiles

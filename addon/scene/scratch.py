@@ -54,6 +54,7 @@ def scratch_scene() -> Generator[Scene]:
     guard_exit()
     context: Any = bpy.context
     window, shown = context.window, context.scene
+    shown_layer = window and window.view_layer
     scene = bpy.data.scenes.new("Tilewright scratch")
     if shown:
         scene.frame_current = shown.frame_current
@@ -65,4 +66,6 @@ def scratch_scene() -> Generator[Scene]:
     finally:
         if window and shown and window.scene == scene:
             window.scene = shown
+            if shown_layer.id_data == shown:
+                window.view_layer = shown_layer
         bpy.data.scenes.remove(scene)

@@ -1,5 +1,6 @@
 """Finds the tiles of a collection, and the settings that they carry as custom properties."""
 
+import itertools
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -15,13 +16,17 @@ from ...solver.model.errors import InputError
 from ...solver.model.options import options_of
 from ...solver.model.settings import SOCKET_NAMES, TileSettings
 from ...solver.model.tiles import name_key, words_of
+from .grouping import Bounds, bounds_of, sorting
 
 LEVEL_KEY = f"{PREFIX}level"
+GROUP_KEY = f"{PREFIX}group"  # says whether a collection merely sorts pieces
 AIR_NAMES = ("air", "empty", "void", "sky")
 MOST_GROUPS = 12
 LEAST_GROUP = 6
 _COLLIDER = re.compile(r"(?i)(\b|_)(colliders?|collisions?)(\b|_)")
 _SHAPED = ("MESH", "CURVE", "SURFACE", "FONT", "META")
+
+Candidate = tuple[Object | Collection, list[Object]]  # what may be a tile, and its objects
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +62,8 @@ def _is_group(family: list[Any]) -> bool:
     return spread > 0.9 * np.quantile(sizes, 0.9)
 
 
-def find_tiles(collection: Collection, names: Mapping[ID, str] | None = None) -> list[SceneTile]:
-    """Each object with its children, each collection instance and each child collection.
-
-    `names` overrides the names that Blender gave. Generated levels and colliders are passed over.
-    """
+def _held_by(collection: Collection) -> list[Candidate]:
+    """Its objects, each with its children, and its child collections."""
     children: dict[Object | None, list[Object]] = {}
     inside = set(collection.all_objects)
     for item in collection.all_objects:
@@ -79,12 +81,47 @@ def find_tiles(collection: Collection, names: Mapping[ID, str] | None = None) ->
     if len(roots) <= MOST_GROUPS and grouped > 0.7 * len(inside):
         while groups := [root for root in roots if _is_group(family(root))]:
             roots = [r for root in roots for r in (children[root] if root in groups else [root])]
-    found: list[tuple[Object | Collection, list[Object]]] = [(root, family(root)) for root in roots]
+    found: list[Candidate] = [(root, family(root)) for root in roots]
     taken = {member for _, members in found for member in members}
     for child in collection.children:
         found.append((child, [item for item in child.all_objects if item not in taken]))
+    return found
+
+
+def _bounds(candidates: list[Candidate]) -> list[Bounds]:
+    found = (bounds_of(filter(has_shape, members)) for _, members in candidates)
+    return [bounds for bounds in found if bounds is not None]
+
+
+def _candidates(collection: Collection, names: Mapping[ID, str]) -> list[Candidate]:
+    """A child collection that merely sorts pieces gives way to those."""
+    found = _held_by(collection)
+    groups = {child for child in collection.children if child.get(GROUP_KEY)}
+    unsure = [
+        child
+        for child in collection.children
+        if not (child.instance_offset.length or any(key.startswith(PREFIX) for key in child.keys()))  # noqa: SIM118
+        and not _COLLIDER.search(child.name)
+        and not any(LEVEL_KEY in item for item in child.all_objects)
+    ]
+    if unsure:
+        holders = [(names.get(child, child.name), _bounds(_held_by(child))) for child in unsure]
+        loose = _bounds([entry for entry in found if isinstance(entry[0], Object)])
+        groups.update(itertools.compress(unsure, sorting(holders, loose)))
+    kept = [entry for entry in found if entry[0] not in groups]
+    for group in filter(groups.__contains__, collection.children):
+        taken = {member for _, members in kept for member in members}
+        kept += [entry for entry in _candidates(group, names) if taken.isdisjoint(entry[1])]
+    return kept
+
+
+def find_tiles(collection: Collection, names: Mapping[ID, str] | None = None) -> list[SceneTile]:
+    """Each object with its children, each collection instance and each child collection.
+
+    `names` overrides the names that Blender gave. Generated levels and colliders are passed over.
+    """
     tiles: dict[str, SceneTile] = {}
-    for source, members in found:
+    for source, members in _candidates(collection, names or {}):
         name = (names or {}).get(source, source.name)
         settings = _carried_settings(name, [source, *members[:2]])
         blank = name_key(name) in AIR_NAMES or any(settings.sockets)

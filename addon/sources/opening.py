@@ -68,7 +68,11 @@ def load_source(request: Request) -> Source:
         source = _learned_source(read_tile_set(item, request.subset, read_image), request)
     elif kind == "voxel folder":
         source = _voxel_source(item)
-    elif kind == "folder" or (kind == "meshes" and len(items) == 1):
+    elif kind == "download":
+        from .pack_cache import pack_source
+
+        source = pack_source(item)
+    elif kind == "meshes" and len(items) == 1:
         from ..kits import mesh_source
 
         if isinstance(source := mesh_source(item, collection, request), Request):
@@ -97,7 +101,9 @@ def load_source(request: Request) -> Source:
 
 def _needs_blender(item: Any) -> bool:
     return (
-        kind_of(item) in ("meshes", "folder") if isinstance(item, Path) else hasattr(item, "bl_rna")
+        kind_of(item) in ("meshes", "download")
+        if isinstance(item, Path)
+        else hasattr(item, "bl_rna")
     )
 
 

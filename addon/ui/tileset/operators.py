@@ -5,21 +5,49 @@ from typing import Any
 
 import bpy
 from bpy.props import StringProperty
-from bpy.types import Context, Event, Operator, Scene
+from bpy.types import Collection, Context, Event, Operator, Scene
 
+from ....solver.model.errors import InputError
 from ...kit_files import load_collection
-from ...paths import MESH_SUFFIXES, bundled_sets, mesh_files
+from ...paths import bundled_sets, resolve_source
 from ...scene.scratch import no_orphans
+from ...sources.downloads import PIECE_SUFFIXES, is_zip
+from ...sources.packs import Pack, import_pack
 from ..common import InObjectMode, Outcome, allowed, in_object_mode, reporting, shown_kit
 from ..options import RELATIVE_PATH
 from ..properties import scene_settings
+from ..status import STATUS
 
 
 def add_kit(scene: Scene, path: Path) -> None:
-    """Import a folder of meshes, or one file of tiles, and make it the scene's kit."""
+    """Import one file of tiles, and make it the scene's kit."""
     with no_orphans():
         collection, _ = load_collection(path, None)
         scene.collection.children.link(collection)
+    _use(scene, collection)
+
+
+def add_pack(scene: Scene, path: Path) -> tuple[str, ...]:
+    """Import a folder or a zip, and make it the scene's kit. Gives the notes on it."""
+    with no_orphans():
+        pack = import_pack(path)
+        _name_tiles(pack)
+        scene.collection.children.link(pack.collection)
+    _use(scene, pack.collection)
+    return pack.notes
+
+
+def _name_tiles(pack: Pack) -> None:
+    """In a scene a tile goes by its object's name, so a part that has that name gives it up."""
+    parts = {item.name: item for item in pack.collection.all_objects if item not in pack.names}
+    for root, name in pack.names.items():
+        if part := parts.get(name):
+            spare, part.name = root.name, f"{name} part"
+            root.name = name
+            part.name = spare
+
+
+def _use(scene: Scene, collection: Collection) -> None:
     settings = scene_settings(scene)
     settings.source, settings.collection = "collection", collection
 
@@ -57,15 +85,17 @@ class TILEWRIGHT_OT_load_hexes(InObjectMode, Operator):
 
 
 class TILEWRIGHT_OT_import_kit(InObjectMode, Operator):
-    """Import a folder of glTF, OBJ or FBX files as a kit, with a tile for each file"""
+    """Import a downloaded pack as a kit: its zip, or a folder of glTF, FBX, OBJ or .blend files"""
 
     bl_idname = "tilewright.import_kit"
-    bl_label = "Import Folder"
+    bl_label = "Import Pack"
     bl_options = {"UNDO"}
     __annotations__ = {
         "directory": StringProperty(subtype="DIR_PATH", options={"HIDDEN", *RELATIVE_PATH}),
+        "filename": StringProperty(subtype="FILE_NAME", options={"HIDDEN", "SKIP_SAVE"}),
         "filter_glob": StringProperty(
-            default=";".join(f"*{suffix}" for suffix in MESH_SUFFIXES), options={"HIDDEN"}
+            default=";".join(f"*{suffix}" for suffix in (".zip", *PIECE_SUFFIXES)),
+            options={"HIDDEN"},
         ),
     }
 
@@ -76,8 +106,14 @@ class TILEWRIGHT_OT_import_kit(InObjectMode, Operator):
     @reporting
     def execute(self: Any, context: Any) -> Outcome:
         folder = Path(bpy.path.abspath(self.directory))
-        mesh_files(folder)
-        add_kit(context.scene, folder)
+        # Any other file stands for the folder that it is in.
+        chosen = folder / self.filename
+        path = chosen if self.filename and (is_zip(chosen) or chosen.is_dir()) else folder
+        if not (path.is_dir() or is_zip(path)):
+            raise InputError(f"{path} is no folder and no zip. Choose a downloaded pack.")
+        notes = add_pack(context.scene, resolve_source(path)[0])
+        STATUS.say((notes[0], "CHECKMARK"), *((note, "INFO") for note in notes[1:]))
+        self.report({"INFO"}, notes[0])
         return {"FINISHED"}
 
 

@@ -1,0 +1,236 @@
+"""Imports a download as a kit: each piece from its best file that can be read."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import ID, Collection, Object
+
+from ...solver.model.errors import InputError, listing
+from ...solver.model.tiles import name_key
+from ..scene.grouping import bounds_of, width_of
+from ..scene.importing import Imported, Importer, UnreadableError, has_faces, importing, lay_out
+from ..scene.parts import read_array
+from ..scene.tiles import AIR_NAMES, GROUP_KEY, LEAST_GROUP, LEVEL_KEY, PREFIX, find_tiles
+from .downloads import TEXTURE_SUFFIXES, Download, is_zip, open_download
+
+LEAST_BONES = 5  # of a character. A door or a flag has fewer
+MOST_NAMES = 40  # in one note
+_FORMATS = {".glb": "GLB", ".gltf": "glTF", ".fbx": "FBX", ".obj": "OBJ", ".blend": ".blend"}
+_CHARACTER = re.compile(r"(?i)character|player|hero|enemy|npc")
+_SAMPLE = re.compile(r"(?i)sample|demo|example|preview|showcase|overview|scene|(\b|_)all(\b|_)")
+
+
+@dataclass(frozen=True, eq=False)
+class Pack:
+    """`names` has the name of each tile, `notes` what was chosen and what was skipped.
+
+    `referred` are the files that the models name, such as textures.
+    """
+
+    collection: Collection
+    names: dict[ID, str]
+    notes: tuple[str, ...]
+    referred: frozenset[Path]
+
+
+def import_pack(path: Path) -> Pack:
+    """From a folder or a zip, into a collection that is in no scene."""
+    pieces: dict[str, Imported] = {}
+    skipped: dict[str, tuple[Path, str]] = {}
+    second_best: dict[str, tuple[Path, str]] = {}
+    with open_download(path) as download:
+        textures = (file for file in download.files if file.suffix.lower() in TEXTURE_SUFFIXES)
+        with importing(textures, download.folder if is_zip(path) else None) as importer:
+            for name, files in download.pieces.items():
+                piece, fault = _read_piece(importer, name, files, download.flat)
+                if piece:
+                    pieces[name] = piece
+                if fault:
+                    cause = fault.replace(str(download.folder), path.name)
+                    (second_best if piece else skipped)[name] = files[0], cause
+    sheets = _sheets(pieces, download.flat)
+    for name in () if download.flat else _samples(pieces, sheets, download):
+        skipped[name] = pieces.pop(name).path, "is a scene of many pieces"
+    if not pieces:
+        file, cause = next(iter(skipped.values()))
+        more = f" All {len(skipped)} have this fault or another."
+        raise InputError(
+            f"No piece can be read: {path / file.relative_to(download.folder)} {cause}."
+            f"{more * (len(skipped) > 1)} Export the pieces again, as glTF."
+        )
+    collection = bpy.data.collections.new(path.stem if is_zip(path) else path.resolve().name)
+    names = lay_out(collection, {n: p.objects for n, p in pieces.items() if n not in sheets})
+    for name in sheets:
+        collection.children.link(_as_group(name, pieces[name]))
+        names |= pieces[name].names
+    notes = (
+        _chosen(pieces, len(find_tiles(collection, names)), download),
+        *download.notes,
+        *_by_cause(second_best, "Took another format in place of", 3),
+        *_by_cause(skipped, "Skipped", MOST_NAMES),
+        *_mended(pieces),
+    )
+    return Pack(collection, names, notes, frozenset(importer.referred))
+
+
+def _read_piece(
+    importer: Importer, name: str, files: Sequence[Path], flat: bool
+) -> tuple[Imported | None, str]:
+    """From the first file that serves, and what is wrong with the best one."""
+    faults = []
+    for path in files:
+        try:
+            piece = importer.read(path)
+        except UnreadableError as error:
+            faults.append(error.cause)
+            continue
+        rigged = _is_character(name, piece.objects)
+        fault = "is a rigged character" if rigged else _fault_of(name, piece.objects)
+        if not fault:
+            if not flat:
+                _drop_lighting(piece)
+            return piece, next(iter(faults), "")
+        bpy.data.batch_remove(piece.objects)
+        if rigged:  # in a format with no bones it is still no piece
+            return None, fault
+        faults.append(fault)
+    return None, faults[0]
+
+
+def _is_character(name: str, objects: Sequence[Any]) -> bool:
+    """A file of many pieces is none, although it may hold one."""
+    bones = max((len(item.data.bones) for item in objects if item.type == "ARMATURE"), default=0)
+    loose = sum(has_faces(item) and not _is_rigged(item) for item in objects)
+    return loose < LEAST_GROUP and bones >= (1 if _CHARACTER.search(name) else LEAST_BONES)
+
+
+def _is_rigged(item: Object) -> bool:
+    return item.type == "ARMATURE" or bool(item.parent and _is_rigged(item.parent))
+
+
+def _fault_of(name: str, objects: Sequence[Any]) -> str:
+    if any(LEVEL_KEY in item for item in objects):
+        return "is a generated level"
+    for item in objects:
+        points = read_array(item.data.vertices, "co", np.float32, 3) if item.type == "MESH" else 0
+        if not (np.isfinite(points).all() and np.isfinite(item.matrix_basis).all()):
+            return "has a vertex at no real place"
+    sockets = (key for item in objects for key, _ in item.items() if f"{PREFIX}socket" in key)
+    blank = name_key(name) in AIR_NAMES or any(sockets)
+    return "" if blank or any(map(has_faces, objects)) else "has no faces"
+
+
+def _drop_lighting(piece: Imported) -> None:
+    """Cameras, and lamps that merely lit the author's scene. A piece's own lamp is on or in it."""
+    loose = [item for item in piece.objects if item.type in ("CAMERA", "LIGHT")]
+    bounds = bounds_of(filter(has_faces, piece.objects)) if loose else None
+    if bounds is None:
+        return
+
+    def is_own(item: Any) -> bool:
+        if item.type != "LIGHT" or item.data.type == "SUN":
+            return False
+        place = item.matrix_world.translation[:]
+        gap = np.maximum(bounds[0] - place, place - bounds[1]).max()
+        return bool(item.parent and has_faces(item.parent)) or gap <= 0.1 * width_of(bounds)
+
+    spare = [item for item in loose if not (item.children or is_own(item))]
+    piece.objects = [item for item in piece.objects if item not in spare]
+    piece.names = {item: name for item, name in piece.names.items() if item not in spare}
+    bpy.data.batch_remove(spare)
+
+
+def _width(objects: Sequence[Object]) -> float:
+    bounds = bounds_of(objects)
+    return 0.0 if bounds is None else width_of(bounds)
+
+
+def _is_crowded(piece: Imported) -> bool:
+    """It has many meshes, over an area far wider than any of them."""
+    shaped = list(filter(has_faces, piece.objects))
+    return len(shaped) >= LEAST_GROUP and _width(shaped) > 2 * max(_width([o]) for o in shaped)
+
+
+def _sheets(pieces: Mapping[str, Imported], flat: bool) -> list[str]:
+    """The files that each hold many pieces, where the download is made of such files."""
+    if len(pieces) == 1:
+        ((name, piece),) = pieces.items()
+        several = sum(map(has_faces, piece.objects)) > (2 if flat else 1)
+        return [name] * several
+    crowded = [] if flat else [name for name, piece in pieces.items() if _is_crowded(piece)]
+    return crowded if 2 * len(crowded) >= len(pieces) else []
+
+
+def _samples(pieces: Mapping[str, Imported], sheets: list[str], download: Download) -> list[str]:
+    """The files that show the other pieces together."""
+    nested = any(piece.path.parent != download.folder for piece in pieces.values())
+
+    def is_named(piece: Imported) -> bool:
+        return bool(_SAMPLE.search(piece.path.stem) or _SAMPLE.search(piece.path.parent.name))
+
+    suspects = {
+        name
+        for name, piece in pieces.items()
+        if name not in sheets
+        and (
+            is_named(piece)
+            or (nested and piece.path.parent == download.folder)
+            or _is_crowded(piece)
+        )
+    }
+    if not suspects or len(suspects) == len(pieces):
+        return []
+    usual = np.quantile([_width(p.objects) for n, p in pieces.items() if n not in suspects], 0.9)
+    return [name for name in sorted(suspects) if _width(pieces[name].objects) > 2.5 * usual]
+
+
+def _as_group(name: str, sheet: Imported) -> Collection:
+    group = bpy.data.collections.new(name)
+    group[GROUP_KEY] = True
+    for child in sheet.collections:
+        group.children.link(child)
+    held = set(group.all_objects)
+    for item in sheet.objects:
+        if item not in held:
+            group.objects.link(item)
+    return group
+
+
+def _chosen(pieces: Mapping[str, Imported], count: int, download: Download) -> str:
+    files = [piece.path for piece in pieces.values()]
+    parts = []
+    for suffix, number in Counter(path.suffix.lower() for path in files).most_common():
+        own = [p.relative_to(download.folder) for p in files if p.suffix.lower() == suffix]
+        top = next(f for f in own[0].parents if all(f in other.parents for other in own))
+        where = f" in '{top.as_posix()}'" * bool(top.parts)
+        many = f"{number} {_FORMATS[suffix]} files{where}"
+        parts.append(many if number > 1 else f"'{own[0].as_posix()}'")
+    return f"Read {count} piece{'s' * (count != 1)} from {listing(parts)}."
+
+
+def _by_cause(faults: Mapping[str, tuple[Path, str]], opening: str, most: int) -> Iterator[str]:
+    files: defaultdict[str, list[str]] = defaultdict(list)
+    for path, cause in faults.values():
+        files[cause].append(path.name)
+    for cause, names in files.items():
+        yield f"{opening} {listing(names, most)}: {'each' if len(names) > 1 else 'it'} {cause}."
+
+
+def _mended(pieces: Mapping[str, Imported]) -> Iterator[str]:
+    if clear := [name for name, piece in pieces.items() if piece.made_opaque]:
+        yield f"Made the wholly transparent materials of {listing(clear, 3)} opaque."
+    needy: defaultdict[str, list[str]] = defaultdict(list)
+    for name, piece in pieces.items():
+        for texture in dict.fromkeys(piece.lost):
+            needy[texture].append(name)
+    for texture, names in list(needy.items())[:MOST_NAMES]:
+        yield (
+            f"The texture {texture} of {listing(names, 3)} is missing. Put it anywhere in the "
+            "download."
+        )
