@@ -33,6 +33,7 @@ class Run:
     megabytes: float
     status: int
     output: str
+    cpu_seconds: float = 0.0
 
     @property
     def stopped(self) -> bool:
@@ -43,13 +44,13 @@ class Run:
         return json.loads(self.output)
 
 
-def timed(command: Sequence[object], folder: Path, patience: float = 3600) -> Run:
+def timed(command: Sequence[object], folder: Path, patience: float = 3600, **variables: str) -> Run:
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
         process = subprocess.Popen(
             list(map(str, command)),
             cwd=folder,
-            env={**os.environ, "TILEWRIGHT_CACHE": ""},
+            env={**os.environ, "TILEWRIGHT_CACHE": "", **variables},
             stdout=output,
             stderr=subprocess.DEVNULL,
         )
@@ -60,11 +61,14 @@ def timed(command: Sequence[object], folder: Path, patience: float = 3600) -> Ru
         alarm.cancel()
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
-        return Run(seconds, usage.ru_maxrss / 1024, process.returncode, output.read().decode())
+        text, cpu_seconds = output.read().decode(), usage.ru_utime + usage.ru_stime
+        return Run(seconds, usage.ru_maxrss / 1024, process.returncode, text, cpu_seconds)
 
 
-def tilewright(bench: Bench, *words: object) -> Run:
-    return timed([sys.executable, "-m", "tilewright", *words, "--json"], bench.work)
+def tilewright(bench: Bench, *words: object, **variables: str) -> Run:
+    return timed(
+        [sys.executable, "-m", "tilewright", *words, "--json"], bench.work, 3600, **variables
+    )
 
 
 def table(title: str, heads: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
