@@ -1,12 +1,10 @@
 """Exports a level as glTF, the same from objects, from instances and straight from the solver."""
 
-import tempfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-import bpy
 import numpy as np
 from bpy.types import Collection, Object
 
@@ -17,14 +15,14 @@ from ...solver.model.errors import InputError
 from ...solver.model.problem import Level
 from ...solver.model.settings import OutputSettings
 from ...solver.model.transforms import Matrices
-from ..quiet import cause_of, quiet
 from .instancer import is_instancer, read_instancer
 from .level_data import stored_level
 from .level_objects import LIBRARY_KEY, PARTIAL_KEY
 from .path_curves import path_extras, stored_extras
 from .prototypes import Drawing, Instances, make_prototypes, prototype_roots
-from .scratch import scratch_data, scratch_scene
+from .scratch import scratch_data
 from .surfaces import LAYING_KEY, Laying, space_of, surface_library
+from .tile_gltf import exported_tiles
 from .tiles import custom_properties
 
 # A placed tile: its prototype's number, its matrix and its extras.
@@ -170,29 +168,3 @@ def export_plainly(path: Path, root: Any) -> None:
     document = Document(exported_tiles([root]))
     document.json["scenes"][0]["name"] = root.name
     write_atomically(path, document.bytes_for(path.suffix))
-
-
-def exported_tiles(roots: list[Object]) -> bytes:
-    """Blender's own glTF of the prototypes, which carries their materials and textures."""
-    with tempfile.TemporaryDirectory() as folder, scratch_scene() as scene:
-        for root in roots:
-            scene.collection.children.link(root.users_collection[0])
-        draft = Path(folder, "tiles.glb")
-        try:
-            with quiet():
-                bpy.ops.export_scene.gltf(
-                    filepath=str(draft),
-                    export_format="GLB",
-                    use_active_scene=True,
-                    export_extras=True,
-                    export_lights=True,
-                    export_animations=False,
-                    export_skins=False,
-                    export_morph=False,
-                )
-        except (RuntimeError, AttributeError) as error:
-            raise InputError(
-                f"Blender's glTF exporter failed: {cause_of(error)}. Check that the temporary "
-                "folder has space, that its add-on is enabled, and that the tiles export alone."
-            ) from None
-        return draft.read_bytes()

@@ -25,11 +25,11 @@ from ...solver.model.tiles import Variant
 from ..game_looks import Looks
 from .blend_file import write_blend
 from .drawings import art_drawing
-from .export import exported_tiles
 from .level_objects import MOST_ASKED_OBJECTS, add_objects, prepared_root
 from .parts import SurfaceReader
 from .prototypes import OWNED, Drawing, Instances, make_library, prototype_roots
 from .scratch import all_data, no_orphans, scratch_data
+from .tile_gltf import exported_tiles
 from .tiles import PREFIX
 
 FILMSTRIP_KEY = f"{PREFIX}filmstrip"
