@@ -60,7 +60,7 @@ def cached(kind: str, key: bytes, work_out: Callable[[], T], from_data: Callable
 @functools.cache
 def _code() -> bytes:
     solver = Path(__file__).parents[1]
-    files = [path for part in ("learn", "model", "play") for path in solver.glob(f"{part}/*.py")]
+    files = [path for part in ("learn", "model", "play") for path in solver.glob(f"{part}/**/*.py")]
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(files))).digest()
 
 

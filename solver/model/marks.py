@@ -101,7 +101,9 @@ class Mark:
 
     def data(self) -> dict[str, Any]:
         """As JSON data, for a level that has it."""
-        held = [[v.name, v.turn, v.mirror, v.part, *[6] * (v.sides == 6)] for v in self.held]
+        held = [
+            [*vars(v).values()][: 6 if v.terrace else 5 if v.sides == 6 else 4] for v in self.held
+        ]
         own = {key: getattr(self, key) for key in ("tiles", "turn", "mirror", "weight", "name")}
         return {"kind": self.kind, "cells": self.cells, **own, "held": held}
 

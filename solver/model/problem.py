@@ -13,6 +13,7 @@ from .guarantees import Count, Reach
 from .marks import Mark
 from .patterns import Patterns
 from .rules import Indexes, Rules
+from .scenery import Scenery
 from .tiles import Variant
 from .topology import Topology
 
@@ -65,6 +66,7 @@ class Level:
 
     `recipe` holds the source and the settings, as JSON data. `y_up` marks a level whose rule file
     has y as its vertical axis. `notes` are things that the user should know about the run.
+    A level from a pack has `scenery`.
     """
 
     problem: Problem
@@ -73,6 +75,7 @@ class Level:
     y_up: bool = False
     solve_seconds: float = 0.0
     notes: tuple[str, ...] = ()
+    scenery: Scenery | None = None
 
     @property
     def size(self) -> Triple:

@@ -48,6 +48,25 @@ class TileSettings:
     sockets: tuple[str, ...] = ("",) * 6
     tags: tuple[str, ...] = ()
     walk: str = ""
+    role: str = option(
+        "auto",
+        "Role",
+        "What the piece is for, in a pack",
+        choices={
+            "auto": ("Guess", "Find it from the piece's name and shape"),
+            "ground": ("Ground", "It covers cells: grass, a road, a river or a slope"),
+            "block": ("Block", "It fills a cell, and can carry others"),
+            "overlay": ("Overlay", "It lies on ground: a bridge, a field or a road's barrier"),
+            "wall": ("Wall", "It runs along a side of a cell: a wall, a fence or a cliff"),
+            "roof": ("Roof", "It ends a building or a tower"),
+            "stairs": ("Stairs", "It leads up to the next level"),
+            "post": ("Post", "A pillar, or a corner of a wall, a fence or a cliff"),
+            "fixture": ("Fixture", "It hangs on a wall"),
+            "prop": ("Prop", "It stands freely on the ground"),
+            "unused": ("Unused", "Leave it out"),
+        },
+    )
+    floats: bool = option(False, "May Float", "The inspection lets this tile rest on nothing")
 
     def __post_init__(self) -> None:
         check_options(self)
@@ -102,6 +121,19 @@ class KitSettings:
             "square": ("Square", "Four sides"),
             "hexagon": ("Hexagon", "Six sides, and six turns"),
         },
+    )
+    pieces: str = option(
+        "auto",
+        "Pieces",
+        "Whether each piece is a tile, or has a role such as ground or prop",
+        choices={
+            "auto": ("Guess", "A pack if many pieces are loose props"),
+            "tiles": ("All Are Tiles", "Each fills a cell, and they meet where their sides match"),
+            "pack": ("A Pack", "Ground, cliffs and props, which are laid out by a plan"),
+        },
+    )
+    floating: bool = option(
+        False, "Meant to Float", "The inspection accepts tiles in the air, and gaps between them"
     )
 
     def __post_init__(self) -> None:
@@ -340,6 +372,18 @@ class Settings:
         },
     )
     surface: Surface | None = None
+    plan: str = option(
+        "auto",
+        "Plan",
+        "The coarse plan that a level from a pack follows",
+        choices={
+            "auto": ("Automatic", "Terraces, rivers, roads, streets or a track, as the pack allows"),
+            "none": ("None", "Level ground, on which the solver alone lays roads and rivers"),
+        },
+    )
+    props: float = option(
+        1.0, "Props", "How many props a pack scatters, as a factor on the default", most=10
+    )
 
     def __post_init__(self) -> None:
         check_options(self)

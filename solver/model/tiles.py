@@ -16,7 +16,7 @@ class Variant:
     """A tile, first mirrored in X if `mirror`, then given `turn` anticlockwise quarter turns.
 
     A kit's tile that is larger than a cell has a `part` in each, and is drawn from part 0.
-    With six `sides`, a turn is a sixth.
+    With six `sides`, a turn is a sixth. A pack's tile stands on one of its terraces, from 0 up.
     """
 
     name: str
@@ -24,6 +24,7 @@ class Variant:
     mirror: bool = False
     part: int = 0
     sides: int = 4
+    terrace: int = 0
 
     @property
     def move(self) -> Move:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.errors import InputError
-from ..model.options import options_of
-from ..model.settings import TileSettings
-from ..model.tiles import Variant, Vector, variants_named
+from ...model.errors import InputError
+from ...model.options import options_of
+from ...model.settings import TileSettings
+from ...model.tiles import Variant, Vector, variants_named
 
 Floats = NDArray[np.floating[Any]]
 GAMMA = 2.2

@@ -1,0 +1,87 @@
+"""What each cell may still hold, as a plan narrows it. What cannot be granted is taken back."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from ..model.constraints import Constraint
+from ..model.grid import Box
+from ..model.moves import ANTICLOCKWISE
+from ..model.problem import Problem
+from ..search.tables import compile_tables, domain_of, from_words, variants_in
+from ..search.zones import Zones
+from .layout import OUTSIDE, Layout
+
+LABEL = "the plan"
+
+
+class Draft:
+    """A domain is a set of variants, as bits. They begin as the user's constraints leave them."""
+
+    def __init__(self, problem: Problem, layout: Layout) -> None:
+        self.problem, self.layout = problem, layout
+        zones = Zones.of(problem, compile_tables(problem.rules, ()))
+        distinct = from_words(zones.domains)
+        self.domains = [distinct[zone] for zone in zones.of_cell.tolist()]
+        self._rules = [self._rules_at(side) for side in range(layout.sides)]
+        self._supports: dict[int, list[int]] = {}
+        self.possible = all(distinct) and self._spread(list(layout.cells), {})
+
+    def allows(self, cell: int, domain: int) -> bool:
+        return bool(self.domains[cell] & domain)
+
+    def claim(self, wishes: Mapping[int, int]) -> bool:
+        """Narrow these cells to these domains, all or none, unless that leaves some cell empty."""
+        domains = self.domains
+        if not all(domains[cell] & domain for cell, domain in wishes.items()):
+            return False
+        before = {cell: domains[cell] for cell, wish in wishes.items() if domains[cell] & ~wish}
+        for cell in before:
+            domains[cell] &= wishes[cell]
+        if self._spread(list(before), before):
+            return True
+        for cell, domain in before.items():
+            domains[cell] = domain
+        return False
+
+    def constraints(self) -> tuple[Constraint, ...]:
+        cells: defaultdict[int, list[tuple[int, int, int]]] = defaultdict(list)
+        for cell, domain in enumerate(self.domains):
+            cells[domain].append((cell % self.layout.width, cell // self.layout.width, 0))
+        return tuple(
+            Constraint("only", Box.around(own), tuple(variants_in(domain)), LABEL, tuple(own))
+            for domain, own in cells.items()
+        )
+
+    def _spread(self, changed: list[int], before: dict[int, int]) -> bool:
+        """Arc consistency. `before` gets the earlier domain of each cell that it narrows."""
+        domains, beside = self.domains, self.layout.beside
+        while changed:
+            cell = changed.pop()
+            for other, support in zip(beside[cell], self._support(domains[cell]), strict=True):
+                if other != OUTSIDE and (left := domains[other] & support) != domains[other]:
+                    before.setdefault(other, domains[other])
+                    if not left:
+                        return False
+                    domains[other] = left
+                    changed.append(other)
+        return True
+
+    def _support(self, domain: int) -> list[int]:
+        """By side, what may lie beside a cell of this domain."""
+        if domain not in self._supports:
+            self._supports[domain] = found = [0] * self.layout.sides
+            for side, rules in enumerate(self._rules):
+                for here, there in rules:
+                    if domain & here:
+                        found[side] |= there
+        return self._supports[domain]
+
+    def _rules_at(self, side: int) -> list[tuple[int, int]]:
+        rules, topology = self.problem.rules.allowed, self.problem.topology
+        if topology:
+            back = self.layout.opposite(side)
+            pairs = [(topology.facing(side, r.before), topology.facing(back, r.after, 1)) for r in rules]
+        else:
+            axis, back = divmod(ANTICLOCKWISE[side], 2)
+            pairs = [(r.before, r.after)[:: -1 if back else 1] for r in rules if r.axis == axis]
+        return [(domain_of(here), domain_of(there)) for here, there in pairs]

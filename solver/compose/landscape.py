@@ -1,0 +1,144 @@
+"""The plan for open country: terraces, lakes, rivers that run through, and villages on roads."""
+
+import math
+
+from .layout import OUTSIDE
+from .plan import Plan
+from .terraces import add_cliffs, add_ramps, raise_terraces
+from .ways import Router, Style, edge_cells, lay_ways, tidy
+
+TERRACE_SHARES = (0.40, 0.17)
+MESA_SHARES = (0.16,)  # where nothing leads up
+BARE_SHARES = (0.62, 0.30)  # where the terraces are all that the ground can show
+CELLS_PER_LAKE = 420
+CELLS_PER_VILLAGE = 115
+RIVER_SPACING = 26
+RIVER = Style(turn=0.15, roughness=5, lone=True, downhill=True)
+ROAD = Style(turn=0.7, roughness=2.5)
+TRIES = 12
+
+
+def plan_landscape(plan: Plan) -> None:
+    palette = plan.palette
+    roads, rivers = palette.networks("road"), palette.networks("river")
+    lakes = _add_lakes(plan)
+    ramps = palette.where(lambda tile: tile.ramp)
+    shares = MESA_SHARES if not ramps else TERRACE_SHARES if roads or rivers else BARE_SHARES
+    raise_terraces(plan, shares, lakes)
+    across = plan.random.below(2)
+    if rivers:
+        _add_rivers(plan, rivers[0], across)
+    add_villages(plan)
+    if roads:
+        _add_roads(plan, plan.pick(roads[:1] * 2 + roads), 1 - across)
+    lay_ways(plan)
+    add_ramps(plan)
+    add_cliffs(plan)
+
+
+def _add_lakes(plan: Plan) -> set[int]:
+    """The plan fixes the open water, and the solver finds the shore. Gives all their cells."""
+    layout, palette, found = plan.layout, plan.palette, set[int]()
+    water = palette.kind("area", "water") & palette.on[0]
+    shore = (palette.kind("shore") | palette.plain) & palette.on[0]
+    side, noise = min(layout.width, layout.depth), plan.noise(3)
+    wanted = round(layout.count / CELLS_PER_LAKE + 0.4) if water and side >= 7 else 0
+    for _ in range(TRIES * wanted):
+        middle = plan.pick(layout.cells)
+        if side < 24:  # in front, and out of the middle
+            middle = plan.pick(edge_cells(plan, plan.pick((0, 3, 3))))[0]
+        radius = min(0.2 * side, 4.5) * (0.7 + 0.5 * plan.chance())
+        near = layout.within(middle, 1.4 * radius)
+        core = {c for c in near if layout.distance(c, middle) < radius * (0.55 + 0.9 * noise[c])}
+        core = layout.shrunk(layout.grown(core))
+        ring = layout.grown(core) - core
+        bank = layout.grown(ring) - core - ring
+        wishes = dict.fromkeys(sorted(core), water) | dict.fromkeys(sorted(ring), shore)
+        apart = found.isdisjoint(layout.grown(bank, 2))
+        closed = {cell: palette.closed for cell in sorted(bank)}
+        if len(core) > 2 and apart and plan.draft.claim(wishes | closed):
+            plan.taken |= {cell: "water" for cell in wishes if not plan.draft.allows(cell, palette.plain)}
+            plan.taken |= {cell: "bank" for cell in ring if cell not in plan.taken}
+            found |= core | ring
+            if not (wanted := wanted - 1):
+                break
+    return found
+
+
+def _add_rivers(plan: Plan, shape: int, edge: int) -> None:
+    """From an edge to the opposite one if it can, and from high ground if the pack has a fall."""
+    router, layout = Router(plan, shape, RIVER), plan.layout
+    falls = plan.palette.has_slope(shape)
+    count = max(1, (layout.width if edge else layout.depth) // RIVER_SPACING)
+    for number in range(count):
+        for attempt in range(TRIES):
+            first = edge if attempt < TRIES // 2 else plan.random.below(4)
+            last = (first + (2 if attempt < TRIES // 3 else 1 + plan.random.below(3))) % 4
+            ends = []
+            for own in (edge_cells(plan, first), edge_cells(plan, last)):
+                own = own[len(own) * number // count : len(own) * (number + 1) // count]
+                own = [end for end in own if _is_level(plan, end[0]) and (falls or not plan.heights[end[0]])]
+                ends.append(plan.shuffled(own)[:3])
+            if not all(ends):
+                continue
+            ends.sort(key=lambda own: -max(plan.heights[cell] for cell, _ in own))
+            source = max(ends[0], key=lambda end: plan.heights[end[0]])
+            mouth = min(ends[1], key=lambda end: plan.heights[end[0]])
+            far = layout.distance(source[0], mouth[0]) > 0.6 * min(layout.width, layout.depth)
+            done = far and router.run_off(*source) and router.run_off(*mouth)
+            done = done and router.connect(source[0], mouth[0])
+            tidy(plan)
+            if done:
+                break
+
+
+def _is_level(plan: Plan, cell: int) -> bool:
+    around = plan.layout.around[cell]
+    level = all(plan.heights[other] == plan.heights[cell] for other in around)
+    return plan.is_free(cell) and level and not any(plan.links.get(other) for other in around)
+
+
+def add_villages(plan: Plan) -> None:
+    """On the roomiest level ground, well apart."""
+    layout = plan.layout
+    inland = [c for c in layout.cells if OUTSIDE not in layout.beside[c] and _is_level(plan, c)]
+    roomy = layout.shrunk(set(inland))
+    wanted, near = round(layout.count / CELLS_PER_VILLAGE + 0.3), set[int]()
+    for cell in sorted(plan.shuffled(inland), key=lambda cell: cell not in roomy):
+        if cell not in near and len(plan.places) < wanted:
+            plan.places.append(cell)
+            near.update(layout.within(cell, 0.65 * math.sqrt(CELLS_PER_VILLAGE)))
+
+
+def _add_roads(plan: Plan, shape: int, edge: int) -> None:
+    """Each village is joined to the nearest that it can reach, and the outer ones to the edges."""
+    router, layout, places = Router(plan, shape, ROAD), plan.layout, plan.places
+    group = {place: place for place in places}
+
+    def root(place: int) -> int:
+        while group[place] != place:
+            place = group[place]
+        return place
+
+    pairs = {
+        (layout.distance(place, other), *sorted((place, other)))
+        for place in places
+        for other in sorted(places, key=lambda other: layout.distance(place, other))[1:5]
+    }
+    for _, first, second in sorted(pairs):
+        loop = len(places) > 4 and plan.chance() < 0.12
+        if (root(first) != root(second) or loop) and router.connect(first, second):
+            group[root(first)] = root(second)
+    for own in (edge, edge + 2, edge + 1, (edge + 3) % 4)[: 3 + (len(places) > 4)]:
+        ends = [end for end in edge_cells(plan, own) if _is_level(plan, end[0])]
+        for cell, side in plan.shuffled(ends)[: TRIES // 3]:
+            targets = sorted(places, key=lambda place: layout.distance(place, cell))[:2]
+            others = [end[0] for end in edge_cells(plan, (own + 2) % 4) if _is_level(plan, end[0])]
+            targets = targets or plan.shuffled(others)[:1]
+            if router.run_off(cell, side) and any(router.connect(cell, to) for to in targets):
+                break
+            plan.links.pop(cell, None)
+    for place in places:  # one that no road reached gets a lane of its own
+        if not plan.links.get(place):
+            near = [c for c in layout.within(place, 4.5)[::-1] if _is_level(plan, c)]
+            any(router.connect(place, cell) for cell in near[:3])

@@ -1,0 +1,75 @@
+"""Where each piece of a level from a pack stands: those of its tiles, and its props."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model import limits
+from ..model.errors import InputError
+from ..model.problem import VOID, Level
+from ..model.scenery import Placement, Scenery, middles
+from .props import props_of
+
+
+class Placed(NamedTuple):
+    """One entry for each piece, by its number in `names`. Positions are in the pack's units.
+
+    The pieces of one tile or one prop share a number in `wholes`.
+    """
+
+    names: list[str]
+    pieces: NDArray[np.intp]
+    positions: NDArray[np.float64]
+    turns: NDArray[np.intp]
+    cells: NDArray[np.intp]
+    wholes: NDArray[np.intp]
+    is_prop: NDArray[np.bool_]
+
+    def counts(self) -> dict[str, int]:
+        totals = np.bincount(self.pieces, minlength=len(self.names)).tolist()
+        return {name: total for name, total in zip(self.names, totals, strict=True) if total}
+
+
+def piece_names(scenery: Scenery) -> list[str]:
+    """All that a level may come to place."""
+    wholes = (*scenery.tiles, *(prop.parts for prop in scenery.props))
+    return sorted({part.piece for parts in wholes for part in parts})
+
+
+def placed_pieces(level: Level, cells: Sequence[int] | None = None) -> Placed:
+    """In these cells, which are numbered with X running fastest, or in all."""
+    scenery, held = level.scenery, level.cells.ravel()
+    assert scenery
+    cells = range(held.size) if cells is None else cells
+    if len(cells) > limits.PLACED_TILES // 4:
+        raise InputError(
+            f"A level from a pack places the pieces of up to {limits.PLACED_TILES // 4:,} cells at "
+            "once. Choose a smaller size, or export it in chunks."
+        )
+    parts: list[Placement] = []
+    wholes: list[tuple[int, int, bool]] = []  # the cell, the number of pieces, and whether a prop
+    for cell, props in zip(cells, props_of(level, cells), strict=True):
+        own = scenery.tiles[held[cell]] if held[cell] != VOID else ()
+        parts += own
+        wholes.append((cell, len(own), False))
+        for number, x, y, z, turn in props:
+            parts += (part.moved(turn, x, y, z) for part in scenery.props[number].parts)
+            wholes.append((cell, len(scenery.props[number].parts), True))
+    names = piece_names(scenery)
+    numbers = {name: number for number, name in enumerate(names)}
+    places, sizes, is_prop = np.array(wholes, np.intp).reshape(-1, 3).T
+    whole = np.repeat(np.arange(len(wholes)), sizes)
+    values = np.array([part[1:] for part in parts], np.float64).reshape(-1, 4)
+    y, x = np.divmod(places[whole], level.size[0])
+    values[:, :2] += middles(x, y, scenery.sides)
+    return Placed(
+        names,
+        np.array([numbers[part.piece] for part in parts], np.intp),
+        values[:, :3] * scenery.width,
+        values[:, 3].astype(np.intp),
+        np.stack([x, y, 0 * x], axis=1),
+        whole,
+        is_prop[whole].astype(bool),
+    )

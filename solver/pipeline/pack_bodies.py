@@ -1,0 +1,47 @@
+"""The shapes of a pack's tiles, for the walker."""
+
+import numpy as np
+
+from ..model.scenery import TURNS, Placement, Slab, slab_corners
+from ..model.surface import turn_matrix
+from ..play.terrain import Body
+from ..learn.kit import Floats, Kit
+from ..learn.kit.pack_rules import PackRules
+
+SMALL = 0.3  # a walker passes a prop that reaches no further from the middle of its cell
+
+
+def piece_triangles(kit: Kit, slab: Slab | None, width: float, sides: int) -> dict[str, Floats]:
+    """Each piece about its own origin, in the pack's units."""
+    found = {tile.name: tile.triangles for tile in kit.tiles}
+    if slab:
+        points, faces = slab_corners(slab, sides)
+        fans = [(f[0], f[n], f[n + 1]) for f in faces for n in range(1, len(f) - 1)]
+        found[slab.name] = np.array(points)[fans] * width
+    return found
+
+
+def pack_bodies(rules: PackRules) -> list[Body]:
+    """Equal for the turns of a tile on one terrace. What fills under it is left out."""
+    fit, theme, width = rules.fit, rules.theme, rules.reading.width
+    pieces = piece_triangles(rules.kit, theme.slab, width, rules.sides)
+    walks = {tile.name: tile.settings.walk for tile in rules.kit.tiles}
+    small = {item.prop.name for item in theme.props if max(item.prop.foot) < SMALL}
+    shut, bodies = Body(np.zeros((0, 3, 3)), fit.size, walk="NONE"), dict[object, Body]()
+
+    def placed(part: Placement) -> Floats:
+        turned = pieces[part.piece] @ turn_matrix(360 / TURNS * part.turn).T
+        return turned + np.multiply(part[1:4], width)
+
+    found = []
+    for tile, variant, _, _ in rules.posed:
+        tile = theme.tiles[0] if tile.kind == "prop" and tile.name in small else tile
+        key = tile.name, variant.part, variant.terrace
+        if tile.kind != "prop" and key not in bodies:
+            y, x = divmod(variant.part, tile.span[0])
+            shift = np.multiply((-x, -y, variant.terrace * theme.step), width) - fit.corner
+            triangles = (np.concatenate(list(map(placed, tile.parts))) + shift) / fit.size
+            words = "water" if tile.wet else "ramp" if tile.ramp else ""
+            bodies[key] = Body(triangles, fit.size, words, walks.get(tile.name, ""))
+        found.append(shut if tile.kind == "prop" else bodies[key])
+    return found

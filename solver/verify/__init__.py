@@ -1,0 +1,1 @@
+"""Checks of a finished level that share no logic with what made it."""
