@@ -36,9 +36,8 @@ class Canvas:
             )
         level = stored_level(root)
         self.editor = Editor(level, engine)
-        self._redrawer = (
-            SurfaceRedrawer(level) if level.problem.topology else Redrawer(root, level, draw)
-        )
+        bent = level.problem.topology and not level.scenery
+        self._redrawer = SurfaceRedrawer() if bent else Redrawer(root, level, draw)
         self._edits, self._texts = stored_edits(root), dict[int, tuple[Mark, str]]()
         self._state = _state_of(root)
 
@@ -67,7 +66,7 @@ class Canvas:
 
     def _show(self, root: Any, changed: list[Triple]) -> None:
         cells, (width, depth, _) = self.editor.cells, self.editor.problem.grid.size
-        self._redrawer.redraw(root, cells, changed)
+        self._redrawer.redraw(root, self.editor.view(), changed)
         if self.editor.problem.reach or self.editor.problem.soft:
             show_paths(
                 root, Level(self.editor.problem, cells), np.reshape(root[CELLS_KEY][:], (4, 4))

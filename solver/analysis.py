@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from .blending.mix import Mix
-from .doctor.examine import examine
-from .doctor.findings import Finding
-from .generate import Rulebook
+from .doctor.diagnosis import findings_of, guess_lines, guesses_for, pieces_of
+from .generate import Rulebook, blank_level
 from .kit_levels import kit_problems
 from .learn.kit import Kit
 from .model.art import Texels
@@ -18,6 +17,7 @@ from .model.grid import DIRECTIONS, Triple, size_text
 from .model.problem import Problem
 from .model.settings import Settings
 from .model.tiles import AIR_NAME, Variant
+from .pipeline.readings import corrected
 from .search.search import Search
 from .search.solve import possible_variants
 from .search.taccl import Reach, taccl
@@ -30,7 +30,11 @@ _HEAT = np.array([(32, 34, 48), (64, 80, 170), (226, 96, 84), (255, 232, 140)])
 
 @dataclass(frozen=True)
 class Analysis:
-    """`taccl` is a length, "unbounded", or None where the rules fill no test block."""
+    """`taccl` is a length, "unbounded", or None where the rules fill no test block.
+
+    A kit has `pieces`, each with its role, and `guesses` of how it is read. A pack, and hexagons,
+    have no TACCL.
+    """
 
     tiles: int
     variants: int
@@ -43,6 +47,8 @@ class Analysis:
     block: Triple
     suggested_block: Triple
     findings: list[dict[str, Any]] = field(default_factory=list)
+    pieces: list[dict[str, str]] = field(default_factory=list)
+    guesses: dict[str, Any] = field(default_factory=dict)
 
     def data(self) -> dict[str, Any]:
         return asdict(self)
@@ -55,8 +61,13 @@ class Analysis:
         if self.taccl_tried and self.taccl_tried < 1:
             reach = f"at least {reach}, from {self.taccl_tried:.0%} of the tiles"
         lines = [
+            *guess_lines(self.guesses, [piece["role"] for piece in self.pieces]),
             f"{self.tiles:,} tiles, in {self.variants:,} variants or patterns.",
             f"Dead tiles: {listing([repr(name) for name in self.dead_tiles], 12) or 'none'}.",
+        ]
+        if not any(self.block):
+            return lines
+        lines += [
             f"Sides with no partner: {listing(sides, 12) or 'none'}.",
             f"TACCL: {reach or 'none, because the rules cannot fill a test block'}.",
             f"Block size: {size_text(self.block)}, and larger where the search stalls.",
@@ -72,15 +83,28 @@ def analyze(
     """Also gives the TACCL's picture."""
     if isinstance(source, Mix):
         raise InputError("A blend is not analysed as a whole. Analyse each of its sources.")
+    known: dict[str, Any] = {}
+    if isinstance(source, Kit):
+        blank, findings = blank_level(source, settings), findings_of(source, settings)
+        known = {
+            "findings": [asdict(finding) for finding in findings],
+            "pieces": [role._asdict() for role in pieces_of(source, settings)],
+            "guesses": guesses_for(source, settings),
+        }
+        if blank.scenery or blank.problem.topology:
+            dead = [finding.tile for finding in findings if finding.kind == "dead"]
+            counts, none = (len({v.name for v in blank.tiles}), len(blank.tiles)), (0, 0, 0)
+            return Analysis(
+                *counts, dead, [], None, None, None, None, none, none, **known
+            ), _picture(None)
     at_size = (
-        kit_problems(source, settings) if isinstance(source, Kit) else _sized(source, settings)
+        kit_problems(*corrected(source, settings))
+        if isinstance(source, Kit)
+        else _sized(source, settings)
     )
     own = at_size(settings.size)
     if own.topology:
-        raise InputError(
-            "The analysis needs a grid of cubes. Off it, generate a level: its notes name the "
-            "tiles that have no place."
-        )
+        raise InputError("A graph is not analysed. Generate a level from it.")
     # A rule file with layers is tested in a cube. Kits and exemplars keep their height.
     cube = getattr(source, "y_up", False)
 
@@ -108,13 +132,9 @@ def analyze(
         reach.tried if reach and lengths else None,
         block,
         (x, y, z),
-        [asdict(finding) for finding in findings_of(source, settings)],
+        **known,
     )
     return analysis, _picture(reach)
-
-
-def findings_of(source: Rulebook, settings: Settings) -> list[Finding]:
-    return examine(source, settings) if isinstance(source, Kit) else []
 
 
 def _sized(source: Any, settings: Settings) -> Callable[[Triple], Problem]:

@@ -5,8 +5,6 @@ import time
 from dataclasses import asdict, replace
 from pathlib import Path
 
-import numpy as np
-
 from .blending.mix import Mix
 from .editing.repair import solve_or_mend
 from .formats.graph_file import GraphFile
@@ -14,7 +12,7 @@ from .formats.poms_rules import RuleFile
 from .learn.examples.learned import Learned
 from .learn.kit import Kit
 from .model.errors import ImpossibleError, InputError, OutOfTimeError
-from .model.problem import VOID, Level
+from .model.problem import Level, void_level
 from .model.settings import Settings
 from .model.steering import constrained, retouched
 from .play.places import ANYWHERE
@@ -26,6 +24,7 @@ from .search.watch import Pool, Progress, Watch
 
 Rulebook = Kit | Learned | RuleFile | Mix | GraphFile
 NO_LIBRARY = "The C engine is not installed, so the slower Python engine is used."
+NO_PROPS = "Only a pack has props, so their number has no effect here."
 LOOSENED = (0, 1, 2, 4, 8, 16, 32)
 
 
@@ -44,12 +43,13 @@ def generate(
     if film:
         film.end(level)
     slow = settings.engine == "auto" and not load_library()
+    unplanned = settings.props != 1 and not level.scenery
     given = asdict(replace(settings, size=level.size, base=None, marks=(), surface=None))
     return replace(
         level,
         recipe={**level.recipe, "settings": given},
         solve_seconds=time.perf_counter() - started,
-        notes=level.notes + (NO_LIBRARY,) * slow,
+        notes=level.notes + (NO_PROPS,) * unplanned + (NO_LIBRARY,) * slow,
     )
 
 
@@ -73,16 +73,16 @@ def _solved(source: Rulebook, settings: Settings, watch: Watch) -> Level:
             "Only a kit is laid on a surface. Choose the grid, or a kit as the source."
         )
     if isinstance(source, Kit):
-        from .kit_levels import kit_level
+        from .pipeline.readings import inspected_level
 
         try:
-            return kit_level(source, settings, watch)
+            return inspected_level(source, settings, watch)
         except ImpossibleError as error:
             if not (watch.trial or any(cause.cells for cause in error.causes)):
-                from .doctor.examine import examine
+                from .doctor.diagnosis import findings_of
 
-                with contextlib.suppress(InputError):  # the doctor knows no hexagons
-                    found = [f.text for f in examine(source, settings) if f.kind != "dead"]
+                with contextlib.suppress(InputError):
+                    found = [f.text for f in findings_of(source, settings) if f.kind != "dead"]
                     error.args = (" ".join([str(error), *found[:2]]),)
             raise
     if isinstance(source, Learned):
@@ -106,6 +106,7 @@ def _grown(source: Rulebook, settings: Settings, watch: Watch) -> Level:
     assert base
     topology = base.level.problem.topology
     size = (0, 0, settings.size[2]) if topology and topology.sides == 4 else settings.size
+    size = (size[0], size[1], 1) if base.level.scenery else size
     settings = replace(settings, size=Settings(size=size).size_or(base.level.size))
     if settings.size == base.level.size:
         edges = _edges_of(base.level) if settings.edges == "auto" else settings.edges
@@ -135,20 +136,15 @@ def _edges_of(level: Level) -> str:
 
 def blank_level(source: Rulebook, settings: Settings) -> Level:
     """A level of void in the size that `generate` would give, for laying things out."""
-    size, recipe = (
-        settings.size_or(settings.base.level.size) if settings.base else settings.size,
-        {},
-    )
+    size = settings.size_or(settings.base.level.size) if settings.base else settings.size
+    settings = replace(settings, size=size)
     if isinstance(source, Kit):
-        from .kit_levels import kit_problems, rules_of
+        from .pipeline.readings import blank_kit_level
 
-        problem = kit_problems(source, settings)(size)
-        recipe = {"cell": asdict(rules_of(source, settings).fit)}
-    elif isinstance(source, Mix):
+        return blank_kit_level(source, settings)
+    if isinstance(source, Mix):
         from .blending.mixing import Mixing
 
-        mixing = Mixing(source, replace(settings, size=size))
-        problem, recipe = mixing.problem(), mixing.recipe
-    else:
-        problem = source.problem(replace(settings, size=size))
-    return Level(problem, np.full(problem.grid.shape, VOID, np.int16), recipe)
+        mixing = Mixing(source, settings)
+        return void_level(mixing.problem(), mixing.recipe)
+    return void_level(source.problem(settings), {})

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...solver.model.settings import KitSettings, Settings
 from ..sources.opening import open_source
-from .common import add_source, check_outputs, request_of
+from .common import add_source, check_outputs, request_of, tell, tile_changes
 from .parsing import ProgressLines, add_options, add_output, given_options
 
 
@@ -22,7 +22,9 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
     from ...solver.formats.images import png_bytes
 
     kit = KitSettings(**given_options(arguments, KitSettings))
-    settings = Settings(**given_options(arguments, Settings), kit=kit)
+    settings = Settings(
+        **given_options(arguments, Settings), kit=kit, tiles=tile_changes(arguments)
+    )
     check_outputs(arguments, (".png",))
     with open_source(request_of(arguments)) as source:
         analysis, picture = analyze(
@@ -31,5 +33,12 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
     for path in arguments.output:
         write_atomically(path, png_bytes(picture))
     findings = (f"- {finding['text']}" for finding in analysis.findings)
-    print(*analysis.lines(), *findings, sep="\n", file=sys.stderr)
-    return {**analysis.data(), "outputs": [str(path) for path in arguments.output]}
+    shown = analysis.pieces if analysis.guesses.get("pieces") == "pack" else ()
+    roles = (f"{piece['name']}: {piece['role']}. {piece['reason']}" for piece in shown)
+    tell({}, source.notes)
+    print(*roles, *analysis.lines(), *findings, sep="\n", file=sys.stderr)
+    return {
+        **analysis.data(),
+        "notes": source.notes,
+        "outputs": [str(path) for path in arguments.output],
+    }

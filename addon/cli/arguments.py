@@ -8,8 +8,9 @@ from ...solver.model import limits
 from ...solver.model.errors import InputError
 from ...solver.model.grid import line_of
 from ...solver.model.marks import Mark
+from ...solver.model.options import options_of
 from ...solver.model.pairs import Pair
-from ...solver.model.settings import Pin, Region
+from ...solver.model.settings import Pin, Region, TileSettings
 from ...solver.model.tiles import words_of
 from .parsing import NUMBER, number_reader, read_box, read_cell
 
@@ -70,6 +71,17 @@ def read_named(flag: str, example: str) -> Callable[[str], tuple[str, tuple[str,
         return name, words_of(words)
 
     return read
+
+
+def read_role(text: str) -> tuple[str, str]:
+    name, _, role = text.rpartition("=")
+    roles = options_of(TileSettings)["role"].choices
+    if not name or role.strip().lower() not in roles:
+        raise InputError(
+            f"--role {text} is not a role. Write it like 'tree*=prop', with one of "
+            f"{', '.join(roles)}."
+        )
+    return name, role.strip().lower()
 
 
 def read_weight(text: str) -> tuple[str, float]:

@@ -15,6 +15,7 @@ from ...solver.search.watch import Pool
 from ..outputs import check_output
 from ..source import READINGS, Request
 from ..worker.processes import MOST_JOBS, ProcessPool, usable_cores
+from .arguments import read_role
 from .parsing import add_options, check_spared, given_options
 
 
@@ -54,6 +55,24 @@ def add_source(parser: argparse.ArgumentParser, examples: bool = False) -> None:
     add("--subset", metavar="NAME", help="A subset of an XML tile set")
     add_options(parser, "examples", LearnSettings)
     add_options(parser, "kit", KitSettings, *(["cell_size"] * examples))
+    if not examples:
+        add(
+            "--role",
+            action="append",
+            default=[],
+            type=read_role,
+            metavar="PIECE=ROLE",
+            help="Correct what a piece of a pack is for. PIECE may hold *. Can be repeated",
+        )
+
+
+def tile_changes(arguments: argparse.Namespace) -> dict[str, dict[str, Any]]:
+    """For `Settings.tiles`. Of two flags for one tile, the later wins."""
+    tiles: dict[str, dict[str, Any]] = {}
+    for flag, key in (("weight", "weight"), ("tag", "tags"), ("role", "role")):
+        for name, value in getattr(arguments, flag, ()):
+            tiles[name] = tiles.pop(name, {}) | {key: value}
+    return tiles
 
 
 def add_jobs(parser: argparse.ArgumentParser) -> None:

@@ -84,8 +84,8 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
                         path, film, source, blank_level(source.rules, source.completed(settings))
                     )
             paths = [order.named(path, seed, arguments.count > 1) for path in arguments.output]
-            reports.append(order.write(level, source, paths))
             tell(level.recipe.get("found", {}), level.notes)
+            reports.append(order.write(level, source, paths))
             print(summary(reports[-1]), file=sys.stderr)
             if checkpoint:
                 checkpoint.unlink(missing_ok=True)

@@ -2,14 +2,15 @@
 
 import argparse
 import re
-from collections import defaultdict
+from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from ...solver.compose.placing import placed_pieces
 from ...solver.formats.level_file import read_level
 from ...solver.generate import blank_level
-from ...solver.model.errors import InputError, listing
+from ...solver.model.errors import InputError, UnsoundLevelError, listing
 from ...solver.model.grid import Grid, size_text
 from ...solver.model.growing import Base
 from ...solver.model.marks import Mark
@@ -29,7 +30,7 @@ from .arguments import (
     read_weighted_region,
     region_reader,
 )
-from .common import add_source, request_of
+from .common import add_source, request_of, tile_changes
 from .parsing import (
     add_options,
     add_output,
@@ -39,6 +40,8 @@ from .parsing import (
     read_cell,
 )
 from .play import add_play, play_of, styles_of
+
+PIECES_AT_ONCE = 1 << 16  # cells
 
 
 def add_order(parser: argparse.ArgumentParser) -> None:
@@ -129,6 +132,11 @@ def add_order(parser: argparse.ArgumentParser) -> None:
     )
     add_play(parser)
     add_options(parser, "output", OutputSettings)
+    parser.add_argument(
+        "--strict",
+        action="store_true",
+        help="End with status 1 if the level fails the inspection of its geometry",
+    )
 
 
 @dataclass(frozen=True)
@@ -137,6 +145,7 @@ class Order:
     settings: Settings
     output: OutputSettings
     masks: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    strict: bool = False
 
     @classmethod
     def of(cls, arguments: argparse.Namespace) -> "Order":
@@ -146,16 +155,12 @@ class Order:
         base = arguments.base and Base(
             read_level(arguments.base), arguments.at, tuple(arguments.region)
         )
-        tiles: defaultdict[str, dict[str, Any]] = defaultdict(dict)
-        for key, given in (("weight", arguments.weight), ("tags", arguments.tag)):
-            for name, value in given:
-                tiles[name][key] = value
         settings = Settings(
             **given_options(arguments, Settings),
             pins=tuple(arguments.pin),
             regions=tuple(arguments.regions),
             kit=KitSettings(**given_options(arguments, KitSettings)),
-            tiles=dict(tiles),
+            tiles=tile_changes(arguments),
             pairs=tuple(arguments.pairs),
             learn=request.learn,
             base=base,
@@ -167,7 +172,7 @@ class Order:
         locks = (Mark("lock", Grid(whole.high).closed(box)) for box in arguments.lock)  # pyright: ignore
         settings = replace(settings, marks=(*locks, *arguments.path))
         output = OutputSettings(**given_options(arguments, OutputSettings))
-        return cls(request, settings, output, tuple(arguments.mask))
+        return cls(request, settings, output, tuple(arguments.mask), arguments.strict)
 
     def masked(self, source: Source) -> "Order":
         """With its masks as marks, which needs the source's cell."""
@@ -209,7 +214,11 @@ class Order:
             "commonest_share": max(counts.values(), default=0) / level.cells.size,
             "outputs": [str(path) for path in written],
             "notes": level.notes,
+            "verified": not level.defects,
+            "defects": level.defects,
         }
+        if level.scenery:
+            report |= _pieces_report(level)
         if cell := level.recipe.get("cell"):
             report |= {"cell_size": cell["size"], "origin": cell["origin"]}
         if level.problem.soft or level.problem.counts:
@@ -218,14 +227,33 @@ class Order:
         if paths := paths_of(level):
             steps = {path.way: len(path.moves) for path in paths}
             report |= {"start": paths[0].start, "goal": paths[0].goal, "path_steps": steps}
-        return report | level.recipe.get("found", {})
+        report |= level.recipe.get("found", {})
+        if self.strict and level.defects:
+            raise UnsoundLevelError(summary(report), report)
+        return report
+
+
+def _pieces_report(level: Level) -> dict[str, Any]:
+    counts, props = Counter[str](), 0
+    for first in range(0, level.cells.size, PIECES_AT_ONCE):
+        placed = placed_pieces(level, range(first, min(first + PIECES_AT_ONCE, level.cells.size)))
+        counts.update(placed.counts())
+        props += len(set(placed.wholes[placed.is_prop].tolist()))
+    return {"pieces_used": len(counts), "pieces_placed": counts.total(), "props": props}
 
 
 def summary(report: dict[str, Any]) -> str:
     ending = (
         f"Wrote {listing(report['outputs'])}." if report["outputs"] else "Add -o FILE to write it."
     )
-    return (
-        f"Solved and verified {size_text(report['size'])} with seed {report['seed']} in "
-        f"{report['solve_seconds']:.2f} s, from {report['tiles_used']} tiles. {ending}"
+    used = f"{report['tiles_used']} tiles"
+    if "pieces_used" in report:
+        used = f"{report['pieces_used']} pieces, with {report['props']:,} props"
+    made = (
+        f"{size_text(report['size'])} with seed {report['seed']} in "
+        f"{report['solve_seconds']:.2f} s, from {used}"
     )
+    if report["verified"]:
+        return f"Solved and verified {made}. {ending}"
+    warnings = "".join(f"\nWarning: {defect['text']}" for defect in report["defects"])
+    return f"Solved {made}, but it fails the inspection. {ending}{warnings}"

@@ -7,30 +7,28 @@ import numpy as np
 from ...solver.formats.poms_rules import RuleFile
 from ...solver.learn.cell import CellFit
 from ...solver.model.art import Art
-from ...solver.model.errors import InputError, listing
 from ...solver.model.moves import STILL, Move
 from ...solver.model.problem import VOID, Level
 from ...solver.model.tiles import AIR_NAME, SOLID_NAME, Variant, letter_of
 from .parts import Look
-from .prototypes import Drawing
+from .prototypes import Drawing, require_looks
 from .rule_looks import rule_meshes
+from .slabs import slab_look
 from .texel_looks import texel_looks
 
 
-def kit_drawing(looks: dict[str, Look], level: Level) -> Drawing:
-    gone = [
-        f"'{n}'"
-        for n in level.tile_counts()
-        if n not in looks and not n.endswith((AIR_NAME, SOLID_NAME))
-    ]
-    if gone:
-        raise InputError(f"The kit no longer has {listing(gone)}. Generate the level again.")
+def kit_drawing(looks: Mapping[str, Look], level: Level) -> Drawing:
+    fit, scenery = CellFit(**level.recipe["cell"]), level.scenery
+    if scenery:
+        added = {scenery.slab.name: slab_look(scenery)} if scenery.slab else {}
+        return Drawing({}, fit, pieces={**looks, **added})
+    require_looks((n for n in level.tile_counts() if not n.endswith((AIR_NAME, SOLID_NAME))), looks)
     found = {
         i: looks[tile.name]
         for i, tile in enumerate(level.tiles)
         if tile.name in looks and not tile.part
     }
-    return Drawing(found, CellFit(**level.recipe["cell"]))
+    return Drawing(found, fit)
 
 
 def rule_drawing(rules: RuleFile, art: Art, level: Level) -> Drawing:

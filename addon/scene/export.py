@@ -33,7 +33,7 @@ Piece = tuple[Place, Collection, list[Placed]]  # a chunk, with its prototypes
 def export_level(
     path: Path, level: Level, drawing: Drawing, settings: OutputSettings
 ) -> list[Path]:
-    if level.problem.topology:
+    if level.problem.topology and not level.scenery:
         matrix, used = (
             space_of(level, drawing)[1],
             np.unique(level.cells[level.cells >= 0]).tolist(),
@@ -54,7 +54,7 @@ def export_level(
                 library, instances = make_prototypes(level, drawing, "Level", box)
                 yield place, library, list(_placed(instances, np.eye(4)))
 
-    extras = path_extras(level, drawing.cell_matrix(level.size))
+    extras = path_extras(level, space_of(level, drawing)[1])
     return _write_pieces(path, "Level", np.eye(4), pieces(), settings, extras)
 
 

@@ -7,6 +7,7 @@ import bpy
 import numpy as np
 from bpy.types import Collection, NodeTree, Object
 
+from ...solver.model.scenery import TURNS
 from .parts import read_array
 from .prototypes import OWNED, Instances
 
@@ -29,6 +30,7 @@ def fill_instancer(item: Any, instances: Instances) -> None:
     for key, kind, field, values in (
         ("tile", "INT", "value", instances.numbers),
         ("turn", "INT", "value", instances.turns),
+        ("angle", "INT", "value", instances.angles),
         ("cell", "FLOAT_VECTOR", "vector", instances.cells.astype(np.float32).ravel()),
     ):
         attribute = mesh.attributes.get(key) or mesh.attributes.new(key, kind, "POINT")
@@ -46,7 +48,10 @@ def read_instancer(item: Any) -> Instances:
     attributes = item.data.attributes
     numbers, turns = (read_array(attributes[k].data, "value", np.int32) for k in ("tile", "turn"))
     cells = read_array(attributes["cell"].data, "vector", np.float32, 3).astype(np.int32)
-    return Instances(numbers, turns, cells, read_array(item.data.vertices, "co", np.float32, 3))
+    places = numbers, turns, cells, read_array(item.data.vertices, "co", np.float32, 3)
+    if "angle" not in attributes:  # as in version 1 of our data in a .blend
+        return Instances.turned(*places)
+    return Instances(*places, read_array(attributes["angle"].data, "value", np.int32))
 
 
 def instancing_nodes(name: str, library: Collection) -> NodeTree:
@@ -70,10 +75,10 @@ def instancing_nodes(name: str, library: Collection) -> NodeTree:
     tiles.inputs["Collection"].default_value = library
     tiles.inputs["Separate Children"].default_value = True
     angle = node("ShaderNodeVectorMath", 1, 3, operation="SCALE")
-    angle.inputs[0].default_value = (0, 0, math.pi / 2)
+    angle.inputs[0].default_value = (0, 0, math.tau / TURNS)
     place = node("GeometryNodeInstanceOnPoints", 2, 0)
     place.inputs["Pick Instance"].default_value = True
-    tree.links.new(attribute("turn", 0, 3), angle.inputs["Scale"])
+    tree.links.new(attribute("angle", 0, 3), angle.inputs["Scale"])
     tree.links.new(node("NodeGroupInput", 1, 0).outputs[0], place.inputs["Points"])
     tree.links.new(tiles.outputs[0], place.inputs["Instance"])
     tree.links.new(attribute("tile", 1, 2), place.inputs["Instance Index"])

@@ -14,6 +14,7 @@ from ...solver.formats.gltf import PART_NAME
 from ...solver.model.errors import InputError
 from ...solver.model.grid import Triple
 from ...solver.model.problem import Level
+from ...solver.model.scenery import TURNS
 from .instancer import instancing_nodes, make_instancer
 from .level_data import store_level
 from .path_curves import CURVE_KEY, show_paths
@@ -45,7 +46,7 @@ def add_level(
     name = root.name if root else name
     before = all_data()
     with no_orphans():
-        if level.problem.topology:
+        if level.problem.topology and not level.scenery:
             return _add_on_surface(scene, level, draw(with_every_tile(level)), root, name, before)
         drawing = draw(level)
         library, instances = make_prototypes(level, drawing, name)
@@ -53,8 +54,7 @@ def add_level(
         if form == "objects" and count > MOST_ASKED_OBJECTS:
             raise InputError(f"{count:,} tiles are too many to be objects. Choose Instances.")
         root = prepared_root(scene, root, name, before, library, drawing, level.size)
-        store_level(root, level)
-        show_paths(root, level, drawing.cell_matrix(level.size))
+        _describe(root, level, drawing)
         if form == "objects" or (form == "auto" and count <= MOST_OBJECTS):
             add_objects(root, library, instances)
         else:
@@ -64,6 +64,16 @@ def add_level(
             instancer.parent = root
             root.users_collection[0].objects.link(instancer)
     return root
+
+
+def _describe(root: Any, level: Level, drawing: Drawing) -> None:
+    """Stores the level on its empty, with where its cells lie, and shows its paths."""
+    bounds, matrix = space_of(level, drawing)
+    root[BOUNDS_KEY], root[CELLS_KEY] = bounds.ravel().tolist(), matrix.ravel().tolist()
+    if level.problem.topology and level.scenery:
+        root[LIBRARY_KEY][LAYING_KEY] = [*drawing.fit.size, *drawing.fit.corner]
+    store_level(root, level)
+    show_paths(root, level, matrix)
 
 
 def with_every_tile(level: Level) -> Level:
@@ -76,15 +86,13 @@ def _add_on_surface(
 ) -> Object:
     """Always as objects, from a library that has every tile."""
     library = surface_library(level, drawing, name, range(len(level.tiles)))
-    laying, (bounds, matrix) = Laying.of(level, library), space_of(level, drawing)
+    laying = Laying.of(level, library)
     if (
         count := np.count_nonzero(np.array([*laying.numbers, -1])[level.cells] >= 0)
     ) > MOST_ASKED_OBJECTS:
         raise InputError(f"{count:,} tiles are too many to be objects. Choose a smaller size.")
     root = prepared_root(scene, root, name, before, library, drawing, level.size)
-    root[BOUNDS_KEY], root[CELLS_KEY] = bounds.ravel().tolist(), matrix.ravel().tolist()
-    store_level(root, level)
-    show_paths(root, level, matrix)
+    _describe(root, level, drawing)
     add_laid(root, laying, level.problem.grid.box.cells())
     return root
 
@@ -93,7 +101,7 @@ def add_laid(root: Any, laying: Laying, cells: Sequence[Triple]) -> None:
     placed = list(laying.placed(cells))
     numbers = np.array([number for number, _, _ in placed], np.int32)
     turns, own_cells = (np.array([p[2][key] for p in placed], np.int32) for key in ("turn", "cell"))
-    instances = Instances(numbers, turns, own_cells, np.zeros((len(placed), 3), np.float32))
+    instances = Instances.turned(numbers, turns, own_cells, np.zeros((len(placed), 3), np.float32))
     for (item, *parts), (_, matrix, own) in zip(
         add_objects(root, root[LIBRARY_KEY], instances), placed, strict=True
     ):
@@ -171,13 +179,13 @@ def add_objects(root: Object, library: Collection, instances: Instances) -> list
         n: [part for part in library.children[n].objects if part.parent == roots[n]]
         for n in set(instances.numbers.tolist())
     }
-    columns = (instances.numbers, instances.turns, instances.cells, instances.positions)
+    columns = (column.tolist() for column in vars(instances).values())
     home = root.users_collection[0]
-    for number, turn, cell, position in zip(*(column.tolist() for column in columns), strict=True):
+    for number, turn, cell, position, angle in zip(*columns, strict=True):
         prototype, parts = roots[number], parts_of[number]
         where = ",".join(map(str, cell))
         item = _copy(prototype, f"{prototype['tile']} {where}", root, home)
-        item.location, item.rotation_euler = position, (0, 0, turn * math.pi / 2)
+        item.location, item.rotation_euler = position, (0, 0, angle * math.tau / TURNS)
         item["turn"], item["cell"] = turn, cell
         items.append([item, *(_copy(p, f"{p[PART_NAME]} {where}", item, home) for p in parts)])
     return items

@@ -6,8 +6,8 @@ with mirrored meshes, because some engines turn faces inside out under a negativ
 
 import hashlib
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import bpy
@@ -16,12 +16,14 @@ from bpy.types import Collection, Mesh, Object
 from mathutils import Matrix
 from numpy.typing import NDArray
 
+from ...solver.compose.placing import Placed, placed_pieces
 from ...solver.formats.gltf import PART_NAME, TILE_NUMBER
 from ...solver.learn.cell import CellFit
 from ...solver.model import limits
-from ...solver.model.errors import InputError
+from ...solver.model.errors import InputError, listing
 from ...solver.model.grid import Box, Triple
 from ...solver.model.problem import Cells, Level
+from ...solver.model.scenery import TURN_MATRICES, TURNS
 from ...solver.model.transforms import Matrices
 from .parts import Look, Part, read_array
 from .tiles import PREFIX
@@ -36,12 +38,14 @@ class Drawing:
     """How a level is drawn: a look by variant index. With `rows_down`, Y runs towards -Y.
 
     An `upright` level has its rows above each other, and its looks are already turned.
+    A level from a pack is drawn from `pieces`, by their names.
     """
 
     looks: Mapping[int, Look]
     fit: CellFit
     rows_down: bool = False
     upright: bool = False
+    pieces: Mapping[str, Look] = field(default_factory=dict)
 
     def bounds(self, size: Triple) -> NDArray[np.float64]:
         """The lowest and the highest corner of a level's cells."""
@@ -63,21 +67,27 @@ class Drawing:
 
 @dataclass(frozen=True, eq=False)
 class Instances:
-    """One entry for each placed tile: its prototype's number, its turn, cell and position."""
+    """One entry for each placed tile: its prototype's number, its turn, cell and position.
+
+    `angles` are twelfths of a circle. A tile's turn gives its angle, but a prop may have any.
+    """
 
     numbers: NDArray[np.int32]
     turns: NDArray[np.int32]
     cells: NDArray[np.int32]
     positions: NDArray[np.float32]
+    angles: NDArray[np.int32]
+
+    @classmethod
+    def turned(cls, numbers: Any, turns: Any, cells: Any, positions: Any) -> "Instances":
+        """By quarter turns."""
+        return cls(numbers, turns, cells, positions, turns % 4 * (TURNS // 4))
 
     def matrices(self) -> Matrices:
         matrices = np.tile(np.eye(4), (len(self.numbers), 1, 1))
-        matrices[:, :2, :2] = _QUARTER_TURNS[self.turns % 4]
+        matrices[:, :2, :2] = TURN_MATRICES[self.angles % TURNS]
         matrices[:, :3, 3] = self.positions
         return matrices
-
-
-_QUARTER_TURNS = np.array([np.linalg.matrix_power([[0, -1], [1, 0]], turn) for turn in range(4)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +113,7 @@ class Placing:
         variants = part[filled]
         places = (np.argwhere(filled)[:, ::-1] + box.low).astype(np.int32)
         positions = (places @ self.steps.T + self.offsets[variants]).astype("f4")
-        return Instances(self.numbers[variants], self.turns[variants], places, positions)
+        return Instances.turned(self.numbers[variants], self.turns[variants], places, positions)
 
 
 def make_prototypes(
@@ -111,6 +121,10 @@ def make_prototypes(
 ) -> tuple[Collection, Instances]:
     """The prototypes that a level uses, in a collection that is in no scene, and their places."""
     box = box or level.problem.grid.box
+    if level.scenery:
+        placed = placed_pieces(level, [y * level.size[0] + x for x, y, _ in box.cells()])
+        names = list(placed.counts())
+        return piece_library(drawing, name, names), piece_instances(level, placed, names)
     used = np.zeros(len(level.tiles) + 1, bool)
     used[level.cells[box.slices]] = True
     library, placing = make_library(level, drawing, name, np.flatnonzero(used[:-1]).tolist())
@@ -129,14 +143,10 @@ def make_library(
         if not (look and look.parts):
             continue
         if (look, variant.mirror) not in numbers:
-            number = numbers[look, variant.mirror] = len(numbers)
+            numbers[look, variant.mirror] = len(numbers)
             shift = Matrix.Translation(drawing.fit.shifts.get(variant.name, (0, 0, 0)))
             shift @= Matrix.Rotation(math.radians(drawing.fit.twist), 4, "Z")
-            # Geometry Nodes numbers the children of a collection in the order of their names.
-            holder = bpy.data.collections.new(f"{number:05} {variant.name}")
-            library.children.link(holder)
-            root = maker.tile(look, _FLIP @ shift if variant.mirror else shift, holder)
-            root["tile"], root["mirror"], root[TILE_NUMBER] = variant.name, variant.mirror, number
+            maker.add(library, variant.name, look, _FLIP @ shift if variant.mirror else shift)
         number_of[index] = numbers[look, variant.mirror]
 
     # A tile turns and mirrors about the middle of its cell, wherever its origin is.
@@ -145,9 +155,32 @@ def make_library(
     turns = np.array([0 if drawing.upright else v.turn % 4 for v in level.tiles], np.int32)
     pivots = np.array([middle * (-1 if variant.mirror else 1, 1) for variant in level.tiles])
     offsets = np.zeros((len(turns), 3))
-    offsets[:, :2] = middle - np.einsum("vij,vj->vi", _QUARTER_TURNS[turns], pivots)
+    offsets[:, :2] = middle - np.einsum("vij,vj->vi", TURN_MATRICES[turns * (TURNS // 4)], pivots)
     offsets[:, 2] = drawing.upright * (level.size[1] - 1) * fit.size[2]
     return library, Placing(number_of, turns, offsets, drawing.cell_matrix(level.size)[:3, :3])
+
+
+def require_looks(names: Iterable[str], looks: Mapping[str, Look]) -> None:
+    if gone := [f"'{name}'" for name in names if name not in looks]:
+        raise InputError(f"The kit no longer has {listing(gone)}. Generate the level again.")
+
+
+def piece_library(drawing: Drawing, name: str, names: Sequence[str]) -> Collection:
+    """Prototypes of these pieces of a pack, each about its own origin."""
+    require_looks(names, drawing.pieces)
+    library, maker = bpy.data.collections.new(f"{name} Tiles"), _Maker()
+    for piece in names:
+        maker.add(library, piece, drawing.pieces[piece], Matrix())
+    return library
+
+
+def piece_instances(level: Level, placed: Placed, names: Sequence[str]) -> Instances:
+    """For the `piece_library` of these names."""
+    numbers = {piece: number for number, piece in enumerate(names)}
+    own = np.array([numbers.get(piece, -1) for piece in placed.names], np.int32)[placed.pieces]
+    angles, step = placed.turns.astype(np.int32), TURNS // level.tiles[0].sides
+    cells, positions = placed.cells.astype(np.int32), placed.positions.astype(np.float32)
+    return Instances(own, angles // step, cells, positions, angles)
 
 
 def prototype_roots(library: Collection) -> dict[int, Object]:
@@ -158,10 +191,20 @@ class _Maker:
     """Makes objects, and each changed or repeated mesh only once."""
 
     def __init__(self) -> None:
+        self._count = 0
         self._moved: dict[tuple[object, ...], Mesh] = {}
         self._distinct: dict[tuple[object, ...], Mesh] = {}
 
-    def tile(self, look: Look, matrix: Matrix, holder: Collection) -> Object:
+    def add(self, library: Collection, name: str, look: Look, matrix: Matrix) -> None:
+        """The library's next prototype."""
+        number, self._count = self._count, self._count + 1
+        # Geometry Nodes numbers the children of a collection in the order of their names.
+        holder = bpy.data.collections.new(f"{number:05} {name}")
+        library.children.link(holder)
+        root = self._tile(look, matrix, holder)
+        root["tile"], root["mirror"], root[TILE_NUMBER] = name, matrix.is_negative, number
+
+    def _tile(self, look: Look, matrix: Matrix, holder: Collection) -> Object:
         main = look.main
         data = self._mesh(main.data, matrix @ main.matrix) if main else None
         # An artist's property that has the name of one of ours is kept beside it.

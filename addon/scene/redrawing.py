@@ -9,9 +9,12 @@ import bpy
 import numpy as np
 from bpy.types import Collection
 
+from ...solver.compose.placing import piece_names, placed_pieces
+from ...solver.compose.props import hidden_props
 from ...solver.formats.gltf import TILE_NUMBER
+from ...solver.model.errors import InputError
 from ...solver.model.grid import Box, Grid, Triple
-from ...solver.model.problem import Cells, Level
+from ...solver.model.problem import Level
 from .instancer import (
     fill_instancer,
     instancing_nodes,
@@ -27,9 +30,18 @@ from .level_objects import (
     remove_tiles,
     with_every_tile,
 )
-from .prototypes import OWNED, Drawing, Instances, Placing, make_library
+from .prototypes import (
+    OWNED,
+    Drawing,
+    Instances,
+    Placing,
+    make_library,
+    piece_instances,
+    piece_library,
+    prototype_roots,
+)
 from .scratch import all_data, no_orphans, remove_unused
-from .surfaces import Laying
+from .surfaces import LAYING_KEY, Laying, space_of
 from .tiles import PREFIX
 
 PLACING_KEY = f"{PREFIX}placing"  # on a library that has every tile
@@ -49,15 +61,18 @@ class Redrawer:
         numbers, turns = table[:, :2].T.astype(np.int32)
         steps = np.reshape(root[CELLS_KEY][:], (4, 4))[:3, :3]
         self.placing = Placing(numbers, turns, table[:, 2:], steps)
+        self._hidden = hidden_props(level)
         if not root.children:  # a copy of the empty alone
-            self._add_patches(root, self.placing.instances(level.cells, self.grid.box), None)
+            self._add_patches(root, self._instances(level, list(self.grid.box.cells())), None)
         self._patches = self._find_patches(root)
 
-    def redraw(self, root: Any, cells: Cells, changed: Sequence[Triple]) -> None:
+    def redraw(self, root: Any, level: Level, changed: Sequence[Triple]) -> None:
+        before, self._hidden = self._hidden, hidden_props(level)
+        changed = [*changed, *(self.grid.cell_at(cell) for cell, _ in before ^ self._hidden)]
         if not changed:
             return
         if not self._patches:
-            self._redraw_objects(root, cells, set(changed))
+            self._redraw_objects(root, level, set(changed))
             return
         places: defaultdict[tuple[int, int], list[Triple]] = defaultdict(list)
         for cell in changed:
@@ -71,17 +86,20 @@ class Redrawer:
                 old = read_instancer(item)
                 stay = _picked(old, ~np.isin(_keys(old.cells, self.grid), _keys(own, self.grid)))
                 both = zip(
-                    vars(stay).values(), vars(self._instances(cells, own)).values(), strict=True
+                    vars(stay).values(), vars(self._instances(level, own)).values(), strict=True
                 )
                 fill_instancer(item, Instances(*map(np.concatenate, both)))
 
-    def _instances(self, cells: Cells, wanted: Sequence[Triple]) -> Instances:
-        around = self.placing.instances(cells, Box.around(wanted))
+    def _instances(self, level: Level, wanted: Sequence[Triple]) -> Instances:
+        if level.scenery:
+            placed = placed_pieces(level, np.unique(_keys(wanted, self.grid)).tolist())
+            return piece_instances(level, placed, placed.names)
+        around = self.placing.instances(level.cells, Box.around(wanted))
         return _picked(around, np.isin(_keys(around.cells, self.grid), _keys(wanted, self.grid)))
 
-    def _redraw_objects(self, root: Any, cells: Cells, changed: set[Triple]) -> None:
+    def _redraw_objects(self, root: Any, level: Level, changed: set[Triple]) -> None:
         _remove_cells(root, changed)
-        add_objects(root, root[LIBRARY_KEY], self._instances(cells, list(changed)))
+        add_objects(root, root[LIBRARY_KEY], self._instances(level, list(changed)))
 
     def _find_patches(self, root: Any) -> dict[tuple[int, int], str]:
         """One object of instances is first split up."""
@@ -116,15 +134,12 @@ class Redrawer:
 
 
 class SurfaceRedrawer:
-    def __init__(self, level: Level) -> None:
-        self.level = level
-
-    def redraw(self, root: Any, cells: Cells, changed: Sequence[Triple]) -> None:
+    def redraw(self, root: Any, level: Level, changed: Sequence[Triple]) -> None:
         bent = _remove_cells(root, set(changed))
         bpy.data.batch_remove([mesh for mesh in bent if OWNED in mesh and not mesh.users])
         add_laid(
             root,
-            Laying.of(replace(self.level, cells=cells), root[LIBRARY_KEY]),
+            Laying.of(level, root[LIBRARY_KEY]),
             sorted(set(changed)),
         )
 
@@ -159,24 +174,41 @@ def _complete(root: Any, level: Level, draw: Callable[[Level], Drawing]) -> None
     before = all_data()
     with no_orphans():
         drawing = draw(with_every_tile(level))
-        library, placing = make_library(level, drawing, root.name, range(len(level.tiles)))
+        if level.scenery:
+            library, table, renumbered = _every_piece(root, level, drawing)
+        else:
+            library, placing = make_library(level, drawing, root.name, range(len(level.tiles)))
+            table = np.column_stack([placing.numbers, placing.turns, placing.offsets])
+            numbers = np.append(placing.numbers, -1).astype(np.int32)
+
+            def renumbered(old: Any, cells: Any) -> Any:
+                return numbers[level.cells[tuple(np.transpose(cells)[::-1])]]
+
         for item in all_data() - before:
             item[OWNED] = True
-        table = np.column_stack([placing.numbers, placing.turns, placing.offsets])
         library[PLACING_KEY] = table.ravel().tolist()
-        root[LIBRARY_KEY], root[CELLS_KEY] = (
-            library,
-            drawing.cell_matrix(level.size).ravel().tolist(),
-        )
-        numbers = np.append(placing.numbers, -1).astype(np.int32)
+        root[LIBRARY_KEY], root[CELLS_KEY] = library, space_of(level, drawing)[1].ravel().tolist()
         for item in root.children:
             if is_instancer(item):
                 old = read_instancer(item)
-                fill_instancer(
-                    item, replace(old, numbers=numbers[level.cells[tuple(old.cells.T[::-1])]])
-                )
+                fill_instancer(item, replace(old, numbers=renumbered(old.numbers, old.cells)))
                 _nodes_of(item).node_group = instancing_nodes(root.name, library)
             elif TILE_NUMBER in item:
-                item[TILE_NUMBER] = int(numbers[level.cells[tuple(item["cell"])[::-1]]])
+                item[TILE_NUMBER] = int(renumbered(item[TILE_NUMBER], item["cell"][:]))
     remove_unused({item for item in before if OWNED in item})
     library.name = f"{root.name} Tiles"
+
+
+def _every_piece(root: Any, level: Level, drawing: Drawing) -> tuple[Any, Any, Callable[..., Any]]:
+    """A pack's whole library, a table that places nothing, and the new number of each old one."""
+    assert level.scenery
+    names, old = piece_names(level.scenery), root.get(LIBRARY_KEY)
+    if not isinstance(old, Collection):
+        raise InputError(f"'{root.name}' has lost its tiles. Generate it again.")
+    library = piece_library(drawing, root.name, names)
+    if LAYING_KEY in old:
+        library[LAYING_KEY] = old[LAYING_KEY][:]
+    roots = prototype_roots(old)
+    numbers = np.zeros(max(roots, default=0) + 1, np.int32)
+    numbers[list(roots)] = [names.index(item["tile"]) for item in roots.values()]
+    return library, np.zeros((1, 5)), lambda own, cells: numbers[own]

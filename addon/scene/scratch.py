@@ -59,9 +59,9 @@ def scratch_scene() -> Generator[Scene]:
     if shown:
         scene.frame_current = shown.frame_current
     layer = scene.view_layers[0]
-    members = {"collection": scene.collection, "layer_collection": layer.layer_collection}
+    # A layer collection from an override crashes the glTF importer of Blender 5.
     try:
-        with context.temp_override(scene=scene, view_layer=layer, **members):
+        with context.temp_override(scene=scene, view_layer=layer, collection=scene.collection):
             yield scene
     finally:
         if window and shown and window.scene == scene:

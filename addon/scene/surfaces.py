@@ -97,13 +97,15 @@ def surface_in(level: Level) -> Surface:
 
 
 def space_of(level: Level, drawing: Drawing) -> tuple[Points, Matrices]:
-    """The level's bounds, and the matrix from cell widths to its own space."""
+    """The level's bounds, and the matrix to its own space from cells, or from cell widths."""
+    if not level.problem.topology:
+        return drawing.bounds(level.size), drawing.cell_matrix(level.size)
     surface = surface_in(level)
-    width = surface.width or drawing.fit.size[0]
-    points = (
-        np.concatenate([surface.points, surface.points + surface.rises * level.size[2]]) * width
-    )
-    return np.array([points.min(axis=0), points.max(axis=0)]), np.diag([width] * 3 + [1])
+    matrix = np.diag([surface.width or drawing.fit.size[0]] * 3 + [1.0])
+    matrix[2, 3] = drawing.fit.corner[2] if level.scenery else 0  # a pack's ground is at height 0
+    points = np.concatenate([surface.points, surface.points + surface.rises * level.size[2]])
+    points = points @ matrix[:3, :3] + matrix[:3, 3]
+    return np.array([points.min(axis=0), points.max(axis=0)]), matrix
 
 
 def surface_library(

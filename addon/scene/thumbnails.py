@@ -1,22 +1,24 @@
 """Small pictures of tiles in their own colours."""
 
-from dataclasses import dataclass
-from typing import Any
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 from bpy.types import Material
+from mathutils import Matrix
 
 from ...solver.formats.raster import rasterise, view_matrix
-from ...solver.learn.kit import Floats
+from ...solver.learn.kit import GAMMA, Floats
 from ...solver.model.art import Art, Texels, Tile
 from ...solver.model.problem import Level
+from ...solver.model.scenery import TURNS
+from .finishes import paint_of, pixels_of
 from .parts import Look, SurfaceReader
 from .prototypes import Drawing
 from .soup import COLOUR, PLACE, UVS, soup_of
 
 SIDE = 96
 PLAN_SIDE = 24
-MOST_TEXELS = 4096 * 4096
 LIGHT = np.array([0.25, -0.5, 0.83])
 SLANTED, ABOVE, FRONT = view_matrix(55, 35), view_matrix(0, 0), view_matrix(90, 0)
 
@@ -94,7 +96,8 @@ class Painter:
 def plan_art(level: Level, drawing: Drawing) -> Art:
     """The tiles of a drawing, seen from above."""
     painter, fit, tiles = Painter(), drawing.fit, {}
-    for index, look in drawing.looks.items():
+    looks = _tile_looks(level, drawing) if level.scenery else drawing.looks
+    for index, look in looks.items():
         name = level.tiles[index].name
         if name not in tiles and look.surface:
             low = np.subtract(fit.corner, fit.shifts.get(name, 0))
@@ -105,22 +108,25 @@ def plan_art(level: Level, drawing: Drawing) -> Art:
 
 
 def _paint_of(material: Material | None) -> tuple[Floats, Floats | None]:
-    """Its base colour, or the picture that feeds it, in linear light."""
-    tree: Any = material and material.node_tree
-    shader = next((n for n in (tree.nodes if tree else ()) if "Base Color" in n.inputs), None)
-    if not (material and shader):
-        return np.array(material.diffuse_color if material else (0.7, 0.7, 0.7, 1)), None
-    socket = shader.inputs["Base Color"]
-    feeding = [link.from_node for link in socket.links]
-    for node in feeding:
-        image = getattr(node, "image", None)
-        if image and 0 < image.size[0] * image.size[1] <= MOST_TEXELS and image.channels == 4:
-            pixels = np.empty(4 * image.size[0] * image.size[1], np.float32)
-            image.pixels.foreach_get(pixels)
-            pixels = pixels.reshape(image.size[1], image.size[0], 4)
-            pixels[..., :3] **= 1 if image.is_float else 2.2
-            pixels[..., 3] = pixels[..., 3] if shader.inputs["Alpha"].is_linked else 1
-            return np.ones(4), pixels
-        earlier = (link.from_node for inlet in node.inputs for link in inlet.links)
-        feeding += [other for other in earlier if other not in feeding]
-    return np.array((0.8, 0.8, 0.8, 1) if feeding else (*socket.default_value[:3], 1)), None
+    """Its base colour, and the picture that feeds it, in linear light."""
+    colour, image, cut_out = paint_of(material)
+    pixels = image and pixels_of(image)
+    if image:
+        pixels[..., :3] **= 1 if image.is_float else GAMMA
+        pixels[..., 3] = pixels[..., 3] if cut_out else 1
+    return np.array((*colour[:3], 1)), pixels
+
+
+def _tile_looks(level: Level, drawing: Drawing) -> dict[int, Look]:
+    """A pack's tiles before they are turned, each from its pieces."""
+    assert level.scenery
+    found, width = {}, level.scenery.width
+    for index, variant in enumerate(level.tiles):
+        parts = []
+        if not (variant.turn or variant.part or variant.terrace):
+            for piece, *position, turn in level.scenery.tiles[index]:
+                place = Matrix.Translation([width * value for value in position])
+                place @= Matrix.Rotation(turn * math.tau / TURNS, 4, "Z")
+                parts += (replace(p, matrix=place @ p.matrix) for p in drawing.pieces[piece].parts)
+            found[index] = Look(None, tuple(parts))
+    return found

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ...solver.analysis import Analysis, analyze, findings_of
+from ...solver.analysis import Analysis, analyze
+from ...solver.doctor.diagnosis import findings_of
 from ...solver.doctor.findings import Finding
 from ...solver.filmstrip.generate import generate_filmstrip
 from ...solver.filmstrip.model import Filmstrip, Frames, Game
@@ -17,6 +18,7 @@ from ...solver.formats.filmstrip_file import filmstrip_bytes, filmstrip_from_dat
 from ...solver.formats.level_file import level_bytes, read_level
 from ...solver.formats.puzzle_file import puzzle_bytes, puzzles_from_data
 from ...solver.generate import Rulebook, generate
+from ...solver.learn.kit import Kit
 from ...solver.model.art import Texels
 from ...solver.model.errors import Cause, ImpossibleError, OutOfTimeError, TilewrightError
 from ...solver.model.problem import Level
@@ -61,7 +63,8 @@ class Job:
         if self.task == "analysis":
             return Result(analysis=analyze(self.rules, self.settings, progress))
         if self.task == "doctor":
-            return Result(findings=tuple(findings_of(self.rules, self.settings)))
+            found = findings_of(self.rules, self.settings) if isinstance(self.rules, Kit) else ()
+            return Result(findings=tuple(found))
         levels, film = list[Level](), film or (Film() if self.filmed else None)
 
         def overall(done: float) -> None:

@@ -80,7 +80,9 @@ class Draft:
         rules, topology = self.problem.rules.allowed, self.problem.topology
         if topology:
             back = self.layout.opposite(side)
-            pairs = [(topology.facing(side, r.before), topology.facing(back, r.after, 1)) for r in rules]
+            pairs = [
+                (topology.facing(side, r.before), topology.facing(back, r.after, 1)) for r in rules
+            ]
         else:
             axis, back = divmod(ANTICLOCKWISE[side], 2)
             pairs = [(r.before, r.after)[:: -1 if back else 1] for r in rules if r.axis == axis]

@@ -57,7 +57,9 @@ def _add_lakes(plan: Plan) -> set[int]:
         apart = found.isdisjoint(layout.grown(bank, 2))
         closed = {cell: palette.closed for cell in sorted(bank)}
         if len(core) > 2 and apart and plan.draft.claim(wishes | closed):
-            plan.taken |= {cell: "water" for cell in wishes if not plan.draft.allows(cell, palette.plain)}
+            plan.taken |= {
+                cell: "water" for cell in wishes if not plan.draft.allows(cell, palette.plain)
+            }
             plan.taken |= {cell: "bank" for cell in ring if cell not in plan.taken}
             found |= core | ring
             if not (wanted := wanted - 1):
@@ -77,7 +79,11 @@ def _add_rivers(plan: Plan, shape: int, edge: int) -> None:
             ends = []
             for own in (edge_cells(plan, first), edge_cells(plan, last)):
                 own = own[len(own) * number // count : len(own) * (number + 1) // count]
-                own = [end for end in own if _is_level(plan, end[0]) and (falls or not plan.heights[end[0]])]
+                own = [
+                    end
+                    for end in own
+                    if _is_level(plan, end[0]) and (falls or not plan.heights[end[0]])
+                ]
                 ends.append(plan.shuffled(own)[:3])
             if not all(ends):
                 continue

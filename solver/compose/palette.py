@@ -40,7 +40,11 @@ class Palette:
         self.plain, self._way = self.kind("plain"), self.kind("way")
         self.unlined = self.kind("way", "")
         self.closed = reduce(and_, (links[None] for links in self._links))
-        self.level = self.where(lambda t: not any(s and s.first for s in t.sockets[0]) and t.kind not in ("prop", "other"))
+        self.level = self.where(
+            lambda t: (
+                not any(s and s.first for s in t.sockets[0]) and t.kind not in ("prop", "other")
+            )
+        )
         self.unturned = self._turns[0]
 
     def where(self, holds: Callable[[PackTile], object]) -> int:
@@ -58,7 +62,11 @@ class Palette:
     def fronting(self, marked: int) -> int:
         """The variants whose front, which is -Y before a turn, is at one of these sides."""
         front = self.sides * 3 // 4
-        return sum(self._turns[(side - front) % self.sides] for side in range(self.sides) if marked >> side & 1)
+        return sum(
+            self._turns[(side - front) % self.sides]
+            for side in range(self.sides)
+            if marked >> side & 1
+        )
 
     def way(self, terrace: int, links: tuple[Link, ...]) -> int:
         """The roads and rivers on a terrace that have these sides."""

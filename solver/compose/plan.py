@@ -80,7 +80,11 @@ class Plan:
         """All the rest is plain ground. A cell that cannot be keeps what it can of that."""
         claim, palette = self.draft.claim, self.palette
         levels = [palette.on[height] for height in self.heights]
-        rest = [cell for cell in self.layout.cells if not self.links.get(cell) and cell not in self.taken]
+        rest = [
+            cell
+            for cell in self.layout.cells
+            if not self.links.get(cell) and cell not in self.taken
+        ]
         left = [cell for cell in rest if not claim({cell: palette.plain & levels[cell]})]
         for cell in self.layout.cells:
             claim({cell: levels[cell]})

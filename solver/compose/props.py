@@ -38,7 +38,9 @@ def scattered(level: Level, kept: Mapping[int, Sequence[PlacedProp]]) -> Scenery
     A crown may reach over the next cell. Buildings and fences are placed before all that is loose.
     """
     assert level.scenery
-    scatterer = Scatterer(level, [list(kept.get(cell, ())) for cell in range(level.cells.size)], True)
+    scatterer = Scatterer(
+        level, [list(kept.get(cell, ())) for cell in range(level.cells.size)], True
+    )
     cells = [cell for cell in range(level.cells.size) if cell not in kept]
     for loose in (False, True):
         for cell in cells:
@@ -61,9 +63,7 @@ def props_of(level: Level, cells: Iterable[int]) -> Iterator[Sequence[PlacedProp
             banned = scatterer.banned(cell)
             yield [item for item in scenery.placed[cell] if item.prop not in banned]
         else:
-            for loose in (False, True):
-                found = scatterer.fill(cell, found if loose else [], loose)  # noqa: F821
-            yield found
+            yield scatterer.fill(cell, scatterer.fill(cell, [], False), True)
 
 
 def settled(level: Level) -> Scenery:
@@ -71,6 +71,19 @@ def settled(level: Level) -> Scenery:
     assert level.scenery
     placed = tuple(map(tuple, props_of(level, range(level.cells.size))))
     return replace(level.scenery, placed=placed, under=tuple(level.cells.ravel().tolist()))
+
+
+def hidden_props(level: Level) -> set[tuple[int, int]]:
+    """Each cell and prop that paint bans, and each cell of a path, with -1."""
+    if not level.scenery:
+        return set()
+    painted = tuple(c for c in level.problem.constraints if c.painted and c.kind == "ban")
+    scatterer = Scatterer(
+        replace(level, problem=replace(level.problem, constraints=painted)), (), False
+    )
+    cells = {y * level.size[0] + x for constraint in painted for x, y, _ in constraint.cells}
+    banned = {(cell, number) for cell in cells for number in scatterer.banned(cell)}
+    return banned | {(cell, -1) for cell in scatterer.path}
 
 
 def path_cells(level: Level) -> set[int]:
@@ -82,7 +95,9 @@ def path_cells(level: Level) -> set[int]:
 class Scatterer:
     """`placed` has the props that new ones must keep clear of. With `reaching`, crowns may."""
 
-    def __init__(self, level: Level, placed: Sequence[Sequence[PlacedProp]], reaching: bool) -> None:
+    def __init__(
+        self, level: Level, placed: Sequence[Sequence[PlacedProp]], reaching: bool
+    ) -> None:
         assert level.scenery
         self.scenery, self.problem, self.reaching = level.scenery, level.problem, reaching
         self.layout = Layout(level.size[0], level.size[1], self.scenery.sides)
@@ -101,7 +116,11 @@ class Scatterer:
         """Adds the cell's loose props, or else its others."""
         scenery, held = self.scenery, self.held[cell]
         group = scenery.groups[scenery.zones[cell]] if scenery.zones else ()
-        if held == VOID or cell in self.path or not (scenery.footings[held].land or scenery.footings[held].water):
+        if (
+            held == VOID
+            or cell in self.path
+            or not (scenery.footings[held].land or scenery.footings[held].water)
+        ):
             return found
         barred = {*self.banned(cell), *self._counted}
         barred.update(number for where, props in self._unwanted if where[cell] for number in props)
@@ -110,8 +129,12 @@ class Scatterer:
         for scatter in (own for own in group if (own.layout in ("loose", "afloat")) == loose):
             for _ in range(int(scatter.amount + _share(random))):
                 number = scatter.props[random.below(len(scatter.props))]
-                for places in self._places(cell, scatter, number, random) if number not in barred else ():
-                    options = (self._stood(cell, number, *place, scatter.layout, found) for place in places)
+                for places in (
+                    self._places(cell, scatter, number, random) if number not in barred else ()
+                ):
+                    options = (
+                        self._stood(cell, number, *place, scatter.layout, found) for place in places
+                    )
                     found += filter(None, [next(filter(None, options), None)])
         return found
 
@@ -140,12 +163,23 @@ class Scatterer:
             room = max(0.0, 1 - 2 * max((prop.foot if self.reaching else prop.outline)[::3]))
             turn = 1 if room > 0.1 else step
             yield [
-                ((_share(random) - 0.5) * room, (_share(random) - 0.5) * room, turn * random.below(TURNS))
+                (
+                    (_share(random) - 0.5) * room,
+                    (_share(random) - 0.5) * room,
+                    turn * random.below(TURNS),
+                )
                 for _ in range(TRIES)
             ]
 
     def _stood(
-        self, cell: int, number: int, x: float, y: float, turn: int, layout: str, own: list[PlacedProp]
+        self,
+        cell: int,
+        number: int,
+        x: float,
+        y: float,
+        turn: int,
+        layout: str,
+        own: list[PlacedProp],
     ) -> PlacedProp | None:
         """If its foot is on free ground of its cell, and it runs into nothing."""
         prop, footing = self.scenery.props[number], self.scenery.footings[self.held[cell]]
@@ -159,7 +193,9 @@ class Scatterer:
             other, u, v = self._beyond(cell, x + u, y + v)
             if other != cell and not self.reaching:
                 return None
-            if other != OUTSIDE and (other in self.path or not self._is_clear(other, u, v, height, afloat)):
+            if other != OUTSIDE and (
+                other in self.path or not self._is_clear(other, u, v, height, afloat)
+            ):
                 return None
         item = PlacedProp(number, round(x, 4) + 0.0, round(y, 4) + 0.0, height, turn)
         return None if self._collides(cell, item, own, layout == "fence") else item
@@ -202,9 +238,13 @@ class Scatterer:
                     continue
                 if other.z >= item.z + prop.height or item.z >= other.z + theirs.height:
                     continue
-                first, second = _outline(prop, item, theirs, other), _outline(theirs, other, prop, item)
+                first, second = (
+                    _outline(prop, item, theirs, other),
+                    _outline(theirs, other, prop, item),
+                )
                 if not any(
-                    dx * cos + dy * sin + TOUCH >= first[(n - item.turn) % TURNS] + second[(n + 6 - other.turn) % TURNS]
+                    dx * cos + dy * sin + TOUCH
+                    >= first[(n - item.turn) % TURNS] + second[(n + 6 - other.turn) % TURNS]
                     for n, (cos, sin) in enumerate(WAYS)
                 ):
                     return True
@@ -217,7 +257,11 @@ class Scatterer:
         for constraint in self.problem.constraints:
             if constraint.kind in kinds and constraint.label not in locks:
                 listed = self._props_among(constraint.variants)
-                if props := listed if constraint.kind == "ban" else set(range(len(self.scenery.props))) - listed:
+                if (
+                    props := listed
+                    if constraint.kind == "ban"
+                    else set(range(len(self.scenery.props))) - listed
+                ):
                     where = np.zeros(self.problem.grid.shape, bool)
                     where[constraint.index] = True
                     found.append((where.ravel(), props))

@@ -24,8 +24,14 @@ def plan_streets(plan: Plan) -> None:
     for number, street in enumerate(streets):
         sides = (layout.sides // 2, 0) if number < len(rows) else (layout.sides * 3 // 4, 1)
         for first, second in pairwise(street):
-            leaves = [end for end in zip((street[0], street[-1]), sides, strict=True) if end[0] in (first, second)]
-            if plan.chance() > MISSING * (1 + 1.5 * bool(leaves)) and all(router.run_off(*end) for end in leaves):
+            leaves = [
+                end
+                for end in zip((street[0], street[-1]), sides, strict=True)
+                if end[0] in (first, second)
+            ]
+            if plan.chance() > MISSING * (1 + 1.5 * bool(leaves)) and all(
+                router.run_off(*end) for end in leaves
+            ):
                 router.connect(first, second)
     _drop_strays(plan)
     crossings = [layout.at(x, y) for x in columns for y in rows]

@@ -41,7 +41,8 @@ def add_ramps(plan: Plan) -> None:
     dry = [
         cell
         for cell in layout.cells
-        if plan.taken.get(cell) != "water" and not (set(plan.links.get(cell, {}).values()) or {0}) <= rivers
+        if plan.taken.get(cell) != "water"
+        and not (set(plan.links.get(cell, {}).values()) or {0}) <= rivers
     ]
     stretch = {
         cell: part[0]
@@ -53,7 +54,11 @@ def add_ramps(plan: Plan) -> None:
     for cell in plan.shuffled(filter(plan.is_free, layout.cells) if ramps else ()):
         for side, above in enumerate(layout.beside[cell]):
             below = layout.beside[cell][layout.opposite(side)]
-            if above in stretch and below in stretch and heights[above] - 1 == heights[cell] == heights[below]:
+            if (
+                above in stretch
+                and below in stretch
+                and heights[above] - 1 == heights[cell] == heights[below]
+            ):
                 higher = sum(heights[other] > heights[cell] for other in layout.around[cell])
                 cramped = any(heights[other] != heights[below] for other in layout.around[below])
                 roadside = not any(plan.links.get(other) for other in layout.grown([below]))
@@ -65,7 +70,9 @@ def add_ramps(plan: Plan) -> None:
                 built.setdefault((stretch[cell], stretch[above]), []).append(cell)
     for _, cell, side, above, below in sorted(sites, key=lambda site: site[0]):
         others = built.setdefault((stretch[cell], stretch[above]), [])
-        free = plan.is_free(cell) and all(plan.taken.get(end, "landing") == "landing" for end in (above, below))
+        free = plan.is_free(cell) and all(
+            plan.taken.get(end, "landing") == "landing" for end in (above, below)
+        )
         if free and all(layout.distance(cell, other) > RAMP_SPACING for other in others):
             height = heights[cell]
             wish = ramps & palette.level_side(side, height + 1)

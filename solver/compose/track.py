@@ -26,7 +26,9 @@ def plan_track(plan: Plan) -> None:
         plan.links.clear()
     straights = [cell for cell, links in plan.links.items() if _is_straight(plan, links)]
     runs = sorted(plan.shuffled(layout.parts(straights)), key=len, reverse=True)
-    plan.places = [sorted(run)[len(run) // 2] for run in runs[: 1 + layout.count // CELLS_PER_STAND]]
+    plan.places = [
+        sorted(run)[len(run) // 2] for run in runs[: 1 + layout.count // CELLS_PER_STAND]
+    ]
     lay_ways(plan)
 
 

@@ -41,7 +41,9 @@ class Router:
             return False
         for cell, entry in chain[1:]:
             self.plan.links[cell][entry] = self.shape
-            self.plan.links[self.layout.beside[cell][entry]][self.layout.opposite(entry)] = self.shape
+            self.plan.links[self.layout.beside[cell][entry]][self.layout.opposite(entry)] = (
+                self.shape
+            )
         return True
 
     def run_off(self, cell: int, side: int) -> bool:
@@ -87,7 +89,9 @@ class Router:
             return 0
         if known:
             return 0.5
-        bend = abs((side - entry) % self.layout.sides * 2 / self.layout.sides - 1) if entry >= 0 else 0
+        bend = (
+            abs((side - entry) % self.layout.sides * 2 / self.layout.sides - 1) if entry >= 0 else 0
+        )
         near = (n for n in self.layout.around[other] if n not in (cell, goal))
         crowd = 0 if there else sum(bool(plan.links.get(n)) for n in near)
         return self.costs[other] + style.turn * 4 * bend * bend + 1.5 * crowd + 2 * bool(there)
@@ -161,7 +165,8 @@ def _lay_large(plan: Plan, cells: Iterable[int]) -> None:
                 and place not in plan.taken
                 and plan.heights[place] == posed.variant.terrace
                 and all(
-                    s.shape < 0 or (plan.links.get(place, {}).get(side, 0), plan.heights[place]) == s[:2]
+                    s.shape < 0
+                    or (plan.links.get(place, {}).get(side, 0), plan.heights[place]) == s[:2]
                     for side, s in enumerate(posed.sockets)
                 )
                 for place, (_, posed) in own.items()

@@ -78,7 +78,9 @@ class Zoning:
             other = self.props[number]
             colour = float(np.linalg.norm(np.subtract(other.colour, leader.colour)))
             own = set(words_in(other.prop.name))
-            return kind == "tree" and colour > ALIKE, len(own ^ words) / len(own | words | {""}) + colour
+            return kind == "tree" and colour > ALIKE, len(own ^ words) / len(
+                own | words | {""}
+            ) + colour
 
         ranked = sorted((distance(n), n) for n in self.plan.shuffled(self.kinds[kind]))
         return tuple(n for (strange, _), n in ranked[:count] if not strange)
@@ -91,7 +93,9 @@ class Zoning:
         area = np.mean([np.mean(self.props[n].prop.outline) ** 2 * np.pi for n in family])
         room = max(1.0, min(MOST_IN_A_CELL, CROWDED / float(area))) if layout == "loose" else 1
         heaviest = max(self.props[n].weight for n in family)
-        copies = tuple(n for n in family for _ in range(round(3 * self.props[n].weight / heaviest) or 1))
+        copies = tuple(
+            n for n in family for _ in range(round(3 * self.props[n].weight / heaviest) or 1)
+        )
         copies = family if len(copies) == 3 * len(family) else copies
         return (Scatter(copies, round(self.factor * min(amount, room), 3), layout),)
 
@@ -159,7 +163,11 @@ class Zoning:
         self._add_plots(cells, ("building", "thing"), 0.25)
         self._decorate([cell for cell in cells if self.marked[cell]], "building", share)
         self._decorate(cells, "patch", 0.06)
-        yard = scatter("roadside", 3, 0.3, "kerb") + scatter("thing", 4, 0.5) + scatter("thing", 3, 0.3)
+        yard = (
+            scatter("roadside", 3, 0.3, "kerb")
+            + scatter("thing", 4, 0.5)
+            + scatter("thing", 3, 0.3)
+        )
         yard += scatter("tree", 2, 0.1) + scatter("plant", 3, 0.4)
         buildings = self.kinds.get("building", [])
         common = [n for n in buildings if says(words_in(self.props[n].prop.name), COMMON)]
@@ -167,8 +175,16 @@ class Zoning:
         share *= min(1.0, 0.3 + len(buildings) / 20) * min(self.factor, 1.25)
         for cell in cells:
             self.groups[cell] = yard
-            if buildings and plan.is_free(cell) and plan.chance() < share * (1 if self.marked[cell] else 0.45):
-                own = plan.pick(common) if common and plan.chance() < 0.3 else next(self._leaders["building"])
+            if (
+                buildings
+                and plan.is_free(cell)
+                and plan.chance() < share * (1 if self.marked[cell] else 0.45)
+            ):
+                own = (
+                    plan.pick(common)
+                    if common and plan.chance() < 0.3
+                    else next(self._leaders["building"])
+                )
                 self.groups[cell] = (Scatter((own,), 1.0, "middle"), *yard)
 
     def _field(self, place: int) -> None:
@@ -180,7 +196,11 @@ class Zoning:
             cells = [layout.at(x + u, y + v) for u in range(2 + place % 2) for v in range(2)]
             fits = all(plan.is_free(c) and plan.heights[c] == plan.heights[first] for c in cells)
             if fits and village.isdisjoint(cells):
-                tiles = [bits for tile, bits in self.palette.tiles.items() if (tile.kind, tile.group) == ("decor", "crop")]
+                tiles = [
+                    bits
+                    for tile, bits in self.palette.tiles.items()
+                    if (tile.kind, tile.group) == ("decor", "crop")
+                ]
                 fence = self._scatter("fence", 1, 1, "fence")
                 for row in (cells[::2], cells[1::2]):
                     crops = self._scatter("crop", 1, 1, "rows")
@@ -214,11 +234,17 @@ class Zoning:
         for cell in filter(plan.is_free, cells if plots else ()):
             y, x = divmod(cell, self.layout.width)
             options = plan.shuffled(plots)[:12] if plan.chance() < share else []
-            options.sort(key=lambda n: not self.palette.large[n][0][0] & self.palette.fronting(self.marked[cell]))
+            options.sort(
+                key=lambda n: (
+                    not self.palette.large[n][0][0] & self.palette.fronting(self.marked[cell])
+                )
+            )
             for tile in map(self.palette.large.__getitem__, options):
                 wishes = {self.layout.at(x + p.offset[0], y + p.offset[1]): bit for bit, p in tile}
                 height = tile[0][1].variant.terrace
-                if all(plan.is_free(c) and plan.heights[c] == height for c in wishes) and plan.take("plot", wishes):
+                if all(plan.is_free(c) and plan.heights[c] == height for c in wishes) and plan.take(
+                    "plot", wishes
+                ):
                     break
 
     def _sides(self, cell: int, holds: Callable[[int, int], bool]) -> int:
@@ -230,4 +256,7 @@ class Zoning:
         return level and not self._roads.isdisjoint(self.plan.links.get(other, {}).values())
 
     def _drops(self, cell: int, other: int) -> bool:
-        return self.plan.heights[other] < self.plan.heights[cell] and self.plan.taken.get(other) != "ramp"
+        return (
+            self.plan.heights[other] < self.plan.heights[cell]
+            and self.plan.taken.get(other) != "ramp"
+        )

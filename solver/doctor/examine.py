@@ -46,7 +46,6 @@ class _Doctor:
     def __init__(self, kit: Kit, settings: Settings) -> None:
         self.kit, self.settings = kit, settings
         self.fit = fit_cell(kit, settings.kit)
-        self.fit.require_box("The kit doctor")
         self.joints = read_joints(kit, self.fit, settings.kit.match)
         self.rules = rules_of_joints(self.joints, self.fit).paired(settings.pairs)
         self.height = suited(self.rules, settings)[0]

@@ -41,7 +41,11 @@ class Editor:
         return self._bare
 
     def level(self) -> Level:
-        return replace(self._level, problem=self._problem(self.marks), cells=self.cells.copy())
+        return replace(self.view(), cells=self.cells.copy())
+
+    def view(self) -> Level:
+        """With the editor's own cells, which the next stroke changes."""
+        return replace(self._level, problem=self._problem(self.marks))
 
     def paint(self, mark: Mark, seed: int = 0, watch: Watch | None = None) -> list[Triple]:
         """Gives the cells that changed."""

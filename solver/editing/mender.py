@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import limits
+from ..model.constraints import Constraint
 from ..model.errors import ImpossibleError, OutOfTimeError
 from ..model.grid import Box, Triple, cell_text
 from ..model.problem import VOID, Cells, Level, Problem
@@ -19,7 +20,7 @@ from ..search.explain import explain
 from ..search.random import Random
 from ..search.search import NoLevel, Search, make_engine
 from ..search.solve import solve
-from ..search.tables import compile_tables, to_words
+from ..search.tables import Words, compile_tables, domain_of, to_words
 from ..search.tuning import block_bytes
 from ..search.watch import Watch
 from ..search.window import window_of
@@ -49,6 +50,12 @@ class Mender:
         for index, look in enumerate(self.looks[:-1].tolist()):
             alike[look] |= 1 << index
         self._wishes = to_words(alike, self.tables.words)
+        terraces = np.array([variant.terrace for variant in problem.variants])
+        self.terraces = np.append(terraces, 0) if terraces.any() else None
+        self._levels = [
+            tuple(np.flatnonzero(terraces == n).tolist()) for n in range(terraces.max() + 1)
+        ]
+        self._level_wishes = to_words(list(map(domain_of, self._levels)), self.tables.words)
         self._before: dict[int, int] = {}
 
     def mend(
@@ -75,13 +82,35 @@ class Mender:
         part = crop(problem, Box.around(cells))
         kept = part.cells(self.cells)
         kept[tuple(part.local(cells).T[::-1])] = VOID
-        small = replace(part.problem, kept=kept, seed=seed)
+        small = self.level_with(replace(part.problem, kept=kept, seed=seed), part.cells(self.cells))
         level, rules = None, small.rules
         if rules.preferred:
             with contextlib.suppress(ImpossibleError, OutOfTimeError):
                 choosy = replace(small, rules=replace(rules, allowed=rules.preferred))
                 level = solve(choosy, self.settings, watch)
         self.put(part.index.ravel(), (level or solve(small, self.settings, watch)).cells.ravel())
+
+    def wishes(self, held: NDArray[np.integer]) -> tuple[NDArray[np.intp], Words]:
+        """For cells that hold these, in this order: each keeps its tile, or else its terrace.
+
+        Gives the cell of each wish, as its place in the order, and the wishes.
+        """
+        order, looks = np.arange(len(held)), self._wishes[self.looks[held]]
+        if self.terraces is None:
+            return order, looks
+        levels = self._level_wishes[self.terraces[held]]
+        return np.concatenate([order, order]), np.concatenate([levels, looks])
+
+    def level_with(self, problem: Problem, old: Cells) -> Problem:
+        """The problem, with each of its open cells kept to the terrace that it was on."""
+        if self.terraces is None or problem.kept is None:
+            return problem
+        added = []
+        for terrace, variants in enumerate(self._levels):
+            own = np.argwhere((problem.kept == VOID) & (self.terraces[old] == terrace))
+            if cells := [(x, y, z) for z, y, x in own.tolist()]:
+                added.append(Constraint.on("only", cells, variants, "the terraces"))
+        return replace(problem, constraints=(*problem.constraints, *added))
 
     def put(self, index: NDArray[np.intp], values: NDArray[np.integer]) -> None:
         flat = self.cells.reshape(-1)
@@ -181,7 +210,8 @@ class Mender:
         window = window_of(search.grid, part.inner)
         block = search.zones.block(window, rim.ravel())
         free = np.flatnonzero(~block.pinned).astype(np.int32)
-        looks = self.looks[old.ravel()[window.index.ravel()[free]]]
+        held = old.ravel()[window.index.ravel()[free]]
+        looks = self.looks[held]
         places = np.stack(np.unravel_index(window.index.ravel()[free], old.shape)[::-1], axis=1)
         centres = part.local(faults)[:: len(faults) // 32 + 1]
         distance = abs(places[:, None] - centres).sum(axis=2).min(axis=1)
@@ -189,8 +219,8 @@ class Mender:
         for attempt in range(TRIES):
             jitter = search.random.many(len(free)) % np.uint64(16 * (1 + attempt))
             order = np.argsort(-16 * distance - jitter.astype(np.intp), kind="stable")
-            wishes = (free[order], self._wishes[looks[order]])
-            state = search.attempt(window, block, 0, wishes=wishes)
+            asking, wishes = self.wishes(held[order])
+            state = search.attempt(window, block, 0, wishes=(free[order][asking], wishes))
             if state == State.IMPOSSIBLE:
                 break
             found = search.solved(window, block)

@@ -17,10 +17,11 @@ from ..model.problem import VOID, Level, Problem
 from .files import json_with_cells, read_json
 from .own_files import Reader, reading, require, rules_data, triple
 from .play_data import play_data, with_play
+from .scenery_data import read_scenery, scenery_data
 from .topology_data import read_topology, topology_data
 
 FORMAT = "tilewright-level"
-VERSION = 2
+VERSION = 3  # 2 added paint, counts and paths, and 3 the scenery of a pack
 
 
 def level_bytes(level: Level) -> Iterator[bytes]:
@@ -43,6 +44,7 @@ def level_bytes(level: Level) -> Iterator[bytes]:
         "constraints": [_constraint_data(constraint) for constraint in problem.constraints],
         **play_data(problem),
         **({"topology": topology_data(problem.topology)} if problem.topology else {}),
+        **({"scenery": scenery_data(level)} if level.scenery else {}),
     }
     return json_with_cells(head, "cells", level.cells)
 
@@ -81,7 +83,9 @@ def level_from_data(data: Any, name: str) -> Level:
         require(len(listed) == grid.cell_count and set(map(type, listed)) == {int})
         require(min(listed) >= VOID and max(listed) < len(variants))
         cells = np.array(listed, np.int16).reshape(grid.shape)
-        return Level(problem, cells, reader.get("recipe", dict), reader.get("y_up", bool))
+        scenery = read_scenery(reader, problem, listed) if "scenery" in data else None
+        recipe, y_up = reader.get("recipe", dict), reader.get("y_up", bool)
+        return Level(problem, cells, recipe, y_up, scenery=scenery)
 
 
 def _constraint(reader: Reader, entry: Any, grid: Grid) -> Constraint:

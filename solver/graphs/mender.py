@@ -61,7 +61,7 @@ class GraphMender(Upholder):
                 np.argsort(-ranks - jitter.astype(np.intp), kind="stable")
             ]
             looks = self.looks[flat[free]]
-            found = self.search.attempt(flat, free, wishes=self._wishes[looks])
+            found = self.search.attempt(flat, free, wishes=self.wishes(flat[free]))
             if found is State.IMPOSSIBLE:
                 break
             if (
@@ -77,6 +77,7 @@ class GraphMender(Upholder):
 
     def redo(self, problem: Problem, cells: Sequence[Triple], seed: int, watch: Watch) -> None:
         anew = replace(problem.local(), kept=self.without(cells), seed=seed)
+        anew = self.level_with(anew, self.cells)
         self.put(np.arange(self.cells.size), solve_graph(anew, self.settings, watch).cells.ravel())
 
     def verify(self, problem: Problem, touched: Sequence[Triple]) -> None:

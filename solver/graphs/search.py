@@ -72,11 +72,11 @@ class GraphSearch:
         return (self._layers + np.array(columns, np.intp)).ravel()
 
     def attempt(
-        self, cells: Cells, free: Places, heat: int = 0, wishes: Words | None = None
+        self, cells: Cells, free: Places, heat: int = 0, wishes: tuple[Places, Words] | None = None
     ) -> NDArray[np.int32] | State:
         """The variants of the free cells, among the others as they are. Or why there are none.
 
-        `wishes` has a domain for each free cell, and the first are served first.
+        `wishes` has places among the free cells, and a domain for each. The first are served first.
         """
         index, block = self._block(cells, free)
         tactics, state = self.tuning.tactics(self.random.next(), heat), State.IMPOSSIBLE
@@ -88,7 +88,7 @@ class GraphSearch:
         if domains is not None:
             state = self.engine.begin(replace(block, domains=domains), tactics)
         if wishes is not None and state == State.RUNNING:
-            self.engine.prefer(np.arange(len(free), dtype=np.int32), wishes)
+            self.engine.prefer(wishes[0].astype(np.int32), wishes[1])
         self.watch.tick(1 + len(index) // 4)
         if (state := self._finished(state)) == State.SOLVED:
             return self.engine.variants()[: len(free)]

@@ -78,6 +78,19 @@ class BrokenLevelError(TilewrightError):
     status = "broken"
 
 
+class UnsoundLevelError(TilewrightError):
+    """A level obeys its rules but fails the inspection of its geometry, where that must pass."""
+
+    status = "unsound"
+
+    def __init__(self, message: str, report: dict[str, Any]) -> None:
+        super().__init__(message)
+        self.report = report
+
+    def details(self) -> dict[str, Any]:
+        return self.report
+
+
 def listing(names: Sequence[str], most: int = 6) -> str:
     """Join names for a message, and count those that do not fit."""
     if len(names) > most:

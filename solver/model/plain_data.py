@@ -21,7 +21,9 @@ def reader_of(kind: Any) -> Callable[[Any], Any]:
         return lambda data: None if data is None else given(data)
     if issubclass(kind, tuple):
         fields = [reader_of(hint) for hint in get_type_hints(kind).values()]
-        return lambda data: kind(*[f(value) for f, value in zip(fields, _listed(data), strict=True)])
+        return lambda data: kind(
+            *[f(value) for f, value in zip(fields, _listed(data), strict=True)]
+        )
 
     def plain(data: Any) -> Any:
         if type(data) is not kind and (type(data), kind) != (int, float):

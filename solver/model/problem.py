@@ -85,6 +85,12 @@ class Level:
     def tiles(self) -> tuple[Variant, ...]:
         return self.problem.variants
 
+    @property
+    def defects(self) -> list[dict[str, Any]]:
+        """What the inspection of its geometry found, each with its `kind`, `pieces` and `text`."""
+        found = self.recipe.get("defects")
+        return found if isinstance(found, list) else []
+
     def tile_counts(self) -> dict[str, int]:
         """How many cells hold each tile, over all its variants."""
         totals = np.zeros(len(self.tiles), np.int64)
@@ -95,3 +101,7 @@ class Level:
             name = self.tiles[index].name
             counts[name] = counts.get(name, 0) + int(totals[index])
         return counts
+
+
+def void_level(problem: Problem, recipe: Mapping[str, Any]) -> Level:
+    return Level(problem, np.full(problem.grid.shape, VOID, np.int16), recipe)

@@ -18,6 +18,7 @@ WAYS = tuple(
     (round(math.cos(angle), 15), round(math.sin(angle), 15))
     for angle in (2 * math.pi * turn / TURNS for turn in range(TURNS))
 )
+TURN_MATRICES = np.array([[(cos, -sin), (sin, cos)] for cos, sin in WAYS]) + 0.0
 SPOTS = 12  # along each side of a footing's map
 ROW = math.sqrt(3) / 2  # between rows of hexagons
 LAYOUTS = ("loose", "afloat", "middle", "rows", "kerb", "fence")

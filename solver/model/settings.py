@@ -377,7 +377,10 @@ class Settings:
         "Plan",
         "The coarse plan that a level from a pack follows",
         choices={
-            "auto": ("Automatic", "Terraces, rivers, roads, streets or a track, as the pack allows"),
+            "auto": (
+                "Automatic",
+                "Terraces, rivers, roads, streets or a track, as the pack allows",
+            ),
             "none": ("None", "Level ground, on which the solver alone lays roads and rivers"),
         },
     )

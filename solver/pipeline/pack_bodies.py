@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ..learn.kit import Floats, Kit
+from ..learn.kit.pack_rules import PackRules
 from ..model.scenery import TURNS, Placement, Slab, slab_corners
 from ..model.surface import turn_matrix
 from ..play.terrain import Body
-from ..learn.kit import Floats, Kit
-from ..learn.kit.pack_rules import PackRules
 
 SMALL = 0.3  # a walker passes a prop that reaches no further from the middle of its cell
 

@@ -17,7 +17,6 @@ from ..compose.track import plan_track
 from ..compose.zones import Zoning
 from ..editing.repair import is_mending, solve_or_mend
 from ..learn.kit import Kit
-from .pack_bodies import pack_bodies
 from ..learn.kit.pack import read_roles, read_themes
 from ..learn.kit.pack_rules import TERRACES, PackRules
 from ..model.errors import ImpossibleError, InputError, OutOfTimeError, listing
@@ -31,6 +30,7 @@ from ..play.terrain import Terrain
 from ..search.random import Random
 from ..search.solve import solve
 from ..search.watch import Watch
+from .pack_bodies import pack_bodies
 
 DEFAULT_SIDE = 16
 MOST_TERRACES = 6
@@ -65,11 +65,15 @@ def _asked_theme(themes: tuple, settings: Settings) -> int:
 def pack_problem(rules: PackRules, settings: Settings) -> Problem:
     width, depth, _ = settings.size_or((DEFAULT_SIDE, DEFAULT_SIDE, 1))
     if width * depth > MOST_CELLS:
-        raise InputError(f"A level from a pack has up to {MOST_CELLS:,} cells. Choose a smaller size.")
+        raise InputError(
+            f"A level from a pack has up to {MOST_CELLS:,} cells. Choose a smaller size."
+        )
     problem = rules.problem(width, depth, settings.edges, settings.seed)
     if settings.pairs:
         rules.fit.require_box("A pair")
-        allowed = with_verdicts(problem.rules.allowed, verdicts_of(settings.pairs, problem.variants))
+        allowed = with_verdicts(
+            problem.rules.allowed, verdicts_of(settings.pairs, problem.variants)
+        )
         problem = replace(problem, rules=replace(problem.rules, allowed=allowed))
     return problem
 
@@ -104,7 +108,9 @@ class _Composer:
             plan = self.plan(problem, random.next())
             if not plan.draft.possible:
                 break
-            planned = replace(problem, constraints=(*problem.constraints, *plan.draft.constraints()))
+            planned = replace(
+                problem, constraints=(*problem.constraints, *plan.draft.constraints())
+            )
             with contextlib.suppress(ImpossibleError):
                 return replace(solve(planned, self.settings, self.watch), problem=problem)
         self.dropped = True
@@ -146,7 +152,10 @@ def _with_props(level: Level, rules: PackRules, settings: Settings, zoned: Scene
         for cell, props in zip(cells, props_of(base.level, cells), strict=True):
             y, x = divmod(cell, base.level.size[0])
             place = (0, front + y, left + x)
-            if stays[place] and level.tiles[level.cells[place]] == base.level.tiles[base.level.cells[0, y, x]]:
+            if (
+                stays[place]
+                and level.tiles[level.cells[place]] == base.level.tiles[base.level.cells[0, y, x]]
+            ):
                 kept[(front + y) * level.size[0] + left + x] = list(props)
     if not zoned:  # the level was mended or solved by SAT, with no plan
         composer = _Composer(rules, replace(settings, plan="none"), Watch())

@@ -1,8 +1,10 @@
 """A kit as plain geometry, which needs no Blender."""
 
+import glob
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from numpy.typing import NDArray
 from ...model.errors import InputError
 from ...model.options import options_of
 from ...model.settings import TileSettings
-from ...model.tiles import Variant, Vector, variants_named
+from ...model.tiles import Variant, Vector, name_key, variants_named
 
 Floats = NDArray[np.floating[Any]]
 GAMMA = 2.2
@@ -94,13 +96,20 @@ class Kit:
         return digest.digest()
 
     def changed(self, changes: Mapping[str, Mapping[str, Any]]) -> "Kit":
-        """The kit with some settings of some tiles replaced."""
+        """The kit with some settings of some tiles replaced. In a name, * stands for any text."""
         tiles = list(self.tiles)
         known = [*options_of(TileSettings), "sockets", "tags", "walk"]
         for name, values in changes.items():
             for key in values.keys() - known:
                 raise InputError(f"'{key}' is no setting of a tile. Use {', '.join(known)}.")
-            for index in variants_named([Variant(tile.name) for tile in tiles], name):
+            for index in _matching(tiles, name):
                 settings = replace(tiles[index].settings, **values)
                 tiles[index] = replace(tiles[index], settings=settings)
         return replace(self, tiles=tuple(tiles))
+
+
+def _matching(tiles: Sequence[KitTile], name: str) -> Sequence[int]:
+    exact = [index for index, tile in enumerate(tiles) if tile.name == name]
+    pattern = "*".join(map(glob.escape, name_key(name).split("*")))
+    found = exact or [i for i, t in enumerate(tiles) if fnmatchcase(name_key(t.name), pattern)]
+    return found or variants_named([Variant(tile.name) for tile in tiles], name)

@@ -156,7 +156,13 @@ def step_and_filler(
     def merit(block: tuple[Piece, float]) -> tuple[float, ...]:
         piece, thickness = block
         meant = says(piece.words, {"bottom", "dirt", "base", "fill", "under"})
-        return piece.whole.all(), round(thickness, 2), meant, -len(piece.words), piece is plain.piece
+        return (
+            piece.whole.all(),
+            round(thickness, 2),
+            meant,
+            -len(piece.words),
+            piece is plain.piece,
+        )
 
     for rise in sorted((r for r in rises if LEAST_STEP <= r <= MOST_STEP), reverse=True):
         fitting = [

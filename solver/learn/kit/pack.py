@@ -35,6 +35,12 @@ class Theme(NamedTuple):
     filler: Filler | None
     slab: Slab | None
 
+    def pieces(self) -> set[str]:
+        """Those that a plan may place."""
+        wholes = [tile.parts for tile in self.tiles if tile.in_theme and tile.kind != "other"]
+        wholes += [(self.filler.placement,)] if self.filler else []
+        return {part.piece for parts in wholes for part in parts}
+
 
 class Reading(NamedTuple):
     """What a kit's pieces are for, if its cell is `width` wide. There are so many `guesses` of it.

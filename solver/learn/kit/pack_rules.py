@@ -68,7 +68,9 @@ class PackRules:
         width, depth = self.reading.width, 1 if self.sides == 4 else HEX_DEPTH
         height = BELOW + (self.terraces - 1) * self.theme.step + ABOVE
         size = (width, width * depth, round(width * height, 6))
-        return CellFit(size, (-width / 2, -size[1] / 2, -BELOW * width), "bottom", {}, {}, self.sides)
+        return CellFit(
+            size, (-width / 2, -size[1] / 2, -BELOW * width), "bottom", {}, {}, self.sides
+        )
 
     @cached_property
     def scenery(self) -> Scenery:
@@ -94,7 +96,10 @@ class PackRules:
 
     def parts(self, posed: Posed) -> tuple[Placement, ...]:
         """The pieces above its filling. A large tile has them all in its first cell."""
-        turn, height = posed.variant.turn * TURNS // self.sides, posed.variant.terrace * self.theme.step
+        turn, height = (
+            posed.variant.turn * TURNS // self.sides,
+            posed.variant.terrace * self.theme.step,
+        )
         own = () if posed.variant.part else posed.tile.parts
         return tuple(part.moved(turn, z=height) for part in own) if turn or height else own
 
@@ -138,16 +143,22 @@ class PackRules:
                 for part, own in enumerate(tile.sockets):
                     y, x = divmod(part, tile.span[0])
                     # The two cells at a side inside a tile give it one number.
-                    joints = ((2 * x + dx, 2 * y + dy) for dx, dy in ((1, 0), (0, 1), (-1, 0), (0, -1)))
+                    joints = (
+                        (2 * x + dx, 2 * y + dy) for dx, dy in ((1, 0), (0, 1), (-1, 0), (0, -1))
+                    )
                     sockets = [
                         Socket(s.shape, s.first + terrace, s.last + terrace)
                         if s
-                        else Socket(INNER - (number * 4 + turn) * 1024 - 32 * u - v, terrace, terrace)
+                        else Socket(
+                            INNER - (number * 4 + turn) * 1024 - 32 * u - v, terrace, terrace
+                        )
                         for s, (u, v) in zip(own, (*joints, (0, 0), (0, 0)), strict=False)
                     ]
                     u, v = turned(x, y, turn * TURNS // self.sides)
                     variant = Variant(tile.name, turn, False, part, self.sides, terrace)
-                    yield Posed(tile, variant, (round(u), round(v)), (*sockets[-turn:], *sockets[:-turn]))
+                    yield Posed(
+                        tile, variant, (round(u), round(v)), (*sockets[-turn:], *sockets[:-turn])
+                    )
 
     def _filling(self, posed: Posed) -> tuple[Placement, ...]:
         """Blocks from under the tile down to the lowest ground."""
@@ -167,7 +178,7 @@ class PackRules:
         for axis in range(2 if self.sides == 4 else 1):
             before, after = defaultdict(list), defaultdict(list)
             for index, posed in enumerate(self.posed):
-                (shape, terrace, _), (other, level, _) = posed.sockets[axis :: half]
+                (shape, terrace, _), (other, level, _) = posed.sockets[axis::half]
                 before[shape, terrace * (shape != CLOSED)].append(index)
                 mirror = self.theme.mirrors[other] if other > CLOSED else other
                 after[mirror, level * (other != CLOSED)].append(index)

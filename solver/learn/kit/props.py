@@ -92,7 +92,9 @@ def _is_knoll(piece: Piece, plain: Plain) -> bool:
     spots = piece.views[0].inner
     top = spots[spots[:, 0] >= np.nanmax(spots[:, 0], initial=-9) - 0.02]
     topped = len(top) > 0.2 * len(spots) and alike(top[:, 1:], np.array(plain.colour)).all()
-    return bool(topped and piece.size[2] < 0.75 * (plain.top - plain.bottom) and piece.low[2] > -0.02)
+    return bool(
+        topped and piece.size[2] < 0.75 * (plain.top - plain.bottom) and piece.low[2] > -0.02
+    )
 
 
 def _towers(pieces: Sequence[Piece], roles: Mapping[str, str]) -> Iterator[list[Piece]]:

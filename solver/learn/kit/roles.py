@@ -117,7 +117,9 @@ def _ground(piece: Piece, word: str, later: tuple[str, ...]) -> tuple[str, str] 
     if way and says(later, vocabulary.FENCE) and piece.cover < 0.4:
         return "overlay", ", and it only lines one"
     halves = piece.size[:2] * 2
-    exact = piece.whole.all() or ((abs(halves - halves.round()) < 0.05).all() and piece.fill[2] > 0.85)
+    exact = piece.whole.all() or (
+        (abs(halves - halves.round()) < 0.05).all() and piece.fill[2] > 0.85
+    )
     if width < 0.45 or not (exact or (piece.cover > 0.9 and length > 0.95)):
         curved = way and length > 0.95 and len(piece.rim) and piece.cover > 0.3 and width > 0.7
         if curved and _reaches(piece):

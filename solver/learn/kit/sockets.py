@@ -65,7 +65,9 @@ class Sides:
             for cell in cells
         }
         self.mirrors = [self._number(profile[::-1]) for profile in self._profiles]
-        self.mirrors += [self.mirrors.index(n) for n in range(len(self.mirrors), len(self._profiles))]
+        self.mirrors += [
+            self.mirrors.index(n) for n in range(len(self.mirrors), len(self._profiles))
+        ]
         single = [cell for cell in cells if len(cell.outer) == plain.sides]
         self.networks = self._networks(single)
         self.areas = self._areas(single)
@@ -98,7 +100,9 @@ class Sides:
     def _number(self, profile: Floats) -> int:
         profile = profile - (self._terrace_of(profile) * self.step, 0, 0, 0)
         misses = _misses(self._profiles, profile)
-        misses = misses.sum(axis=1) + OUTLIERS * misses[:, [0, -1]].sum(axis=1) * misses[:, [1, -2]].any(axis=1)
+        misses = misses.sum(axis=1) + OUTLIERS * misses[:, [0, -1]].sum(axis=1) * misses[
+            :, [1, -2]
+        ].any(axis=1)
         if misses.min() > OUTLIERS:
             self._profiles = np.concatenate([self._profiles, profile[None]])
             return len(misses)
@@ -120,8 +124,13 @@ class Sides:
     def _is_grazed(self, shape: int) -> bool:
         """Plain ground, but for a rock or a mound that touches the side."""
         profile = self._profiles[shape]
-        bare = ~_misses(self._profiles[0], profile) | alike(profile[:, 1:], self._profiles[0, 0, 1:])
-        return bool(bare[[0, -1]].all() and ((bare & (profile[:, 0] > -LEVEL)) | (profile[:, 0] > LEVEL)).all())
+        bare = ~_misses(self._profiles[0], profile) | alike(
+            profile[:, 1:], self._profiles[0, 0, 1:]
+        )
+        return bool(
+            bare[[0, -1]].all()
+            and ((bare & (profile[:, 0] > -LEVEL)) | (profile[:, 0] > LEVEL)).all()
+        )
 
     def _is_closed(self, shape: int) -> bool:
         return shape not in self._open and (
@@ -143,7 +152,9 @@ class Sides:
                 rest = {shapes[side] for side in shapes if side not in own}
                 if own[1] - own[0] != half:
                     bends.add(shape)
-                elif all(map(self._is_blank, rest)) or (len(rest) == 1 and says(cell.words, _STRAIGHT)):
+                elif all(map(self._is_blank, rest)) or (
+                    len(rest) == 1 and says(cell.words, _STRAIGHT)
+                ):
                     straights.setdefault(shape, []).append(cell)
         shapes = sorted(straights.keys() & bends, key=lambda shape: (-uses[shape], shape))
         self._flanks = set[int]()
@@ -165,7 +176,9 @@ class Sides:
         if not self._is_blank(self._shapes[cell.view][side]):
             return bool(np.isfinite(profile[:, 0]).any())
         middle = profile[SAMPLES // 2]
-        return bool((alike(inner[:, 1:], middle[1:]) & (abs(inner[:, 0] - middle[0]) < 0.005)).all())
+        return bool(
+            (alike(inner[:, 1:], middle[1:]) & (abs(inner[:, 0] - middle[0]) < 0.005)).all()
+        )
 
     def _areas(self, cells: Sequence[Cell]) -> list[Area]:
         """Level ground that differs from the plain, where some tiles make a shore for it."""
@@ -191,12 +204,19 @@ class Sides:
         shapes = self._shapes[cell.view]
         rivers = {network.shape for network in self.networks if network.kind == "river"}
         roads = [network.shape for network in self.networks if network.kind == "road"]
-        strange = [side for side, n in shapes.items() if n not in self._open and not self._is_closed(n)]
+        strange = [
+            side for side, n in shapes.items() if n not in self._open and not self._is_closed(n)
+        ]
         if roads and rivers & set(shapes.values()) and len(strange) == 2:
             deck = cell.view.sides[strange[0]]
             heights = [abs(self._profiles[n][:, 0] - deck[:, 0]) <= 2 * LEVEL for n in roads]
-            homes = [alike(self._profiles[n][0, 1:], cell.view.sides[strange[0] - 1, 0, 1:]) for n in roads]
-            merit, road = max((h.mean() + home, -n) for h, home, n in zip(heights, homes, roads, strict=True))
+            homes = [
+                alike(self._profiles[n][0, 1:], cell.view.sides[strange[0] - 1, 0, 1:])
+                for n in roads
+            ]
+            merit, road = max(
+                (h.mean() + home, -n) for h, home, n in zip(heights, homes, roads, strict=True)
+            )
             straight = strange[1] - strange[0] == len(shapes) // 2
             if straight and (merit % 1 > 0.6 or says(cell.words, vocabulary.BRIDGE)):
                 shapes.update(dict.fromkeys(strange, -road))

@@ -40,7 +40,9 @@ class View:
     def over(self, other: "View") -> "View":
         """Both together."""
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return View(*(np.where(a[..., :1] >= np.nan_to_num(b[..., :1], nan=-9), a, b) for a, b in pairs))
+        return View(
+            *(np.where(a[..., :1] >= np.nan_to_num(b[..., :1], nan=-9), a, b) for a, b in pairs)
+        )
 
     @property
     def inner(self) -> Floats:

@@ -43,7 +43,9 @@ class Themes:
             for piece in self._pieces:
                 rest, own = group.split(piece)
                 others = group.twins[rest]
-                if own != word and (word in others or (own and len(others) > 1) or _is_climate(own)):
+                if own != word and (
+                    word in others or (own and len(others) > 1) or _is_climate(own)
+                ):
                     left_out.add(piece.name)
         return tuple(words), left_out
 

@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ...model.scenery import SPOTS, TURNS, Footing, Placement, spot_extent
+from ...model.scenery import SPOTS, TURNS, Footing, Placement
 from . import Floats
 from . import words as vocabulary
 from .ground import Plain, is_water, level_top, rise_of, step_and_filler
 from .props import PackProp, kind_of
 from .roles import extended
 from .sockets import CLOSED, Area, Cell, Network, Sides, Socket, is_at_home
-from .survey import LEVEL, SAMPLES, Piece, View, alike, inside
+from .survey import LEVEL, Piece, View, alike, inside
 from .words import says
 
 CLEARANCE = 0.002  # between two level faces, which would flicker at one height
@@ -89,7 +89,11 @@ class TileMaker:
         self.step, block = step_and_filler(
             plain,
             [rise_of(item.views[0]) for item in own],
-            [i.piece for i in laid if i.piece.name not in left_out and roles[i.piece.name] in _SOLID],
+            [
+                i.piece
+                for i in laid
+                if i.piece.name not in left_out and roles[i.piece.name] in _SOLID
+            ],
         )
         self.filler = None
         if block and (top := level_top(block.views[0], 0.8)) is not None:
@@ -137,7 +141,9 @@ class TileMaker:
         rim = np.ptp(piece.rim) if len(piece.rim) else 0
         wedge = thick and rim > 0.1 and piece.rim.min() - max(piece.low[2], plain.bottom) < 0.05
         if (role == "ground" and not wedge) or (twin and _is_full(piece)):
-            return _Laid(piece, -plain.top, False, [view.raised(-plain.top) for view in piece.views])
+            return _Laid(
+                piece, -plain.top, False, [view.raised(-plain.top) for view in piece.views]
+            )
         height = -max(float(piece.low[2]), min(plain.bottom, 0) if wedge else 0)
         views = [view.raised(height).over(plain.view) for view in piece.views]
         return _Laid(piece, height, True, views)
@@ -164,7 +170,9 @@ class TileMaker:
         sockets, footing = ((Socket(CLOSED),) * self.sides,), self._footing(plain.view)
         bottom = round(plain.bottom - plain.top, 5)
         parts = (plain.placement,)
-        return PackTile(plain.name, "plain", parts, (1, 1), sockets, (footing,), bottom, 1, weight=weight)
+        return PackTile(
+            plain.name, "plain", parts, (1, 1), sockets, (footing,), bottom, 1, weight=weight
+        )
 
     def _under(self, span: tuple[int, int], height: float = 0.0) -> list[Placement]:
         cells = ((x, y) for y in range(span[1]) for x in range(span[0]))
@@ -186,7 +194,9 @@ class TileMaker:
         water = [n.shape for n in (*self.networks, *self.areas) if n.kind in ("river", "water")]
         shapes = {socket.shape for socket in outer}
         roads = {network.shape for network in self.networks if network.kind == "road"}
-        wet = bool(shapes & set(water)) or (kind == "shore" and group == "water") or group == "water"
+        wet = (
+            bool(shapes & set(water)) or (kind == "shore" and group == "water") or group == "water"
+        )
         stands = kind in ("plain", "decor", "cliff") or (kind, group) == ("area", "water")
         return PackTile(
             piece.name,
@@ -202,7 +212,11 @@ class TileMaker:
             wet and not shapes & roads,
             piece.tile.settings.weight,
             self._in_theme(item),
-            bool(alike(views[0].sides[..., 1:], np.array(self.plain.colour))[views[0].sides[..., 0] > 0.8 * self.step].any()),
+            bool(
+                alike(views[0].sides[..., 1:], np.array(self.plain.colour))[
+                    views[0].sides[..., 0] > 0.8 * self.step
+                ].any()
+            ),
         )
 
     def _kind(self, item: _Laid, shapes: set[int], levels: set[int]) -> tuple[str, str]:
@@ -219,9 +233,17 @@ class TileMaker:
             if shapes == {area.shape}:
                 return "area", area.kind
         if opened:
-            return ("shore", "") if opened.isdisjoint(n.shape for n in self.networks) else ("other", "")
+            return (
+                ("shore", "")
+                if opened.isdisjoint(n.shape for n in self.networks)
+                else ("other", "")
+            )
         if top is not None and is_water(top[1:], piece.words):
-            return ("area", "water") if top[0] >= self.plain.bottom - self.plain.top - LEVEL else ("other", "")
+            return (
+                ("area", "water")
+                if top[0] >= self.plain.bottom - self.plain.top - LEVEL
+                else ("other", "")
+            )
         if levels != {0}:
             return ("cliff", "") if levels == {0, 1} and piece.span == (1, 1) else ("other", "")
         spots = np.concatenate([view.inner for view in item.views])
@@ -254,7 +276,9 @@ class TileMaker:
         if wet:
             top = float(np.nanmedian(heights))
             return Footing(water=self._bits(abs(heights - top) <= LEVEL), water_z=round(top, 5))
-        return Footing(self._bits((abs(heights) <= 0.005) & alike(colours, np.array(self.plain.colour))))
+        return Footing(
+            self._bits((abs(heights) <= 0.005) & alike(colours, np.array(self.plain.colour)))
+        )
 
     def _bits(self, free: np.ndarray) -> int:
         free = free | (~inside(self.sides) & (free[inside(self.sides)].mean() > 0.85))
@@ -279,7 +303,9 @@ class TileMaker:
                 if gaps and min(gaps.values()) < 0.12:
                     members.append(min(gaps, key=gaps.__getitem__))
             if len(members) == 3 and self.sides == 4:
-                grouped |= {item: made[item]._replace(group=straight.piece.name) for item in members}
+                grouped |= {
+                    item: made[item]._replace(group=straight.piece.name) for item in members
+                }
         return grouped
 
     def _straight_river(self, ground: Sequence[PackTile]) -> tuple[PackTile, int] | None:
@@ -299,7 +325,9 @@ class TileMaker:
         for item in falls if river else ():
             assert river
             tile, sockets = river[0], self.shapes.sockets(item.views[0], True)
-            high = [n for n, socket in enumerate(sockets) if socket and socket.first == socket.last == 1]
+            high = [
+                n for n, socket in enumerate(sockets) if socket and socket.first == socket.last == 1
+            ]
             notched = len(high) == 1 and np.ptp(item.views[0].sides[high[0], :, 0]) > LEVEL
             if notched or (len(high) == 1 and len(falls) == 1):
                 own, turn = list(tile.sockets[0]), (river[1] - high[0]) * TURNS // self.sides
@@ -358,7 +386,11 @@ class TileMaker:
         if says(piece.words, {"side", "half", "end", "ramp"}):
             return None
         shapes = {socket.shape for socket in river[0].sockets[0] if socket} | {roads[0]}
-        fords = [t for t in ground if t.kind == "way" and {s.shape for s in t.sockets[0] if s} | {CLOSED} == shapes]
+        fords = [
+            t
+            for t in ground
+            if t.kind == "way" and {s.shape for s in t.sockets[0] if s} | {CLOSED} == shapes
+        ]
         if fords:
             base = fords[len(piece.name) % len(fords)]
             side = next(n for n, s in enumerate(base.sockets[0]) if s and s.shape == roads[0])
@@ -369,17 +401,23 @@ class TileMaker:
         height = min(0.0, DECK - float(lines[deck][[0, -1]].max()))
         parts = (piece.placement.moved((side - deck) * TURNS // self.sides, z=height), *base.parts)
         made = self._made_of(piece, base, parts)
-        return made._replace(sockets=(tuple(sockets),), wet=False, group="", weight=BRIDGED * made.weight)
+        return made._replace(
+            sockets=(tuple(sockets),), wet=False, group="", weight=BRIDGED * made.weight
+        )
 
     def _with_prop(self, plain: PackTile, item: PackProp) -> PackTile | None:
         """On as many cells as it needs."""
         reach = np.array(item.prop.outline)
-        reach = np.array(item.prop.foot) if item.kind == "tree" or reach[::3].max() < 0.68 else reach
+        reach = (
+            np.array(item.prop.foot) if item.kind == "tree" or reach[::3].max() < 0.68 else reach
+        )
         if self.sides == 6 or item.kind in ("fence", "afloat"):
             across = reach[:: TURNS // self.sides].max()
             span = (1, 1) if across <= SNUG + 0.1 else (MOST_PLOT + 1,) * 2
         else:
-            width, depth = (math.ceil(2 * max(reach[n], reach[n + 6]) + 1 - 2 * SNUG) for n in (0, 3))
+            width, depth = (
+                math.ceil(2 * max(reach[n], reach[n + 6]) + 1 - 2 * SNUG) for n in (0, 3)
+            )
             span = (max(1, width), max(1, depth))
         if max(span) > MOST_PLOT:
             return None

@@ -29,10 +29,9 @@ TOWER = _set("tower turret")
 FOOT, STOREY, TOP = _set("base bottom"), _set("mid middle"), _set("top")
 BRIDGE = _set("bridge")
 OVERLAY = BRIDGE | _set("platform plank rug carpet decal puddle patch driveway")
-FIXTURE = (
-    _set("banner shelf shelve door window gate chimney ladder shield overhang awning balcony")
-    | _set("hanging mounted painting poster sconce vent blade wheel curtain shutter")
-)
+FIXTURE = _set(
+    "banner shelf shelve door window gate chimney ladder shield overhang awning balcony"
+) | _set("hanging mounted painting poster sconce vent blade wheel curtain shutter")
 UNUSED = (
     _set("character enemy player hero npc king queen knight soldier astronaut alien zombie")
     | _set("skeleton ghost vampire orc human monster cloud projectile bullet ammo selection")

@@ -1,0 +1,94 @@
+"""What the doctor says of a kit, however it is read: its findings, and the roles of its pieces."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..kit_levels import rules_of, suited
+from ..learn.kit import Kit
+from ..learn.kit.pack import read_roles, read_themes
+from ..learn.kit.roles import Role
+from ..model.errors import listing
+from ..model.settings import Settings
+from ..pipeline.readings import TILES, corrected, guesses_of, likeliest_cell
+from .examine import examine
+from .findings import Finding, length_text
+
+_REMEDIES = {
+    "ground": "Its sides fit no road, river or shore that the plan lays",
+    "block": "It is neither the ground, nor what fills the terraces",
+    "overlay": "No ground was found for it to lie on",
+    "stairs": "It is not as high as a terrace",
+    "prop": "It is too large for its cells. Check the cell size",
+}
+
+
+def pieces_of(kit: Kit, settings: Settings) -> tuple[Role, ...]:
+    """The role that each piece has if the kit is read as a pack."""
+    kit, settings = corrected(kit, settings)
+    return read_roles(kit, settings.kit, max(0, guesses_of(kit, settings)[0])).roles
+
+
+def guesses_for(kit: Kit, settings: Settings) -> dict[str, Any]:
+    """As JSON data: the cell, and for a pack its ground, its themes and what its plan can make."""
+    kit, settings = corrected(kit, settings)
+    guess, fit = guesses_of(kit, settings)[0], likeliest_cell(kit, settings)
+    found: dict[str, Any] = {"pieces": "tiles" if guess == TILES else "pack", "cell": fit.size[0]}
+    found["shape"] = "hexagon" if fit.sides == 6 else "square"
+    if guess != TILES:
+        themes = read_themes(kit, settings.kit, guess)
+        kinds = [item.kind for theme in themes for item in (*theme.networks, *theme.areas)]
+        found |= {
+            "ground": list(dict.fromkeys(theme.tiles[0].name for theme in themes)),
+            "themes": [" ".join(theme.words) or "plain" for theme in themes],
+            "terrace": round(themes[0].step * fit.size[0], 6),
+            "plan": read_roles(kit, settings.kit, guess).setting,
+            "features": list(dict.fromkeys(kinds)),
+        }
+    return found
+
+
+def guess_lines(guesses: Mapping[str, Any], roles: Sequence[str]) -> list[str]:
+    if not guesses:
+        return []
+    cell = f"{guesses['shape']}s, {length_text(guesses['cell'])} wide"
+    if guesses["pieces"] == "tiles":
+        return [f"Read as a kit of tiles, on {cell}."]
+    counts = [f"{count} {role}" for role, count in Counter(roles).most_common()]
+    terraces = [f"terraces of {length_text(guesses['terrace'])}"] * bool(guesses["terrace"])
+    return [
+        f"Read as a pack, on {cell}. Roles: {listing(counts, 12)}.",
+        f"Plain ground: {listing(list(map(repr, guesses['ground'])))}. "
+        f"Themes: {listing(guesses['themes'])}.",
+        f"The plan is for {guesses['plan']}, with "
+        f"{listing([*guesses['features'], *terraces]) or 'level ground alone'}.",
+    ]
+
+
+def findings_of(kit: Kit, settings: Settings) -> list[Finding]:
+    kit, settings = corrected(kit, settings)
+    if (guess := guesses_of(kit, settings)[0]) != TILES:
+        return _of_pack(kit, settings, guess)
+    rules = rules_of(kit, settings)
+    if rules.fit.sides == 4:
+        return examine(kit, settings)
+    usable = suited(rules, settings)[2]
+    return [
+        Finding("dead", name, f"'{name}' can never appear. Add tiles that join its sides.")
+        for name in rules.fit.shifts
+        if name in rules.settings and name not in usable
+    ]
+
+
+def _of_pack(kit: Kit, settings: Settings, guess: int) -> list[Finding]:
+    """The pieces that no plan places, in any theme."""
+    placed = set[str]()
+    for theme in read_themes(kit, settings.kit, guess):
+        placed.update(theme.pieces())
+    found = []
+    for name, role, _ in read_roles(kit, settings.kit, guess).roles:
+        if name not in placed and role != "unused":
+            cause = _REMEDIES.get(role, "A landscape has no place for it")
+            text = f"'{name}' has the role {role}, and is left out. {cause}."
+            found.append(Finding("dead", name, text))
+    return found
