@@ -34,8 +34,10 @@ from .scratch import scratch_scene
 from .tiles import has_shape
 
 _TEXT_SUFFIXES = (".obj", ".mtl", ".gltf")
+_URI = re.compile(r'"uri"\s*:\s*"(?!data:)([^"]{1,1000})"')
 _REFERENCES = {
-    ".gltf": re.compile(r'"uri"\s*:\s*"(?!data:)([^"]{1,1000})"'),
+    ".glb": _URI,
+    ".gltf": _URI,
     ".obj": re.compile(r"(?m)^mtllib[ \t]+(.{1,1000}?)\s*$"),
 }
 
@@ -152,7 +154,8 @@ class Importer:
             imported.made_opaque = True
             for material in unseen:
                 make_opaque(material)
-        imported.lost = [name for image in images if (name := self._settle(image, path))]
+        images = [self._settled(image, imported) for image in images]
+        self.merger.fresh()  # those that were found elsewhere are among the images already
         self.merger.merge(images, materials, imported.objects)
         return imported
 
@@ -173,9 +176,13 @@ class Importer:
             # Importers put bone shapes, and the nodes of other scenes, in hidden collections.
             shapes = {bone.custom_shape for o in scene.objects if o.pose for bone in o.pose.bones}
             shown = set(layer.objects) - shapes
-            imported.objects = [item for item in scene.objects if item in shown]
-            for item in imported.objects:
+            for item in list(shown):
                 item.select_set(False, view_layer=layer)
+                while item := item.parent:  # which a glTF may leave out of its scene
+                    shown.add(item)
+            listed = list(scene.objects)
+            imported.objects = [item for item in listed if item in shown]
+            imported.objects += sorted(shown.difference(listed), key=lambda item: item.name)
         except UnreadableError:
             raise
         except InputError as error:  # its first sentence has the cause
@@ -208,8 +215,12 @@ class Importer:
         if suffix not in _REFERENCES:
             return path
         data = path.read_bytes()
+        if data.startswith(b"glTF"):
+            data = data[20 : 20 + int.from_bytes(data[12:16], "little")]
         names = _REFERENCES[suffix].findall(data.decode(encoding_of(data), "replace"))
         self._refer(path, (path.parent / unquote(name).replace("\\", "/") for name in names))
+        if suffix not in _TEXT_SUFFIXES:
+            return path
         if _is_marked_text(path):
             read_text(path, limits.MESH_FILE_BYTES)
         if path.parent not in self._copies:
@@ -240,28 +251,32 @@ class Importer:
     def _is_outside(self, path: Path) -> bool:
         return bool(self.unpacked) and not self._is_temporary(path)
 
-    def _settle(self, image: Image, model: Path) -> str:
-        """Find an image's file, and pack it if that will go. Gives its name if it is lost."""
+    def _settled(self, image: Any, model: Imported) -> Image:
+        """The image, or that of its name elsewhere in the download. Packed if its file will go."""
         if image.source != "FILE" or not image.filepath:
-            return ""
+            return image
         path = file_of(image)
         if not self._is_outside(path):
             self.referred.add(path)
         if image.packed_file:
-            return ""
-        if self._is_outside(path) or not os.path.isfile(path):
-            found = self.textures.find(path, model)
-            if not found:
-                if self.unpacked:
-                    image.filepath = str(self.unpacked / path.name)
-                return path.name
-            image.filepath = str(path := found)
-        if self._is_temporary(path):
-            try:
+            return image
+        try:
+            if self._is_outside(path) or not os.path.isfile(path):
+                if not (found := self.textures.find(path, model.path)):
+                    raise FileNotFoundError
+                other: Any = bpy.data.images.load(str(found))
+                if space := image.colorspace_settings.name:
+                    other.colorspace_settings.name = space
+                other.alpha_mode = image.alpha_mode
+                self.merger.replace({image: other})
+                image = other
+            if self._is_temporary(file_of(image)):
                 image.pack()
-            except RuntimeError:
-                return path.name
-        return ""
+        except (FileNotFoundError, RuntimeError):
+            model.lost.append(path.name)
+            if self.unpacked:
+                image.filepath = str(self.unpacked / path.name)
+        return image
 
 
 def has_faces(item: Any) -> bool:

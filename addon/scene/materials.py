@@ -48,7 +48,10 @@ def modernise(material: Any) -> None:
         shader.inputs["Roughness"].default_value = material.roughness
         shader.inputs["Metallic"].default_value = material.metallic
     tree = material.node_tree
-    if not tree or any(node.type == "BSDF_PRINCIPLED" for node in tree.nodes):
+    if not tree:
+        return
+    if any(node.type == "BSDF_PRINCIPLED" for node in tree.nodes):
+        _keep_principled_output(tree)
         return
     for old in [node for node in tree.nodes if node.type == "BSDF_DIFFUSE"]:
         shader = tree.nodes.new("ShaderNodeBsdfPrincipled")
@@ -60,6 +63,18 @@ def modernise(material: Any) -> None:
         for target in [link.to_socket for link in old.outputs[0].links]:
             tree.links.new(shader.outputs[0], target)
         tree.nodes.remove(old)
+
+
+def _keep_principled_output(tree: Any) -> None:
+    """Blender 5 gives an old material an output for each engine, and glTF takes the wrong one."""
+    outputs = [node for node in tree.nodes if node.type == "OUTPUT_MATERIAL"]
+    shaders = {node: link.from_node for node in outputs for link in node.inputs[0].links}
+    kept = next((node for node in shaders if shaders[node].type == "BSDF_PRINCIPLED"), None)
+    spares = [node for node in shaders if shaders[node].type == "BSDF_DIFFUSE"]
+    if kept and spares:
+        for node in {*spares, *(shaders[node] for node in spares)}:
+            tree.nodes.remove(node)
+        kept.target, kept.is_active_output = "ALL", True
 
 
 def file_of(image: Image) -> Path:
@@ -115,12 +130,12 @@ class Merger:
             for node in tree.nodes:
                 if getattr(node, "image", None) in firsts:
                     node.image = firsts[node.image]
-        self._replace(firsts)
+        self.replace(firsts)
         firsts = self._firsts(materials, _material_key)
         for slot in (slot for item in objects for slot in item.material_slots):
             if slot.material in firsts:
                 slot.material = firsts[slot.material]
-        self._replace(firsts)
+        self.replace(firsts)
         # An importer would take up a spare image again, where it has the same file.
         if len(self._spares) > MOST_SPARES or any(isinstance(s, Image) for s in self._spares):
             self.remove_spares()
@@ -139,7 +154,8 @@ class Merger:
         firsts = {item: self._kept.setdefault(key_of(item), item) for item in items}
         return {item: first for item, first in firsts.items() if first != item}
 
-    def _replace(self, firsts: dict[Any, Any]) -> None:
+    def replace(self, firsts: dict[Any, Any]) -> None:
+        """Each key gives way to its value."""
         for item, first in firsts.items():
             if item.users:
                 item.user_remap(first)

@@ -23,7 +23,9 @@ LEAST_BONES = 5  # of a character. A door or a flag has fewer
 MOST_NAMES = 40  # in one note
 _FORMATS = {".glb": "GLB", ".gltf": "glTF", ".fbx": "FBX", ".obj": "OBJ", ".blend": ".blend"}
 _CHARACTER = re.compile(r"(?i)character|player|hero|enemy|npc")
-_SAMPLE = re.compile(r"(?i)sample|demo|example|preview|showcase|overview|scene|(\b|_)all(\b|_)")
+_SAMPLE = re.compile(
+    r"(?i:sample|example|preview|showcase|overview)|([Dd]emo|[Ss]cene)s?(?![a-z])|(\b|_)[Aa]ll(\b|_)"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,7 @@ def import_pack(path: Path) -> Pack:
                     cause = fault.replace(str(download.folder), path.name)
                     (second_best if piece else skipped)[name] = files[0], cause
     sheets = _sheets(pieces, download.flat)
-    for name in () if download.flat else _samples(pieces, sheets, download):
+    for name in () if download.flat else _samples(pieces, sheets):
         skipped[name] = pieces.pop(name).path, "is a scene of many pieces"
     if not pieces:
         file, cause = next(iter(skipped.values()))
@@ -167,27 +169,25 @@ def _sheets(pieces: Mapping[str, Imported], flat: bool) -> list[str]:
     return crowded if 2 * len(crowded) >= len(pieces) else []
 
 
-def _samples(pieces: Mapping[str, Imported], sheets: list[str], download: Download) -> list[str]:
+def _samples(pieces: Mapping[str, Imported], sheets: list[str]) -> list[str]:
     """The files that show the other pieces together."""
-    nested = any(piece.path.parent != download.folder for piece in pieces.values())
+    top = _common_folder([piece.path for piece in pieces.values()]) if pieces else None
+    alone = sum(piece.path.parent == top for piece in pieces.values()) <= 2
 
-    def is_named(piece: Imported) -> bool:
-        return bool(_SAMPLE.search(piece.path.stem) or _SAMPLE.search(piece.path.parent.name))
+    def is_suspect(piece: Imported) -> bool:
+        folder = piece.path.parent
+        placed = alone if folder == top else _SAMPLE.search(folder.name)
+        return bool(placed or _SAMPLE.search(piece.path.stem) or _is_crowded(piece))
 
-    suspects = {
-        name
-        for name, piece in pieces.items()
-        if name not in sheets
-        and (
-            is_named(piece)
-            or (nested and piece.path.parent == download.folder)
-            or _is_crowded(piece)
-        )
-    }
+    suspects = {name for name, piece in pieces.items() if name not in sheets and is_suspect(piece)}
     if not suspects or len(suspects) == len(pieces):
         return []
     usual = np.quantile([_width(p.objects) for n, p in pieces.items() if n not in suspects], 0.9)
     return [name for name in sorted(suspects) if _width(pieces[name].objects) > 2.5 * usual]
+
+
+def _common_folder(files: Sequence[Path]) -> Path:
+    return next(top for top in files[0].parents if all(top in file.parents for file in files))
 
 
 def _as_group(name: str, sheet: Imported) -> Collection:
@@ -207,7 +207,7 @@ def _chosen(pieces: Mapping[str, Imported], count: int, download: Download) -> s
     parts = []
     for suffix, number in Counter(path.suffix.lower() for path in files).most_common():
         own = [p.relative_to(download.folder) for p in files if p.suffix.lower() == suffix]
-        top = next(f for f in own[0].parents if all(f in other.parents for other in own))
+        top = _common_folder(own)
         where = f" in '{top.as_posix()}'" * bool(top.parts)
         many = f"{number} {_FORMATS[suffix]} files{where}"
         parts.append(many if number > 1 else f"'{own[0].as_posix()}'")

@@ -15,6 +15,7 @@ from scenes import add_collection, add_kit, add_mesh, census, same_surface
 from solids import box, road_kit
 
 from tilewright import api
+from tilewright.addon.scene.tile_gltf import exported_by_blender
 from tilewright.addon.scene.tiles import find_tiles
 from tilewright.addon.source import Request
 from tilewright.addon.sources import pack_cache, packs
@@ -187,6 +188,13 @@ def test_samples_and_earlier_levels_are_no_pieces(blender, tmp_path):
     assert "Village.glb: it is a scene of many pieces" in notes
 
 
+def test_tiles_beside_a_folder_of_small_props_are_no_samples(blender, tmp_path):
+    write_roads(blender, tmp_path / "Demo Kit")
+    add(blender, "post", POST)
+    save(blender, tmp_path / "Demo Kit/Props/post.glb")
+    assert set(opened(zipped(tmp_path / "Demo Kit"))[0]) == {*ROADS, "post"}
+
+
 @pytest.mark.parametrize("suffix", [".glb", ".fbx", ".blend"])
 def test_one_file_may_hold_all_pieces(blender, tmp_path, suffix):
     add_kit(road_kit())
@@ -268,6 +276,8 @@ def test_a_texture_is_found_by_name_and_outlives_the_zip(blender, tmp_path, monk
     for path in list(tmp_path.rglob("atlas*.png")):
         path.unlink()
     assert "The texture atlas.png of bend" in opened(pack)[1]
+    api.save(api.generate(pack, SMALL), tmp_path / "bare.glb")
+    assert len(Gltf(tmp_path / "bare.glb").tiles) == 36
     paint(pack / "Textures/Atlas.PNG")
     temporary.mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(temporary))
@@ -320,6 +330,17 @@ def test_the_panel_imports_a_folder_or_a_zip(addon, tmp_path):
     assert {tile.name for tile in find_tiles(kit)} == set(ROADS)
     assert (kit.name, len(addon.data.scenes), len(addon.data.libraries)) == ("pack", 1, 0)
     assert "Skipped gate.fbx" in STATUS.lines[1][0]
+
+
+def test_a_parent_outside_the_files_scene_is_still_the_root(addon, tmp_path):
+    add(addon, "slab").parent = add(addon, "holder", SLAB[:0])
+    save(addon, path := tmp_path / "slab.gltf")
+    gltf = json.loads(path.read_text())
+    gltf["scenes"][0]["nodes"] = gltf["nodes"][gltf["scenes"][0]["nodes"][0]]["children"]
+    path.write_text(json.dumps(gltf))
+    addon.ops.tilewright.import_kit(directory=str(tmp_path))
+    (tile,) = find_tiles(addon.context.scene.tilewright.collection)
+    assert (tile.name, len(tile.objects)) == ("slab", 2)
 
 
 def test_collections_that_sort_pieces_are_no_tiles(blender):
@@ -376,6 +397,18 @@ def test_the_cache_gives_the_same_until_a_file_changes(blender, tmp_path, monkey
     cached, fresh = Gltf(tmp_path / "cached.glb"), Gltf(tmp_path / "fresh.glb")
     assert cached.nodes == fresh.nodes
     assert np.array_equal(cached.triangles(cached.nodes[0]), fresh.triangles(fresh.nodes[0]))
+
+
+def test_real_blend_files_export_the_colours_of_their_fbx_files(blender, data, tmp_path):
+    colours = []
+    for folder in ("Blends", "FBX"):
+        pack = packs.import_pack(data / "packs/quaternius-streets" / folder)
+        (tmp_path / "all.glb").write_bytes(exported_by_blender([pack.collection]))
+        materials = Gltf(tmp_path / "all.glb").json["materials"]
+        factors = (own["pbrMetallicRoughness"]["baseColorFactor"] for own in materials)
+        colours.append({tuple(np.round(factor, 2)) for factor in factors})
+    assert len(colours[0]) > 5
+    assert colours[0] <= colours[1]
 
 
 @pytest.mark.parametrize(

@@ -82,7 +82,9 @@ def test_an_image_without_pillow(launch, tmp_path):
     assert (tmp_path / "garden.png").read_bytes() == (tmp_path / "expected.png").read_bytes()
 
 
-@pytest.mark.parametrize("name", ["examples", "painting", "play", "filmstrip", "surfaces"])
+@pytest.mark.parametrize(
+    "name", ["examples", "downloads", "painting", "play", "filmstrip", "surfaces"]
+)
 def test_with_mouse_events_in_a_window(launch, tmp_path, name):
     script = ROOT / f"tests/addon/drive_{name}.py"
     said = launch("--enable-event-simulate", "--python", script, "--", tmp_path)
