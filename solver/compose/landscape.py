@@ -5,7 +5,8 @@ import math
 from .layout import OUTSIDE
 from .plan import Plan
 from .terraces import add_cliffs, add_ramps, raise_terraces
-from .ways import Router, Style, edge_cells, lay_ways, tidy
+from .way_tiles import lay_ways
+from .ways import Router, Style, edge_cells, tidy
 
 TERRACE_SHARES = (0.40, 0.17)
 MESA_SHARES = (0.16,)  # where nothing leads up

@@ -1,81 +1,93 @@
 """A pack's variants as a plan asks for them: by kind, terrace and sides. Each set is bits."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from functools import reduce
-from operator import and_
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 from ..learn.kit.pack_rules import PackRules, Posed
 from ..learn.kit.sockets import CLOSED
-from ..learn.kit.tiles import PackTile
+from ..learn.kit.tile import PackTile
+from ..model.scenery import TURNS, turned
 
 Link = tuple[int, int] | None  # the shape and the terrace of an open side, or None for a closed one
 
 
+class LargeTile(NamedTuple):
+    """One turn of it on one terrace: its cells with their bits, and those that it hangs over."""
+
+    tile: PackTile
+    terrace: int
+    cells: list[tuple[int, Posed]]
+    reach: list[tuple[int, int]]
+
+
 class Palette:
-    """Only tiles of the theme that have a weight are offered."""
+    """Only tiles of the theme that have a weight are offered. Large ones are listed apart."""
 
     def __init__(self, rules: PackRules) -> None:
         self.theme, self.sides, self.terraces = rules.theme, rules.sides, rules.terraces
-        self.on = [0] * rules.terraces
-        self._turns = [0] * self.sides
-        self.large: list[list[tuple[int, Posed]]] = []
+        self.on, self.turned = [0] * rules.terraces, [0] * self.sides
+        self.large: list[LargeTile] = []
         self._links = [defaultdict[Link, int](int) for _ in range(self.sides)]
         self._corners = defaultdict[tuple[int, ...], int](int)
-        own, self._ways = defaultdict[str, int](int), dict[object, int]()
+        self._known: dict[object, int] = {}
+        named = defaultdict[str, int](int)
         for index, posed in enumerate(rules.posed):
-            bit, tile = 1 << index, posed.tile
-            self.on[posed.variant.terrace] |= bit
-            self._turns[posed.variant.turn] |= bit
-            own[tile.name] |= bit
-            for links, (shape, terrace, _) in zip(self._links, posed.sockets, strict=True):
+            bit, (tile, variant, _, sockets) = 1 << index, posed
+            self.on[variant.terrace] |= bit
+            self.turned[variant.turn] |= bit
+            named[tile.name] |= bit
+            for links, (shape, terrace, _) in zip(self._links, sockets, strict=True):
                 links[None if shape == CLOSED else (shape, terrace)] |= bit
             if tile.kind == "cliff":
-                self._corners[tuple(n for socket in posed.sockets for n in socket[1:])] |= bit
-            if tile.span != (1, 1) and tile.in_theme and tile.weight:
-                self.large += [[]] * (posed.variant.part == 0)
-                self.large[-1] = [*self.large[-1], (bit, posed)]
+                self._corners[tuple(n for socket in sockets for n in socket[1:])] |= bit
+            if tile.is_large and tile.in_theme and tile.weight:
+                if not variant.part:
+                    reach = (turned(*cell, variant.turn * TURNS // 4) for cell in tile.reach)
+                    cells = [(round(x), round(y)) for x, y in reach]
+                    self.large.append(LargeTile(tile, variant.terrace, [], cells))
+                self.large[-1].cells.append((bit, posed))
         usable = (tile for tile in self.theme.tiles if tile.in_theme and tile.weight)
-        self.tiles = {tile: own[tile.name] for tile in usable if tile.span == (1, 1)}
-        self.plain, self._way = self.kind("plain"), self.kind("way")
-        self.unlined = self.kind("way", "")
-        self.closed = reduce(and_, (links[None] for links in self._links))
-        self.level = self.where(
-            lambda t: (
-                not any(s and s.first for s in t.sockets[0]) and t.kind not in ("prop", "other")
-            )
-        )
-        self.unturned = self._turns[0]
+        self.tiles = [(tile, named[tile.name]) for tile in usable if not tile.is_large]
+        self.plain = self.kind("plain")
+        long = (own.cells for own in self.large if own.tile.kind == "viaduct")
+        self.viaducts = self.kind("viaduct") | sum(bit for cells in long for bit, _ in cells)
+        self.closed = self.with_sides([None] * self.sides)
 
     def where(self, holds: Callable[[PackTile], object]) -> int:
-        return sum(bits for tile, bits in self.tiles.items() if holds(tile))
+        return sum(bits for tile, bits in self.tiles if holds(tile))
 
     def kind(self, kind: str, group: str | None = None) -> int:
-        return self.where(lambda tile: tile.kind == kind and group in (None, tile.group))
+        if (kind, group) not in self._known:
+            self._known[kind, group] = self.where(
+                lambda t: t.kind == kind and group in (None, t.group)
+            )
+        return self._known[kind, group]
 
     def groups(self, kind: str) -> list[str]:
-        return list(dict.fromkeys(t.group for t in self.tiles if t.kind == kind and t.group))
+        return list(dict.fromkeys(t.group for t, _ in self.tiles if t.kind == kind and t.group))
 
     def side(self, side: int, link: Link) -> int:
         return self._links[side].get(link, 0)
 
+    def with_sides(self, links: Iterable[Link]) -> int:
+        found = -1
+        for side, link in enumerate(links):
+            found &= self.side(side, link)
+        return found
+
     def fronting(self, marked: int) -> int:
         """The variants whose front, which is -Y before a turn, is at one of these sides."""
-        front = self.sides * 3 // 4
-        return sum(
-            self._turns[(side - front) % self.sides]
-            for side in range(self.sides)
-            if marked >> side & 1
-        )
+        front, sides = self.sides * 3 // 4, range(self.sides)
+        return sum(self.turned[side - front] for side in sides if marked >> side & 1)
 
     def way(self, terrace: int, links: tuple[Link, ...]) -> int:
         """The roads and rivers on a terrace that have these sides."""
-        if (terrace, links) not in self._ways:
-            found = self._way & self.on[terrace]
-            for side, link in enumerate(links):
-                found &= self.side(side, link)
-            self._ways[terrace, links] = found
-        return self._ways[terrace, links]
+        if (terrace, links) not in self._known:
+            self._known[terrace, links] = (
+                self.kind("way") & self.on[terrace] & self.with_sides(links)
+            )
+        return self._known[terrace, links]
 
     def cliff(self, corners: Sequence[int]) -> int:
         """Those whose corners are on these terraces. Side n runs from corner n to the next."""
@@ -95,4 +107,4 @@ class Palette:
 
     def has_slope(self, shape: int) -> bool:
         rest = (None,) * (self.sides // 2 - 1)
-        return bool(self.way(0, ((shape, 1), *rest, (shape, 0), *rest)))
+        return self.terraces > 1 and bool(self.way(0, ((shape, 1), *rest, (shape, 0), *rest)))

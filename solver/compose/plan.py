@@ -1,7 +1,7 @@
 """A plan: a coarse map with a height and a use for each cell. It only narrows what cells hold."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -19,7 +19,8 @@ Links = Mapping[int, int]  # the shape of the road or river that crosses each si
 class Plan:
     """`taken` has the use of each cell that is spoken for, other than by the `links` of a way.
 
-    `places` are the middles of villages. Roads and rivers may leave a level that is `open`.
+    `places` are the middles of villages, and `sprawl` is how densely they are built away from
+    their roads. Roads and rivers may leave a level that is `open`.
     """
 
     def __init__(self, draft: Draft, palette: Palette, seed: int, is_open: bool) -> None:
@@ -29,6 +30,7 @@ class Plan:
         self.links: defaultdict[int, dict[int, int]] = defaultdict(dict)
         self.taken: dict[int, str] = {}
         self.places: list[int] = []
+        self.sprawl = 0.45
 
     def chance(self) -> float:
         return self.random.below(1 << 20) / (1 << 20)
@@ -69,6 +71,17 @@ class Plan:
             other = self.layout.beside[cell][side]
             found[side] = shape, height if other == OUTSIDE else max(height, self.heights[other])
         return self.palette.way(height, tuple(found)) & self.draft.domains[cell]
+
+    def networks(self, cells: Iterable[int]) -> Iterator[list[int]]:
+        """The groups of these cells that links join."""
+        left = {cell for cell in cells if self.links.get(cell)}
+        while left:
+            left.remove(first := min(left))
+            for cell in (network := [first]):
+                fresh = left & {self.layout.beside[cell][side] for side in self.links[cell]}
+                left -= fresh
+                network += sorted(fresh)
+            yield network
 
     def take(self, use: str, wishes: Mapping[int, int]) -> bool:
         """Claim these cells for a use, if the pack and the user's constraints allow all of it."""

@@ -24,7 +24,7 @@ from ..play.paths import paths_of
 from ..search.random import Random
 from .layout import OUTSIDE, Layout
 
-TRIES = 4
+TRIES = 5
 SLACK = 0.94  # of an outline must be over free ground
 TOUCH = 0.015  # how far two outlines may overlap
 UNDER = 0.3  # a prop up to this share of another's height may stand under its crown
@@ -186,16 +186,16 @@ class Scatterer:
         afloat, turn = layout == "afloat", turn % TURNS
         height = footing.water_z if afloat else footing.land_z
         slack = 0.8 if layout == "fence" else SLACK
-        for u, v in ((0, 0), *_corners(prop.foot, turn, slack)):
+        # A building that fills its cell may have a doorstep in the next.
+        foot = _corners(prop.foot, turn, 0.78 if layout == "middle" and self.reaching else slack)
+        for u, v in ((0, 0), *foot):
             if not (self._is_inside(x + u, y + v) and self._is_free(cell, x + u, y + v, afloat)):
                 return None
-        for u, v in _corners(prop.outline, turn, slack) if prop.outline != prop.foot else ():
+        for u, v in _corners(prop.outline, turn, slack):
             other, u, v = self._beyond(cell, x + u, y + v)
-            if other != cell and not self.reaching:
+            if other != cell and (not self.reaching or other in self.path):
                 return None
-            if other != OUTSIDE and (
-                other in self.path or not self._is_clear(other, u, v, height, afloat)
-            ):
+            if other != OUTSIDE and not self._is_clear(other, u, v, height, afloat):
                 return None
         item = PlacedProp(number, round(x, 4) + 0.0, round(y, 4) + 0.0, height, turn)
         return None if self._collides(cell, item, own, layout == "fence") else item

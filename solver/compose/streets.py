@@ -4,11 +4,12 @@ from itertools import pairwise
 
 from .plan import Plan
 from .terraces import add_cliffs, add_ramps, raise_terraces
-from .ways import Router, Style, lay_ways
+from .way_tiles import add_viaduct, lay_ways
+from .ways import Router, Style, tidy
 
 STREET = Style(turn=3, roughness=0)
-BLOCKS = (3, 4, 4, 5, 5)  # cells from one street to the next
-MISSING = 0.2
+BLOCKS = (3, 3, 4, 4, 4)  # cells from one street to the next
+MISSING = 0.14
 RAISED = (0.24,)
 
 
@@ -33,7 +34,11 @@ def plan_streets(plan: Plan) -> None:
                 router.run_off(*end) for end in leaves
             ):
                 router.connect(first, second)
-    _drop_strays(plan)
+    for stray in sorted(plan.networks(plan.links), key=len)[:-1]:
+        for cell in stray:
+            del plan.links[cell]
+    tidy(plan)
+    _add_canal(plan, columns)
     crossings = [layout.at(x, y) for x in columns for y in rows]
     plan.places = plan.shuffled(crossings)[: 1 + len(crossings) * 2 // 3]
     lay_ways(plan)
@@ -48,16 +53,14 @@ def _lines(plan: Plan, length: int) -> list[int]:
     return found
 
 
-def _drop_strays(plan: Plan) -> None:
-    """Streets that do not join the largest network."""
-    left, networks = {cell for cell, links in plan.links.items() if links}, []
-    while left:
-        for cell in (network := [min(left)]):
-            left.discard(cell)
-            fresh = left & {plan.layout.beside[cell][side] for side in plan.links[cell]}
-            left -= fresh
-            network += sorted(fresh)
-        networks.append(network)
-    for network in sorted(networks, key=len)[:-1]:
-        for cell in network:
-            del plan.links[cell]
+def _add_canal(plan: Plan, streets: list[int]) -> None:
+    """Across the level, midway between two streets. Those that cross it do so on viaducts."""
+    layout, palette = plan.layout, plan.palette
+    water = palette.kind("area", "water") & palette.closed & palette.on[0]
+    gaps = [(first + second) // 2 for first, second in pairwise(streets) if second - first > 3]
+    for x in plan.shuffled(gaps)[: 1 + len(gaps) // 5] if water else ():
+        for cell in (layout.at(x, y) for y in range(layout.depth)):
+            if plan.is_free(cell) and not plan.heights[cell]:
+                plan.take("water", {cell: water})
+            elif plan.links.get(cell):
+                add_viaduct(plan, cell, 1, wet=True)

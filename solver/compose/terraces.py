@@ -90,10 +90,13 @@ def add_cliffs(plan: Plan) -> None:
     families = palette.groups("cliff")
     # A family that carries the ground over its lip looks best, and one of steps is for a change.
     choices = [name for name in families for _ in range(_appeal(plan, name))]
+    if choices and all(_appeal(plan, name) == 1 for name in families):
+        choices += [""] * len(choices)  # slopes all round would hide that there are terraces
     loose = palette.kind("cliff", "")
     for terrace in range(1, palette.terraces):
         for part in layout.parts(cell for cell in layout.cells if heights[cell] >= terrace):
-            family = palette.kind("cliff", plan.pick(choices)) if choices else 0
+            name = plan.pick(choices or [""])
+            family = palette.kind("cliff", name) if name else 0
             for cell in filter(plan.is_free, sorted(layout.grown(part))):
                 corners = _corners(plan, cell)
                 if family and heights[cell] == terrace - 1:
@@ -103,7 +106,7 @@ def add_cliffs(plan: Plan) -> None:
 
 
 def _appeal(plan: Plan, family: str) -> int:
-    tile = next(tile for tile in plan.palette.tiles if tile.name == family)
+    tile = next(tile for tile, _ in plan.palette.tiles if tile.name == family)
     return 1 if tile.ramp else 8 if tile.topped else 1
 
 

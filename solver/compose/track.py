@@ -2,7 +2,8 @@
 
 from .layout import OUTSIDE
 from .plan import Plan
-from .ways import Router, Style, lay_ways
+from .way_tiles import lay_ways
+from .ways import Router, Style
 
 PITCH = 3  # cells between two stretches of track, which leaves room for wide bends
 FILLED = 0.6  # of the squares of that pitch lie inside the track
@@ -29,6 +30,7 @@ def plan_track(plan: Plan) -> None:
     plan.places = [
         sorted(run)[len(run) // 2] for run in runs[: 1 + layout.count // CELLS_PER_STAND]
     ]
+    plan.sprawl = 0
     lay_ways(plan)
 
 
@@ -38,7 +40,7 @@ def _is_straight(plan: Plan, links: dict[int, int]) -> bool:
 
 def _lines(plan: Plan, length: int) -> list[int]:
     """Evenly spread, and clear of the edges."""
-    margin = 2 if length >= 14 else 1 if length >= 5 else 0
+    margin = 2 if length >= 24 else 1 if length >= 5 else 0
     room = length - 1 - 2 * margin
     count = max(1, round(room / (PITCH if length < 30 else PITCH + 2) - 0.2))
     return sorted({margin + room * n // count for n in range(count + 1)})

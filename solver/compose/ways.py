@@ -11,8 +11,6 @@ State = tuple[int, int]  # a cell, and the side by which it was entered
 NOWHERE = -1
 HASTE = 1.6  # the estimate of what is left counts this much, which keeps the search narrow
 EFFORT = 250  # states to try, for each cell of distance
-LARGE_SHARE = 0.75  # of the places where a large curve or junction fits
-LINED_SHARE = 0.4
 
 
 @dataclass(frozen=True)
@@ -133,54 +131,3 @@ def tidy(plan: Plan) -> None:
                     plan.links[other].pop(plan.layout.opposite(side), None)
                     waiting.append(other)
             waiting.append(cell)
-
-
-def lay_ways(plan: Plan) -> None:
-    """Large curves and junctions take the place of small ones where they fit."""
-    tidy(plan)
-    cells = [cell for cell in sorted(plan.links) if plan.links[cell]]
-    _lay_large(plan, cells)
-    linings = [plan.palette.kind("way", word) for word in plan.palette.groups("way")]
-    noise = plan.noise(5)
-    for cell in (cell for cell in cells if cell not in plan.taken):
-        tiles = plan.way(cell, plan.links[cell])
-        lined = linings and (plan.heights[cell] or noise[cell] < LINED_SHARE)
-        for wanted in (*(linings if lined else ()), plan.palette.unlined, tiles):
-            if plan.draft.claim({cell: tiles & wanted}):
-                break
-
-
-def _lay_large(plan: Plan, cells: Iterable[int]) -> None:
-    layout = plan.layout
-    ways = [tile for tile in plan.palette.large if tile[0][1].tile.kind == "way"]
-    ways = [tile for tile in ways if not tile[0][1].tile.ramp]
-    for cell in plan.shuffled(cells if ways else ()):
-        y, x = divmod(cell, layout.width)
-        for tile in plan.shuffled(ways) if cell not in plan.taken else ():
-            # The first of its cells that a way crosses goes here.
-            u, v = next(p.offset for _, p in tile if any(s.shape > 0 for s in p.sockets))
-            own = {layout.at(x - u + p.offset[0], y - v + p.offset[1]): (bit, p) for bit, p in tile}
-            fitting = all(
-                place != OUTSIDE
-                and place not in plan.taken
-                and plan.heights[place] == posed.variant.terrace
-                and all(
-                    s.shape < 0
-                    or (plan.links.get(place, {}).get(side, 0), plan.heights[place]) == s[:2]
-                    for side, s in enumerate(posed.sockets)
-                )
-                for place, (_, posed) in own.items()
-            )
-            if fitting and _is_one_way(plan, own) and plan.chance() < LARGE_SHARE:
-                if plan.take("way", {place: bit for place, (bit, _) in own.items()}):
-                    break
-
-
-def _is_one_way(plan: Plan, cells: Iterable[int]) -> bool:
-    """Whether the links inside these cells join all of them that have any."""
-    left = {cell for cell in cells if plan.links.get(cell)}
-    for cell in (joined := [left.pop()]):
-        fresh = left & {plan.layout.beside[cell][side] for side in plan.links[cell]}
-        left -= fresh
-        joined += fresh
-    return not left

@@ -16,14 +16,17 @@ PROBES = 3  # along each side of a cell
 FAINT = 0.05  # an alpha that cannot be seen
 
 
-def defects_of(level: Level, kit: Kit, airy: bool) -> list[Defect]:
+def assembly_of(level: Level, kit: Kit) -> Assembly:
+    return _of_pack(level, kit) if level.scenery else _of_tiles(level, kit)
+
+
+def defects_of(level: Level, assembly: Assembly, kit: Kit, airy: bool) -> list[Defect]:
     """Tiles that are bent to a surface are laid side by side, and only looked at one by one."""
     choice = sum(
         bool(t.settings.enabled and t.settings.weight and len(t.triangles)) for t in kit.tiles
     )
     topology = level.problem.topology
     bent = bool(topology and topology.sides == 4)
-    assembly = _of_pack(level, kit) if level.scenery else _of_tiles(level, kit)
     found = inspect(assembly, choice, airy or bent)
     return [defect for defect in found if not (bent and defect.kind == "collision")]
 
@@ -55,6 +58,7 @@ def _of_pack(level: Level, kit: Kit) -> Assembly:
         placed.pieces,
         TURN_MATRICES[placed.turns],
         placed.positions,
+        placed.cells,
         placed.wholes,
         placed.is_prop,
         held | _at_the_cut(placed.cells, level),
@@ -93,6 +97,7 @@ def _of_tiles(level: Level, kit: Kit) -> Assembly:
         shape_of[held],
         np.array(turns)[held],
         np.column_stack([plan, places[:, 2] * fit.size[2]]),
+        places,
         np.arange(len(held)),
         np.zeros(len(held), bool),
         (lows <= max(floor, 0) + 0.1 * fit.size[0]) | _at_the_cut(places, level),

@@ -19,6 +19,7 @@ from ..editing.repair import is_mending, solve_or_mend
 from ..learn.kit import Kit
 from ..learn.kit.pack import read_roles, read_themes
 from ..learn.kit.pack_rules import TERRACES, PackRules
+from ..learn.kit.tile import PackTile
 from ..model.errors import ImpossibleError, InputError, OutOfTimeError, listing
 from ..model.pairs import verdicts_of, with_verdicts
 from ..model.problem import Level, Problem
@@ -125,15 +126,19 @@ class _Composer:
             setting = rules.reading.setting if self.palette.networks("road") else "land"
             _PLANNERS[setting](plan)
         self.watch.tick()
-        self.scenery = Zoning(plan, settings.props).dress(rules.scenery, planned)
+        self.scenery = Zoning(plan, settings.props, planned).dress(rules.scenery)
         if planned:
             plan.finish()
         elif plan.draft.possible:
-            for domain in (self.palette.on[0], self.palette.level):
+            for domain in (self.palette.on[0], self.palette.where(_is_level)):
                 for cell in layout.cells:
                     plan.draft.claim({cell: domain})
         self.watch.tick()
         return plan
+
+
+def _is_level(tile: PackTile) -> bool:
+    return tile.terraces == {0} and tile.kind not in ("prop", "other")
 
 
 def _with_props(level: Level, rules: PackRules, settings: Settings, zoned: Scenery | None) -> Level:

@@ -1,17 +1,19 @@
 """Chooses how a kit is read, as tiles or as a pack, and tries the next guess after a fault."""
 
 import contextlib
+import math
 from dataclasses import asdict, replace
 
 from ..kit_levels import kit_level, kit_problems, rules_of
 from ..learn.cell import CellFit, fit_cell
 from ..learn.kit import Kit
 from ..learn.kit.pack import LOOSE, read_roles
-from ..model.errors import ImpossibleError, InputError
+from ..model.errors import ImpossibleError, InputError, listing
 from ..model.problem import Level, void_level
 from ..model.settings import Settings, TileSettings
+from ..model.tiles import AIR_NAME
 from ..search.watch import Watch
-from .assembly import defects_of
+from .mending import FEW, inspected
 from .pack_levels import pack_level, pack_problem, pack_rules
 
 TILES = -1  # the guess that every piece is a tile. From 0 up, guesses are those of a pack's cell
@@ -56,7 +58,7 @@ def guesses_of(kit: Kit, settings: Settings) -> list[int]:
     if chosen == "pack":
         return packs
     if reading.loose >= LOOSE:
-        return [*packs, TILES]
+        return [*packs, TILES] if reading.loose < 2 * LOOSE else packs
     return [TILES, *packs] if reading.loose else [TILES]
 
 
@@ -65,13 +67,30 @@ def inspected_level(kit: Kit, settings: Settings, watch: Watch) -> Level:
     kit, settings = corrected(kit, settings)
     first, *others = guesses_of(kit, settings)
     level = _level(kit, settings, watch, first)
-    for guess in others if level.defects else ():
+    if not level.defects or (first == TILES and _is_nearly_sound(level)):
+        return level  # a few stray tiles are no reason to take a kit apart
+    for guess in others:
         with contextlib.suppress(InputError, ImpossibleError):
             if not (other := _level(kit, settings, watch, guess)).defects:
-                note = f"The likeliest reading failed the inspection. {level.defects[0]['text']}"
-                note = note.partition(". Correct")[0].removesuffix(".") + ". The next was taken."
+                kinds = listing([defect["kind"] for defect in level.defects])
+                note = (
+                    f"Read as {_reading(level)}, the level failed the inspection ({kinds}). "
+                    f"So it was read as {_reading(other)}."
+                )
                 return replace(other, notes=(note, *other.notes))
     return level
+
+
+def _is_nearly_sound(level: Level) -> bool:
+    stray = [
+        d["count"] if d["kind"] in ("floating", "collision") else math.inf for d in level.defects
+    ]
+    return sum(stray) <= FEW * sum(n for name, n in level.tile_counts().items() if name != AIR_NAME)
+
+
+def _reading(level: Level) -> str:
+    kind = "a pack" if level.scenery else "a kit of tiles"
+    return f"{kind} with cells {level.recipe['cell']['size'][0]:g} wide"
 
 
 def _level(kit: Kit, settings: Settings, watch: Watch, guess: int) -> Level:
@@ -79,11 +98,9 @@ def _level(kit: Kit, settings: Settings, watch: Watch, guess: int) -> Level:
         level = kit_level(kit, settings, watch)
     else:
         level = pack_level(kit, settings, watch, guess)
-    found = {
-        "roles": {t.name: t.settings.role for t in kit.tiles if t.settings.role != "auto"},
-        "defects": [defect._asdict() for defect in defects_of(level, kit, settings.kit.floating)],
-    }
-    return replace(level, recipe={**level.recipe, **{k: v for k, v in found.items() if v}})
+    if roles := {t.name: t.settings.role for t in kit.tiles if t.settings.role != "auto"}:
+        level = replace(level, recipe={**level.recipe, "roles": roles})
+    return inspected(level, kit, settings.kit.floating, not (settings.base or watch.film))
 
 
 def likeliest_cell(kit: Kit, settings: Settings) -> CellFit:

@@ -29,17 +29,21 @@ class Shape(NamedTuple):
 
 
 class Defect(NamedTuple):
-    """`kind` is "floating", "hole", "collision", "invisible" or "empty". `pieces` are to blame."""
+    """`kind` is "floating", "hole", "collision", "invisible" or "empty". `pieces` are to blame.
+
+    Where taking some copies away would mend it, `copies` has their numbers.
+    """
 
     kind: str
     count: int
     pieces: tuple[str, ...]
     text: str
+    copies: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Assembly:
-    """Copies of shapes, each turned or mirrored by a 2x2 matrix and then moved.
+    """Copies of shapes, each turned or mirrored by a 2x2 matrix and then moved into its cell.
 
     The pieces of one tile or prop share a number in `wholes`. Those that are `loose` must stand
     on others, and those that are `held` rest on the world, or on a part that is not inspected.
@@ -51,6 +55,7 @@ class Assembly:
     numbers: Indexes
     turns: Floats
     positions: Floats
+    cells: Indexes
     wholes: Indexes
     loose: NDArray[np.bool_]
     held: NDArray[np.bool_]
@@ -167,6 +172,7 @@ def _floating(level: Assembly, pairs: Indexes) -> Iterator[Defect]:
             names,
             f"{len(floating):,} of {len(firm):,} pieces float in the air: {_names(names)}. Correct "
             "their roles or the cell size, or say that they are meant to float.",
+            tuple(floating.tolist()),
         )
 
 
@@ -223,6 +229,11 @@ def _collisions(level: Assembly, pairs: Indexes) -> Iterator[Defect]:
             names,
             f"Pieces run through each other in {count:,} place{'s' * (count > 1)}: "
             f"{_names(names)}. Correct their roles or the cell size.",
+            tuple(
+                np.where(level.loose[small] | ~level.loose[large], small, large)[:: PROBES**2][
+                    pierced
+                ].tolist()
+            ),
         )
 
 

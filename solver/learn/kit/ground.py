@@ -72,13 +72,15 @@ def plains_of(pieces: Sequence[Piece], roles: Mapping[str, str], sides: int) -> 
     for piece in laid:
         top = level_top(piece.views[0]) if piece.span == (1, 1) else None
         ground, words = roles[piece.name] == "ground", piece.words
-        if top is None or is_water(top[1:], words) or says(words, vocabulary.ROAD):
+        if top is None or is_water(top[1:], words):
             continue
         if ground or (_is_solid(piece) and not says(words, vocabulary.WALL | vocabulary.TOWER)):
             same = alike(ends[:, 1:], top[1:])
             score = same.sum() + (same & (abs(ends[:, 0] - top[0]) <= LEVEL)).sum()
             natural = says(words, {"grass", "plain", "empty", "lawn"})
             score *= (3 if natural else 1) * (1 if ground else 0.4) * 0.9 ** len(words)
+            score *= 0.2 if says(words, vocabulary.ROAD) else 1
+            score *= 1.4 if abs(top[0]) <= 0.1 else 1  # props were made to stand on it
             plain = Plain(piece, float(top[0]), float(piece.low[2]), tuple(top[1:].tolist()), sides)
             scored.append((float(score) - 1e-6 * len(piece.triangles), plain))
     scored.sort(key=lambda entry: -entry[0])

@@ -9,12 +9,14 @@ from ..kit_cache import cached
 from . import Kit
 from . import words as vocabulary
 from .ground import plains_of
+from .overlays import all_tiles
 from .props import PackProp, props_of
 from .roles import Role, roles_of
 from .sockets import Area, Network
 from .survey import Piece, survey
 from .themes import Themes
-from .tiles import Filler, PackTile, TileMaker
+from .tile import Filler, PackTile
+from .tiles import TileMaker
 from .votes import cell_guesses
 from .words import says
 
@@ -85,14 +87,14 @@ def read_themes(kit: Kit, settings: KitSettings, guess: int = 0) -> tuple[Theme,
             words, left_out = themes.chosen(number, plain.piece)
             rivals = [other for other in plains if other is not plain]
             maker = TileMaker(pieces, roles, plain, rivals, left_out)
-            props = props_of(pieces, roles, plain, left_out)
+            props = props_of(pieces, roles, plain, maker.step, left_out)
             found[plain, words] = Theme(
                 words,
-                tuple(maker.tiles(props)),
+                tuple(all_tiles(maker, props)),
                 tuple(props),
-                tuple(maker.networks),
-                tuple(maker.shapes.mirrors),
-                tuple(maker.areas),
+                tuple(maker.sides.networks),
+                tuple(maker.sides.mirrors),
+                tuple(maker.sides.areas),
                 maker.step,
                 maker.filler,
                 plain.slab,

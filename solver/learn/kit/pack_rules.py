@@ -22,7 +22,7 @@ from ..cell import CellFit
 from . import Kit
 from .pack import Reading, Theme
 from .sockets import CLOSED, Socket
-from .tiles import CLEARANCE, PackTile
+from .tile import CLEARANCE, PackTile
 
 TERRACES = 3
 BELOW, ABOVE = 0.3, 1.0  # a cell reaches so far under the lowest ground, and over the highest
@@ -30,7 +30,14 @@ ASKED = 1e-6  # the weight of a tile that should appear only where it is asked f
 SPARE = 0.35  # of the plainest tile's weight, shared by the others that fit in its place
 # By a way's open sides, beside plain ground at 1. Ramps and larger tiles weigh as the last.
 WAY_WEIGHTS = {"straight": 0.16, "bend": 0.03, "end": 0.002, "fork": 0.008, "rare": 0.0002}
-KIND_WEIGHTS = {"plain": 1.0, "decor": 0.05, "shore": 0.001, "area": 0.001, "cliff": 1e-4}
+KIND_WEIGHTS = {
+    "plain": 1.0,
+    "decor": 0.05,
+    "shore": 0.001,
+    "area": 0.001,
+    "cliff": 1e-4,
+    "viaduct": 1e-4,
+}
 INNER = -1
 
 
@@ -138,7 +145,10 @@ class PackRules:
     def _poses(self, tile: PackTile) -> Iterator[Posed]:
         number = self.theme.tiles.index(tile) if tile.span != (1, 1) else 0
         raised = self.terraces if tile.span == (1, 1) or tile.kind != "prop" else 1
-        for terrace in range(raised):
+        # A block that is deeper than plain ground would stick out under the lowest terrace.
+        depth = (self.theme.tiles[0].bottom - tile.bottom) / (self.theme.step or math.inf)
+        lowest = min(raised - 1, max(0, round(depth))) if tile.kind in ("plain", "decor") else 0
+        for terrace in range(lowest, raised):
             for turn in range(_turns(tile, self.sides)):
                 for part, own in enumerate(tile.sockets):
                     y, x = divmod(part, tile.span[0])
@@ -163,13 +173,12 @@ class PackRules:
     def _filling(self, posed: Posed) -> tuple[Placement, ...]:
         """Blocks from under the tile down to the lowest ground."""
         filler, height = self.theme.filler, posed.variant.terrace * self.theme.step
-        if not (filler and height):
+        floor = self.theme.tiles[0].bottom
+        if not filler:
             return ()
-        thin = self.theme.tiles[0].bottom > -CLEARANCE
-        top = height + posed.tile.bottom - CLEARANCE * thin
-        if posed.tile.bottom < self.theme.tiles[0].bottom - filler.thickness / 2:
-            top = height + self.theme.tiles[0].bottom  # a pier that reaches into the filling
-        count = math.ceil(height / filler.thickness - 0.01)
+        top = height + posed.tile.bottom
+        count = math.ceil((top - floor) / filler.thickness - 0.3)
+        top -= CLEARANCE * (floor > -CLEARANCE)
         return tuple(filler.placement.moved(z=top - n * filler.thickness) for n in range(count))
 
     @cached_property
@@ -197,12 +206,14 @@ class PackRules:
         for tile in self.theme.tiles:
             sockets = tile.sockets[0]
             pattern = min(repr(sockets[n:] + sockets[:n]) for n in range(self.sides))
-            rivals[tile.kind, tile.in_theme, tile.group, tile.span, pattern].append(tile)
+            rivals[tile.kind, tile.in_theme, tile.group, tile.is_large, pattern].append(tile)
         found = {}
         for tiles in rivals.values():
-            plainest = min(tiles, key=lambda t: (t is not self.theme.tiles[0], len(t.name)))
+            plainest = min(tiles, key=lambda tile: tile.detail)
             for tile in tiles:
                 share = 1 if tile is plainest or tile.kind == "decor" else SPARE / (len(tiles) - 1)
+                if tile.kind == "plain" and tile.bottom < plainest.bottom - 0.1:
+                    share = 3  # it saves a block of filling
                 usual = _usual_weight(tile) * share / _turns(tile, self.sides)
                 found[tile.name] = tile.weight * max(usual, ASKED)
         return found
@@ -218,8 +229,7 @@ class PackRules:
                 bare = tile.kind == "plain" or (tile.kind == "way" and not tile.wet)
                 tags.append(CLEAR if bare else SOLID)
             if tile.in_theme:
-                shapes = {s.shape for sockets in tile.sockets for s in sockets if s}
-                tags += [kinds[shape] for shape in shapes & kinds.keys() if tile.kind == "way"]
+                tags += sorted(kinds[shape] for shape in tile.shapes if tile.kind == "way")
                 tags += ["water"] * tile.wet + ["ramp"] * tile.ramp
                 tags += [tile.kind] * (tile.kind in ("plain", "cliff", "prop"))
                 tags += [tile.group] * (tile.kind in ("decor", "prop"))
@@ -238,11 +248,10 @@ def _usual_weight(tile: PackTile) -> float:
     if not tile.in_theme:
         return 0.0
     if tile.kind != "way":
-        return KIND_WEIGHTS.get(tile.kind, 0.0) * (1 if tile.span == (1, 1) else 0.001)
-    sockets = tile.sockets[0]
-    opened = [side for side, socket in enumerate(sockets) if socket and socket.shape]
-    if tile.span != (1, 1) or tile.group or any(s and s.first for s in sockets) or len(opened) > 3:
+        return KIND_WEIGHTS.get(tile.kind, 0.0) * (0.001 if tile.is_large else 1)
+    opened = sum(bool(socket and socket.shape) for socket in tile.sockets[0])
+    if tile.is_large or tile.group or tile.terraces != {0} or opened > 3:
         return WAY_WEIGHTS["rare"]
-    if len(opened) == 2:
-        return WAY_WEIGHTS["straight" if opened[1] - opened[0] == len(sockets) // 2 else "bend"]
-    return WAY_WEIGHTS["end" if len(opened) == 1 else "fork"]
+    if opened == 2:
+        return WAY_WEIGHTS["bend" if tile.straight() is None else "straight"]
+    return WAY_WEIGHTS["end" if opened == 1 else "fork"]

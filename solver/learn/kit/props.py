@@ -31,7 +31,10 @@ _KINDS = {
 
 
 class PackProp(NamedTuple):
-    """`kind` is one of _KINDS or "fence". One that is not `in_theme` appears only where asked."""
+    """`kind` is one of _KINDS , "fence", "gantry" or "ladder", which leans on a cliff.
+
+    One that is not `in_theme` appears only where asked.
+    """
 
     prop: Prop
     kind: str
@@ -47,7 +50,9 @@ def kind_of(piece: Piece) -> str:
         return "afloat"
     kind = next((kind for word in words for kind, own in _KINDS.items() if word in own), "")
     bulky = width >= BULKY and piece.size[:2].min() >= 0.35 and piece.size[2] >= 0.25
-    if kind in ("", "building"):
+    if kind == "crop" and piece.size[2] < 0.12:
+        return "thing"
+    if kind in ("", "building") or (kind == "thing" and piece.size[:2].min() > 0.8):
         return "building" if bulky or (kind and width >= 0.3) else "thing"
     if kind == "tree" and piece.size[2] < 0.2:
         return "plant"
@@ -55,7 +60,7 @@ def kind_of(piece: Piece) -> str:
 
 
 def props_of(
-    pieces: Sequence[Piece], roles: Mapping[str, str], plain: Plain, left_out: set[str]
+    pieces: Sequence[Piece], roles: Mapping[str, str], plain: Plain, step: float, left_out: set[str]
 ) -> list[PackProp]:
     found = []
 
@@ -68,12 +73,14 @@ def props_of(
     for piece in pieces:
         role = roles[piece.name]
         if role == "prop":
-            add([piece], kind_of(piece))
+            add([piece], "gantry" if _is_gantry(piece) else kind_of(piece))
         elif role == "wall" and _is_fence(piece):
             add([piece], "fence")
+        elif role == "fixture" and 0.7 * step < piece.size[2] < 1.1 * step and piece.low[2] < 0.02:
+            add([piece], "ladder")
         elif role == "block" and _is_knoll(piece, plain):
             add([piece], "hill")
-    for stack in _towers(pieces, roles):
+    for stack in (*_towers(pieces, roles), *_roofed(pieces, roles)):
         add(stack, "building", " + ".join(piece.name for piece in stack))
     return found
 
@@ -82,7 +89,29 @@ def _is_fence(piece: Piece) -> bool:
     width, length = sorted(piece.size[:2].tolist())
     side = 1 if piece.cell.sides == 4 else 3**-0.5
     named = says(piece.words, vocabulary.FENCE) and not says(piece.words, vocabulary.ROAD)
-    return named and width < 0.25 and 0.85 * side <= length <= 1.06 * side
+    return named and width < 0.35 and 0.85 * side <= length <= 1.06 * side
+
+
+def _is_gantry(piece: Piece) -> bool:
+    """Thin, as wide as a road, and on two feet with room for a car between them."""
+    axis = int(piece.size[:2].argmax())
+    points = piece.triangles.reshape(-1, 3)
+    along = (points[points[:, 2] < piece.low[2] + 0.3, axis] - piece.low[axis]) - piece.size[
+        axis
+    ] / 2
+    slim = piece.size[1 - axis] < 0.35 and 0.95 < piece.size[axis] < 2 and piece.size[2] > 0.45
+    return bool(slim and abs(along).min() > 0.38 and piece.fill[1 - axis] < 0.65)
+
+
+def _roofed(pieces: Sequence[Piece], roles: Mapping[str, str]) -> Iterator[list[Piece]]:
+    """A small roof on a flat-topped building whose name has a word in common with it."""
+    homes = [p for p in pieces if roles[p.name] == "prop" and kind_of(p) == "building" and p.fits]
+    roofs = [p for p in pieces if roles[p.name] == "roof" and not says(p.words, vocabulary.TOWER)]
+    for number, roof in enumerate(roofs):
+        own = set(roof.words) & vocabulary.BUILDING
+        wider = (p for p in homes if own & {*p.words} and (roof.size < 0.85 * p.size)[:2].all())
+        if flat := [p for p in wider if np.ptp(p.views[0].lines[:, 4:-4, 0]) < 0.02]:
+            yield [flat[number % len(flat)], roof]
 
 
 def _is_knoll(piece: Piece, plain: Plain) -> bool:
@@ -148,14 +177,18 @@ def _prop(name: str, stack: Sequence[Piece], kind: str) -> Prop:
 
 
 def _facing_turn(piece: Piece, kind: str) -> int:
-    """A fence runs along X. A lamp holds its arm, and a sign its face, towards -Y."""
+    """A fence or a gantry runs along X. A lamp holds its arm, and a sign its face, towards -Y."""
     if kind == "roadside":
         points = piece.triangles.reshape(-1, 3)
         foot = points[points[:, 2] <= piece.low[2] + FOOT * piece.size[2], :2]
         arm = (piece.low + piece.high)[:2] / 2 - (foot.min(axis=0) + foot.max(axis=0)) / 2
         if abs(arm).max() > 0.2 * piece.size[:2].max():
             return max((0, 3, 6, 9), key=lambda turn: float(arm @ WAYS[(9 - turn) % TURNS]))
-    return 3 if kind in ("fence", "roadside") and piece.size[1] > 1.5 * piece.size[0] else 0
+    return (
+        3
+        if kind in ("fence", "gantry", "ladder", "roadside") and piece.size[1] > 1.5 * piece.size[0]
+        else 0
+    )
 
 
 def _reach(points: Floats) -> tuple[float, ...]:

@@ -71,7 +71,7 @@ def _by_word(piece: Piece, word: str) -> tuple[str, str] | None:
         return "post", ""
     if says(later, vocabulary.STAIRS | vocabulary.ROOF) and word not in vocabulary.THING:
         return None
-    if word in vocabulary.WALL:
+    if word in vocabulary.WALL or (word in vocabulary.FENCE and width < 0.15):
         return _wall(piece, later)
     if word in vocabulary.BLOCK:
         return ("block", "") if length > 0.55 or word == "foundation" else None
@@ -86,7 +86,7 @@ def _by_word(piece: Piece, word: str) -> tuple[str, str] | None:
         if says(later, vocabulary.FOOT | vocabulary.STOREY):
             return "block", ", and it is a storey"
     if word in vocabulary.FIXTURE or (word in vocabulary.PROP and "mounted" in later):
-        return ("fixture", "") if width < 0.6 else None
+        return ("fixture", "") if width < 0.6 and not says(later, vocabulary.TOWER) else None
     if word in vocabulary.PROP and not says(later, {"hanging", "banner"} | vocabulary.BRIDGE):
         if word in vocabulary.CROP | vocabulary.BUILDING and piece.size[2] < 0.2 * length > 0.12:
             return "overlay", ", and it is flat"
@@ -114,7 +114,7 @@ def _ground(piece: Piece, word: str, later: tuple[str, ...]) -> tuple[str, str] 
     if length < 0.45 or not piece.fits:
         return None
     way = word in vocabulary.ROAD
-    if way and says(later, vocabulary.FENCE) and piece.cover < 0.4:
+    if way and says(later, vocabulary.FENCE | {"border", "kerb", "curb"}) and piece.cover < 0.4:
         return "overlay", ", and it only lines one"
     halves = piece.size[:2] * 2
     exact = piece.whole.all() or (

@@ -74,14 +74,15 @@ class Sides:
         self._open = {item.shape for item in (*self.networks, *self.areas)}
         for cell in single:
             self._join_bridge(cell)
+        self._join_roads([cell for cell in cells if says(cell.words, vocabulary.ROAD)])
 
-    def sockets(self, view: View, standing: bool = False) -> list[Socket | None]:
-        """None inside a large tile. What is `standing` on plain ground has only closed sides."""
+    def sockets(self, view: View) -> list[Socket | None]:
+        """None inside a large tile. A view of no cell that was given has only closed sides."""
         shapes = self._shapes.get(view) or dict.fromkeys(range(len(view.sides)), CLOSED)
         found: list[Socket | None] = [None] * len(view.sides)
         for side, shape in shapes.items():
             heights = np.nan_to_num(view.sides[side, :, 0])
-            if standing or self._is_closed(shape):
+            if self._is_closed(shape):
                 found[side] = Socket(CLOSED, self.terrace(heights[0]), self.terrace(heights[-1]))
             else:
                 found[side] = Socket(shape, *[self._terrace_of(view.sides[side])] * 2)
@@ -90,19 +91,14 @@ class Sides:
     def terrace(self, height: float) -> int:
         return round(float(height) / self.step) if self.step else 0
 
-    def is_at_home(self, shape: int, others: Sequence[Plain]) -> bool:
-        """False if its ends have the colour of other plain ground, and not that of this."""
-        return is_at_home(self._profiles[shape][[0, -1]], self.plain, others)
-
     def _terrace_of(self, profile: Floats) -> int:
         return self.terrace(np.nan_to_num(profile[[0, -1], 0]).min())
 
     def _number(self, profile: Floats) -> int:
         profile = profile - (self._terrace_of(profile) * self.step, 0, 0, 0)
         misses = _misses(self._profiles, profile)
-        misses = misses.sum(axis=1) + OUTLIERS * misses[:, [0, -1]].sum(axis=1) * misses[
-            :, [1, -2]
-        ].any(axis=1)
+        banks = misses[:, :2].all(axis=1) | misses[:, -2:].all(axis=1)  # one that is missing
+        misses = misses.sum(axis=1) + banks
         if misses.min() > OUTLIERS:
             self._profiles = np.concatenate([self._profiles, profile[None]])
             return len(misses)
@@ -124,13 +120,10 @@ class Sides:
     def _is_grazed(self, shape: int) -> bool:
         """Plain ground, but for a rock or a mound that touches the side."""
         profile = self._profiles[shape]
-        bare = ~_misses(self._profiles[0], profile) | alike(
-            profile[:, 1:], self._profiles[0, 0, 1:]
-        )
-        return bool(
-            bare[[0, -1]].all()
-            and ((bare & (profile[:, 0] > -LEVEL)) | (profile[:, 0] > LEVEL)).all()
-        )
+        bare = alike(profile[:, 1:], self._profiles[0, 0, 1:]) & (profile[:, 0] > -LEVEL)
+        low = (bare & (profile[:, 0] <= LEVEL))[[0, -1]].any()
+        touching = ~bare & (profile[:, 0] > LEVEL)
+        return bool(low and (bare | touching).all() and touching.sum() <= 4)
 
     def _is_closed(self, shape: int) -> bool:
         return shape not in self._open and (
@@ -199,27 +192,40 @@ class Sides:
                 found[shape] = Area(shape, "water" if is_water(top[1:], cell.words) else "clearing")
         return list(found.values())
 
+    def _strange(self, cell: Cell) -> list[int]:
+        """Its open sides that belong to no network or area."""
+        shapes = self._shapes[cell.view].items()
+        return [side for side, n in shapes if n not in self._open and not self._is_closed(n)]
+
     def _join_bridge(self, cell: Cell) -> None:
         """The deck of a bridge may differ from its road, in colour and by its railings."""
-        shapes = self._shapes[cell.view]
+        shapes, strange = self._shapes[cell.view], self._strange(cell)
         rivers = {network.shape for network in self.networks if network.kind == "river"}
         roads = [network.shape for network in self.networks if network.kind == "road"]
-        strange = [
-            side for side, n in shapes.items() if n not in self._open and not self._is_closed(n)
-        ]
-        if roads and rivers & set(shapes.values()) and len(strange) == 2:
-            deck = cell.view.sides[strange[0]]
-            heights = [abs(self._profiles[n][:, 0] - deck[:, 0]) <= 2 * LEVEL for n in roads]
-            homes = [
-                alike(self._profiles[n][0, 1:], cell.view.sides[strange[0] - 1, 0, 1:])
-                for n in roads
-            ]
-            merit, road = max(
-                (h.mean() + home, -n) for h, home, n in zip(heights, homes, roads, strict=True)
-            )
-            straight = strange[1] - strange[0] == len(shapes) // 2
-            if straight and (merit % 1 > 0.6 or says(cell.words, vocabulary.BRIDGE)):
-                shapes.update(dict.fromkeys(strange, -road))
+        across = len(strange) == 2 and strange[1] - strange[0] == len(shapes) // 2
+        if not (roads and across and rivers & set(shapes.values())):
+            return
+        deck, bank = cell.view.sides[strange[0]], cell.view.sides[strange[0] - 1, 0, 1:]
+        level = {n: (abs(self._profiles[n, :, 0] - deck[:, 0]) <= 2 * LEVEL).mean() for n in roads}
+        road = max(roads, key=lambda n: (alike(self._profiles[n, 0, 1:], bank), level[n]))
+        if level[road] > 0.6 or says(cell.words, vocabulary.BRIDGE):
+            shapes.update(dict.fromkeys(strange, road))
+
+    def _join_roads(self, cells: Sequence[Cell]) -> None:
+        """Two pieces of road meet if their lanes do, whatever lies to the left and right."""
+        known = [network.shape for network in self.networks if network.kind == "road"]
+        lanes = slice(SAMPLES * 5 // 16, SAMPLES * 11 // 16)
+        for cell in cells:
+            shapes = self._shapes[cell.view]
+            for side in (
+                side for side in self._strange(cell) if self.mirrors[shapes[side]] == shapes[side]
+            ):
+                own = self._profiles[shapes[side], lanes]
+                misses = _misses(self._profiles[known, lanes], own, 2 * LEVEL).sum(axis=1)
+                if misses.min(initial=SAMPLES) <= OUTLIERS:
+                    shapes[side] = known[int(misses.argmin())]
+                else:
+                    known.append(shapes[side])
 
 
 _STRAIGHT = frozenset({"straight"})
@@ -231,8 +237,8 @@ def is_at_home(samples: Floats, plain: Plain, others: Sequence[Plain]) -> bool:
     return bool(counts[0] >= max(counts))
 
 
-def _misses(known: Floats, profile: Floats) -> np.ndarray:
-    same = (abs(known[..., 0] - profile[:, 0]) <= LEVEL) & alike(known[..., 1:], profile[:, 1:])
+def _misses(known: Floats, profile: Floats, near: float = LEVEL) -> np.ndarray:
+    same = (abs(known[..., 0] - profile[:, 0]) <= near) & alike(known[..., 1:], profile[:, 1:])
     return ~(same | (np.isnan(known[..., 0]) & np.isnan(profile[:, 0])))
 
 

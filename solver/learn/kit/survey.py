@@ -63,12 +63,14 @@ class Piece:
         self.whole = (abs(cells - cells.round()) <= EXACT) & (cells > 0.5)
         spans = np.where(self.whole, cells.round(), np.ceil(cells - OVERHANG).clip(1))
         self.span = (int(spans[0]), int(spans[1]))
-        # A piece of whole cells shows where they are. Another keeps to its author's lattice.
+        # A piece of whole cells, or one that overhangs them evenly, shows where they are.
+        # Another keeps to its author's lattice.
         fitted = (low + high)[:2] / 2 - (spans - 1) / 2
         usual = np.divide(cell.middle, cell.width)
         steps = np.where(spans > 1, 0.5, 1)
         nearest = usual + ((fitted - usual) / steps * 0.98).round() * steps
-        first = np.where(self.whole, fitted, nearest)
+        even = abs(points.mean(axis=(0, 1)) - (low + high) / 2)[:2] < 0.01
+        first = np.where(self.whole | (even & (cells > spans)), fitted, nearest)
         shift = np.array([*-first, -cell.floor / cell.width]).round(6)
         self.triangles: Floats = points + shift
         self.low, self.high = low + shift, high + shift

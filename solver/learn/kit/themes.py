@@ -3,10 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from . import words as vocabulary
 from .survey import Piece
 from .words import says
 
+SAME_SIZE = 0.1
 LEAST_TWINS = 3  # pieces that exist in two themes, before a word counts as one
 
 
@@ -73,6 +76,14 @@ def _group(pieces: Sequence[Piece], words: frozenset[str]) -> _Group | None:
             twins.setdefault(rest, set()).add(own)
         return twins
 
-    paired = [word for own in twins_by(words).values() if len(own) > 1 for word in own]
+    sizes: dict[tuple[str, ...], list[Piece]] = {}
+    for piece in pieces:
+        sizes.setdefault(_split(piece, words)[0], []).append(piece)
+    paired = [
+        word
+        for rest, own in twins_by(words).items()
+        if len(own) > 1 and np.ptp([piece.size for piece in sizes[rest]], axis=0).max() <= SAME_SIZE
+        for word in own
+    ]
     options = sorted(word for word in set(paired) if paired.count(word) >= LEAST_TWINS)
     return _Group(tuple(options), twins_by(frozenset(options))) if len(options) > 1 else None

@@ -46,7 +46,9 @@ CROP = _set("crop wheat corn grain carrot pumpkin melon turnip cabbage farm fiel
 AFLOAT = _set("lily reed canoe boat ship raft buoy waterplant")
 BUILDING = (
     _set("building house home tent hut cabin castle church mill barn shop store stall market")
-    | _set("garage hangar module depot factory skyscraper office stand pit station temple crypt")
+    | _set(
+        "garage hangar module depot factory skyscraper office stand pad pit station temple crypt"
+    )
     | TOWER
 )
 ROADSIDE = _set("light lamp lantern sign traffic flag pylon billboard hydrant bench banner arrow")
@@ -101,7 +103,7 @@ def _parts(word: str) -> tuple[str, ...]:
     for stem in (word, word.removesuffix("s"), word.removesuffix("es")):
         if stem in _KNOWN:
             return (stem,)
-    for cut in range(3, len(word) - 3):
-        if (last := word[cut:].removesuffix("s")) in _KNOWN and len(last) > 3:
+    for cut in range(3, len(word) - 2):
+        if (last := word[cut:].removesuffix("s")) in _KNOWN and (len(last) > 3 or cut > 5):
             return word[:cut], last
     return (word,)

@@ -1,0 +1,83 @@
+"""Deals out a pack's props in families that look alike, so that a clump is of one species."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+
+import numpy as np
+
+from ..learn.kit.words import says, words_in
+from ..model.scenery import Scatter
+from .plan import Plan
+
+SPECIES = 0.16  # in sRGB, between the colours of trees in one wood
+# The share of a cell that one prop of a kind usually covers. Of larger ones there are fewer.
+USUAL_AREA = {"tree": 0.13, "plant": 0.04, "rock": 0.14, "thing": 0.09, "afloat": 0.06}
+COMMON = frozenset({"home", "house", "hut", "cabin"})  # a village has several of these
+COMMON_SHARE = 0.3
+Group = tuple[Scatter, ...]
+
+
+class Families:
+    def __init__(self, plan: Plan, factor: float) -> None:
+        self.plan, self.factor, self.props = plan, factor, plan.palette.theme.props
+        large = {own.tile.name for own in plan.palette.large}
+        self._kinds: dict[str, list[int]] = {}
+        for number, item in enumerate(self.props):
+            if item.in_theme and item.weight and item.prop.name not in large:
+                self._kinds.setdefault(item.kind, []).append(number)
+        self._leaders = {kind: self._deck(own) for kind, own in self._kinds.items()}
+        self._ranked: dict[int, list[int]] = {}
+
+    def count(self, kind: str) -> int:
+        return len(self._kinds.get(kind, ()))
+
+    def scatter(self, kind: str, count: int, amount: float, layout: str = "loose") -> Group:
+        """Of up to so many props of the next family. Empty if the pack has none of the kind."""
+        if not (self.count(kind) and self.factor):
+            return ()
+        family = self._family(kind)[:count]
+        area = np.mean([np.mean(self.props[n].prop.outline) ** 2 * np.pi for n in family])
+        amount *= min(1.0, USUAL_AREA.get(kind, np.inf) / (float(area) or 1))
+        if kind in ("tree", "plant"):  # the same few, over and over, would tire the eye
+            amount *= min(1.0, 0.4 + self.count(kind) / 12)
+        weights = [self.props[number].weight for number in family]
+        shares = (round(weight / max(min(weights), max(weights) / 8)) or 1 for weight in weights)
+        props = tuple(n for n, share in zip(family, shares, strict=True) for _ in range(share))
+        many = self.factor if layout in ("loose", "afloat") else min(self.factor, 1 / amount)
+        return (Scatter(props, round(amount * many, 3), layout),)
+
+    def buildings(self, alike: bool) -> Iterator[int]:
+        """For one village: all different but for its houses, or else one family."""
+        own, plan = self._kinds["building"], self.plan
+        common = [n for n in own if says(words_in(self.props[n].prop.name), COMMON)]
+        family = self._family("building")[:3] if alike else []
+        while True:
+            usual = family or (common if plan.chance() < COMMON_SHARE else [])
+            yield plan.pick(usual) if usual else next(self._leaders["building"])
+
+    def _deck(self, numbers: Sequence[int]) -> Iterator[int]:
+        """Endless, and each once before any comes again. Heavier ones are in it more often."""
+        unit = max(1.0, max(self.props[number].weight for number in numbers) / 8)
+        copies = [
+            number
+            for number in numbers
+            for _ in range(int(self.props[number].weight / unit + self.plan.chance()))
+        ]
+        return cycle(self.plan.shuffled(copies or numbers))
+
+    def _family(self, kind: str) -> list[int]:
+        """The next of a kind, and then those that are most like it in name and colour."""
+        first = next(self._leaders[kind])
+        if first not in self._ranked:
+            leader, distances = self.props[first], {}
+            words = set(words_in(leader.prop.name))
+            for number in self._kinds[kind]:
+                own = set(words_in(self.props[number].prop.name))
+                colour = math.dist(self.props[number].colour, leader.colour)
+                if kind != "tree" or colour <= SPECIES:
+                    distances[number] = round(
+                        len(own ^ words) / (len(own | words) or 1) + colour, 6
+                    )
+            self._ranked[first] = sorted(distances, key=lambda n: (n != first, distances[n]))
+        return self._ranked[first]
