@@ -80,7 +80,7 @@ def _is_plain(item: Any, root: Object) -> bool:
     mesh = item.data
     return not mesh or (
         item.type == "MESH"
-        and not (mesh.color_attributes or mesh.shape_keys or mesh.keys())
+        and not (mesh.color_attributes or mesh.shape_keys or custom_properties(mesh))
         and len(mesh.uv_layers) <= 1
         and all(slot.link == "DATA" for slot in item.material_slots)
     )
