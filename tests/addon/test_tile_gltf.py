@@ -11,18 +11,15 @@ from solids import box
 from tilewright.addon.kit_files import load_collection
 from tilewright.addon.scene import tile_gltf
 from tilewright.addon.scene.parts import read_looks
-from tilewright.addon.scene.prototypes import _Maker
+from tilewright.addon.scene.prototypes import _Maker, prototype_roots
 from tilewright.addon.scene.tiles import find_tiles
-from tilewright.solver.formats.gltf import TILE_NUMBER
 
 
 def prototypes(tiles):
-    maker, roots = _Maker(), []
-    for number, look in enumerate(read_looks(tiles).values()):
-        mirror = Matrix.Diagonal((-1 if number % 2 else 1, 1, 1, 1))
-        roots.append(maker.tile(look, mirror, bpy.data.collections.new(f"{number:05}")))
-        roots[-1][TILE_NUMBER] = number
-    return roots
+    maker, library = _Maker(), bpy.data.collections.new("Tiles")
+    for number, (name, look) in enumerate(read_looks(tiles).items()):
+        maker.add(library, name, look, Matrix.Diagonal((-1 if number % 2 else 1, 1, 1, 1)))
+    return list(prototype_roots(library).values())
 
 
 def described(gltf, node):
