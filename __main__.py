@@ -1,5 +1,6 @@
 """The `tilewright` command."""
 
+import gc
 import os
 import sys
 
@@ -7,6 +8,7 @@ import sys
 def run() -> None:
     # Our matrices are small, so a pool of threads would only slow numpy's start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(200_000, 20, 20)  # a run is short, and makes few cycles
     try:
         from .addon.cli.main import main
 

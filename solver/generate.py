@@ -40,6 +40,7 @@ def generate(
     started = time.perf_counter()
     watch = Watch(settings.timeout, progress, pool, checkpoint, film)
     level = _grown(source, settings, watch) if settings.base else _level(source, settings, watch)
+    level = watch.noted(level)
     if film:
         film.end(level)
     slow = settings.engine == "auto" and not load_library()

@@ -114,7 +114,9 @@ def stage_of(strip: Filmstrip, looks: Looks, columns: int, name: str) -> Stage:
     held = np.array([_filled(track.cells) for track in tracks]).reshape(len(tracks), -1, 3)
     positions = held @ placing.steps.T + placing.offsets[tiles][:, None]
     turns = np.zeros(len(tracks), np.int32)
-    pieces = Instances.turned(placing.numbers[tiles], turns, held[:, 0].astype(np.int32), positions[:, 0])
+    pieces = Instances.turned(
+        placing.numbers[tiles], turns, held[:, 0].astype(np.int32), positions[:, 0]
+    )
     shown = np.array([[cell is not None for cell in track.cells] for track in tracks])
     return Stage(library, drawing, size, pieces, positions, shown)
 

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+import bpy
 import numpy as np
 from bpy.types import Image, Material
 from numpy.typing import NDArray
@@ -23,7 +24,8 @@ class Paint(NamedTuple):
 
 
 def paint_of(material: Material | None) -> Paint:
-    tree: Any = material and material.node_tree
+    plain = material and bpy.app.version < (5, 0) and not material.use_nodes
+    tree: Any = material and not plain and material.node_tree
     nodes = tree.nodes if tree else ()
     shader = next((node for node in nodes if "Base Color" in node.inputs), None) or next(
         (node for node in nodes if node.type in ("BSDF_DIFFUSE", "EMISSION")), None

@@ -39,7 +39,7 @@ from .puzzle.properties import TilewrightPuzzle
 from .status import STATUS
 from .tileset.properties import TilewrightKit, TilewrightPair, TilewrightTile
 
-VERSION = 1
+VERSION = 2  # added roles and plans, and an angle for each instance
 _MODES = (
     ("level", "Level", "A level from a kit or from examples"),
     ("filmstrip", "Filmstrip", "A puzzle level with its solution, from playthroughs"),
@@ -97,6 +97,7 @@ class TilewrightSettings(PropertyGroup):
             size={"default": (16, 16, 0), "max": limits.SIDE, "soft_max": 256},
             seed={"soft_min": 0},
             block={"subtype": "XYZ", "soft_max": 128},
+            props={"soft_max": 3.0, "step": 10},
             timeout={"unit": "TIME_ABSOLUTE", "precision": 0, "step": 100},
         ),
         "surface": PointerProperty(

@@ -36,6 +36,7 @@ class Status:
     film: tuple[Film, Art, Level] | None = None
     live: Any = None  # a picture of the search, and the matrix of its plan
     features: dict[str, float] = field(default_factory=dict)  # of the latest puzzles
+    imported: tuple[str, ...] = ()  # the notes on a pack, which go with its first level
     stale: bool = False
 
     def say(self, *lines: tuple[str, str]) -> None:

@@ -56,7 +56,7 @@ def _add_lakes(plan: Plan) -> set[int]:
         bank = layout.grown(ring) - core - ring
         wishes = dict.fromkeys(sorted(core), water) | dict.fromkeys(sorted(ring), shore)
         apart = found.isdisjoint(layout.grown(bank, 2))
-        closed = {cell: palette.closed for cell in sorted(bank)}
+        closed = dict.fromkeys(sorted(bank), palette.closed)
         if len(core) > 2 and apart and plan.draft.claim(wishes | closed):
             plan.taken |= {
                 cell: "water" for cell in wishes if not plan.draft.allows(cell, palette.plain)

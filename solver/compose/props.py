@@ -49,6 +49,17 @@ def scattered(level: Level, kept: Mapping[int, Sequence[PlacedProp]]) -> Scenery
     return replace(level.scenery, placed=placed, under=tuple(scatterer.held))
 
 
+def with_locked_props(level: Level, earlier: Level) -> Level:
+    """A new level whose locked cells have the props that they had in the earlier one."""
+    old, new, width = earlier.scenery, level.scenery, level.size[0]
+    if not (old and new and old.props == new.props and earlier.size == level.size):
+        return level
+    locks = (mark for mark in level.problem.marks if mark.kind == "lock")
+    cells = sorted({y * width + x for mark in locks for x, y, _ in mark.cells})
+    kept = dict(zip(cells, props_of(earlier, cells), strict=True))
+    return replace(level, scenery=scattered(level, kept))
+
+
 def props_of(level: Level, cells: Iterable[int]) -> Iterator[Sequence[PlacedProp]]:
     """Those of each cell, as the level now stands: none on a path, and none that is banned there.
 

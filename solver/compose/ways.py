@@ -1,7 +1,6 @@
 """Routes roads and rivers over the tiles that a pack has, and claims their cells."""
 
 import heapq
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 from .layout import OUTSIDE
@@ -122,7 +121,7 @@ def tidy(plan: Plan) -> None:
     while waiting:
         links = plan.links[cell := waiting.pop()]
         inner = [side for side in links if plan.layout.beside[cell][side] != OUTSIDE]
-        if links and not (inner and plan.way(cell, links)):
+        if links and cell not in plan.taken and not (inner and plan.way(cell, links)):
             # A bridge that has lost its road is a river again.
             lone = [side for side in links if list(links.values()).count(links[side]) == 1]
             for side in lone or list(links)[-1:]:

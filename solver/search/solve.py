@@ -23,7 +23,7 @@ def solve(problem: Problem, settings: Settings, watch: Watch | None = None) -> L
     if problem.topology:
         from ..graphs.solve import solve_graph
 
-        return watch.noted(solve_graph(problem, settings, watch))
+        return solve_graph(problem, settings, watch)
     search = Search.of(problem, settings, watch)
     try:
         empty = search.settle()
@@ -42,7 +42,7 @@ def solve(problem: Problem, settings: Settings, watch: Watch | None = None) -> L
     del search  # its memory serves the verifier
     level = Level(problem, cells.reshape(problem.grid.shape))
     verify(level)
-    return watch.noted(level)
+    return level
 
 
 def possible_variants(problem: Problem, settings: Settings) -> list[int]:

@@ -20,6 +20,7 @@ class TILEWRIGHT_PT_analysis(Sidebar, Panel):
             return
         for line in STATUS.analysis.lines():
             paragraph(layout, context, line)
-        layout.template_icon(icon_value=previews.icon(TACCL_PICTURE), scale=8)
+        if any(STATUS.analysis.block):
+            layout.template_icon(icon_value=previews.icon(TACCL_PICTURE), scale=8)
         if STATUS.analysis.suggested_block != STATUS.analysis.block:
             layout.operator("tilewright.use_block_size")

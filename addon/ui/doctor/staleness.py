@@ -1,6 +1,7 @@
 """Notices when the tiles that a level was made from have been edited."""
 
 import hashlib
+import re
 from typing import Any
 
 import bpy
@@ -16,6 +17,8 @@ from ..status import STATUS, redraw
 DIGEST_KEY = f"{PREFIX}digest"
 DELAY = 0.4
 _PLAIN = ("BOOLEAN", "INT", "FLOAT", "ENUM")
+# Settings that came after version 1 count only once they are changed, so its levels stay fresh.
+_LATER_DEFAULTS = re.compile(r", (role|pieces)='auto'|, (floats|floating)=False")
 _VIEW_ONLY = ("show_expanded", "is_active", "execution_time", "persistent_uid")
 
 
@@ -26,7 +29,8 @@ def source_digest(scene: Any) -> str:
     objects = list(kit.collection.all_objects) if kit else []
     if kit:
         own = [(entry.name, _plain(entry)) for entry in kit.tiles]
-        digest.update(ascii((own, kit.settings(), kit.active_pairs())).encode())
+        text = ascii((own, kit.settings(), kit.active_pairs()))
+        digest.update(_LATER_DEFAULTS.sub("", text).encode())
     for entry in settings.learning.examples if settings.source == "examples" else ():
         if entry.enabled and entry.kind in ("collection", "object") and (holder := entry.example()):
             objects += holder.all_objects if entry.kind == "collection" else [holder]

@@ -1,5 +1,6 @@
 """One run from the panels: from the scene's settings to what it shows."""
 
+import contextlib
 import math
 from dataclasses import replace
 from typing import Any
@@ -8,6 +9,7 @@ import bpy
 import numpy as np
 from bpy.types import Scene
 
+from ....solver.compose.props import with_locked_props
 from ....solver.formats.film_pictures import Plan
 from ....solver.generate import blank_level
 from ....solver.learn.cell import CellFit
@@ -128,6 +130,9 @@ class Run(Task):
         chosen = scene_settings(self._scene())
         if "cell" in level.recipe and (kit := chosen.kit_of(chosen.collection)):
             kit.show(CellFit(**level.recipe["cell"]))
+        if level.scenery and chosen.level and any(m.kind == "lock" for m in level.problem.marks):
+            with contextlib.suppress(InputError):
+                level = with_locked_props(level, stored_level(chosen.level))
         chosen.level = self._add(level, chosen.form, chosen.level)
         chosen.level[DIGEST_KEY], STATUS.stale = self.digest, False
         if chosen.partial:
@@ -136,8 +141,15 @@ class Run(Task):
             size = size_text(level.size)
         else:
             size = f"{level.size[0]:,} quads"
-        done = f"{size}, verified, in {level.solve_seconds:.2f} s"
-        STATUS.say((done, "CHECKMARK"), *self._notes(level))
+        verdict = "but it fails the inspection" if level.defects else "verified"
+        done = f"{size}, {verdict}, in {level.solve_seconds:.2f} s"
+        imported, STATUS.imported = STATUS.imported, ()
+        STATUS.say(
+            (done, "ERROR" if level.defects else "CHECKMARK"),
+            *((defect["text"], "ERROR") for defect in level.defects),
+            *((note, "INFO") for note in imported),
+            *self._notes(level),
+        )
 
     def _add_partial(self, level: Level) -> Any:
         chosen = scene_settings(self._scene())

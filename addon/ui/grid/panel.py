@@ -2,7 +2,7 @@
 
 from bpy.types import Context, Panel
 
-from ..common import Sidebar
+from ..common import Sidebar, shown_kit
 
 
 class TILEWRIGHT_PT_grid(Sidebar, Panel):
@@ -11,12 +11,16 @@ class TILEWRIGHT_PT_grid(Sidebar, Panel):
     def draw(self, context: Context) -> None:
         layout, settings = self.begin(context)
         column = layout.column(align=True)
-        layers = "Layers" if settings.size[2] else "Layers (Auto)"
+        is_pack = bool((kit := shown_kit(context)) and kit.is_pack and not settings.is_on_surface())
+        layers = ("Terraces" if is_pack else "Layers") + " (Auto)" * (not settings.size[2])
         for index, label in enumerate(("Width", "Depth", layers)):
             if index == 2 or not settings.is_on_surface():
                 column.prop(settings, "size", index=index, text=label)
         layout.prop(settings, "seed")
-        if settings.source == "collection":
+        if is_pack:
+            layout.prop(settings, "plan")
+            layout.prop(settings, "props")
+        elif settings.source == "collection":
             row = layout.row(align=True)
             row.prop(settings, "surface")
             row.operator_menu_enum("tilewright.add_surface", "shape", text="", icon="ADD")

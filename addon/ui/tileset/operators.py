@@ -1,7 +1,7 @@
 """Bringing a kit into the scene."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import bpy
 from bpy.props import StringProperty
@@ -34,6 +34,12 @@ def add_pack(scene: Scene, path: Path) -> tuple[str, ...]:
         _name_tiles(pack)
         scene.collection.children.link(pack.collection)
     _use(scene, pack.collection)
+    if (
+        scene_settings(scene).kit_of(pack.collection).is_pack
+    ):  # hundreds of pieces would hide the level
+        pack.collection.hide_render = True
+        for layer in scene.view_layers:
+            layer.layer_collection.children[pack.collection.name].hide_viewport = True
     return pack.notes
 
 
@@ -55,6 +61,14 @@ def _use(scene: Scene, collection: Collection) -> None:
 def add_town(scene: Scene) -> None:
     add_kit(scene, bundled_sets()["town"])
     scene_settings(scene).collection.name = "Town Kit"
+
+
+def _generate() -> None:
+    """As a click on Generate would, once the file browser has closed."""
+    operators, manager = cast(Any, bpy.ops), cast(Any, bpy.context.window_manager)
+    with bpy.context.temp_override(window=manager.windows[0]):
+        if operators.tilewright.generate.poll():
+            operators.tilewright.generate("INVOKE_DEFAULT", True)
 
 
 class TILEWRIGHT_OT_load_town(InObjectMode, Operator):
@@ -114,6 +128,9 @@ class TILEWRIGHT_OT_import_kit(InObjectMode, Operator):
         notes = add_pack(context.scene, resolve_source(path)[0])
         STATUS.say((notes[0], "CHECKMARK"), *((note, "INFO") for note in notes[1:]))
         self.report({"INFO"}, notes[0])
+        if self.options.is_invoke and not scene_settings(context.scene).level:
+            STATUS.imported = notes
+            bpy.app.timers.register(_generate, first_interval=0.1)
         return {"FINISHED"}
 
 

@@ -20,6 +20,14 @@ class TILEWRIGHT_UL_tiles(Rows, UIList):
         split.prop(item, "weight", text="", emboss=False)
 
 
+class TILEWRIGHT_UL_roles(Rows, UIList):
+    def draw_row(self, layout: UILayout, item: Any) -> None:
+        layout.use_property_split = False
+        split = layout.split(factor=0.62, align=True)
+        split.label(text=item.name, translate=False)
+        split.prop(item, "shown_role", text="", icon="NONE" if item.role == "auto" else "PINNED")
+
+
 class TILEWRIGHT_PT_tileset(Sidebar, Panel):
     bl_label = "Tile Set"
 
@@ -56,6 +64,29 @@ class _KitPanel(Sidebar):
         return shown_tile(context) is not None
 
 
+class TILEWRIGHT_PT_roles(_KitPanel, Panel):
+    bl_label = "Roles"
+
+    @classmethod
+    def shows(cls, context: Context) -> bool:
+        return super().shows(context) and shown_kit(context).is_pack
+
+    def draw(self, context: Any) -> None:
+        layout, _ = self.begin(context)
+        kit, item = shown_kit(context), context.active_object
+        layout.template_list("TILEWRIGHT_UL_roles", "", kit, "tiles", kit, "active", rows=4)
+        # A piece that is selected in the level comes before the one in the list.
+        names = (
+            own.get("tile") for own in (item, item and item.parent) if own and item.select_get()
+        )
+        tile = next((kit.tiles[n] for n in names if isinstance(n, str) and n in kit.tiles), None)
+        if tile:
+            layout.prop(tile, "shown_role", text=tile.name, translate=False)
+        tile = tile or shown_tile(context)
+        reason = tile.reason if tile.role == "auto" else "You chose its role."
+        paragraph(layout, context, f"{tile.name}: {reason}")
+
+
 class TILEWRIGHT_PT_cell(_KitPanel, Panel):
     bl_label = "Cell"
     bl_options = {"DEFAULT_CLOSED"}
@@ -68,6 +99,11 @@ class TILEWRIGHT_PT_cell(_KitPanel, Panel):
         column.enabled = not kit.guess_size
         column.prop(kit, "found_size" if kit.guess_size else "cell_size", text=" ")
         layout.prop(kit, "shape", text="Shape")
+        layout.prop(kit, "pieces")
+        layout.prop(kit, "floating")
+        if kit.is_pack:
+            paragraph(layout, context, kit.guesses)
+            return
         layout.prop(kit, "origin")
         if kit.origin == "auto":
             split = layout.split(factor=0.4)
@@ -86,13 +122,17 @@ class TILEWRIGHT_PT_tiles(_KitPanel, Panel):
         layout.template_list("TILEWRIGHT_UL_tiles", "", kit, "tiles", kit, "active", rows=6)
         column = layout.column()
         column.active = tile.enabled
-        for key in ("weight", "turn", "mirror", "tags"):
+        for key in ("weight", "turn", *["mirror"] * (not kit.is_pack), "floats", "tags"):
             column.prop(tile, key)
 
 
 class TILEWRIGHT_PT_sides(_KitPanel, Panel):
     bl_label = "Sides"
     bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def shows(cls, context: Context) -> bool:
+        return super().shows(context) and not shown_kit(context).is_pack
 
     def draw(self, context: Context) -> None:
         layout: Any = self.begin(context)[0]

@@ -13,17 +13,20 @@ from bpy.props import (
 )
 from bpy.types import Collection, Context, Object, PropertyGroup
 
-from ....solver.learn.cell import CellFit, fit_cell
+from ....solver.doctor.diagnosis import guess_lines, guesses_for, pieces_of
+from ....solver.learn.cell import CellFit
+from ....solver.learn.kit import Kit
 from ....solver.model.errors import InputError
 from ....solver.model.grid import DIRECTIONS
 from ....solver.model.options import options_of
 from ....solver.model.pairs import Pair
-from ....solver.model.settings import SOCKET_NAMES, KitSettings, TileSettings
+from ....solver.model.settings import SOCKET_NAMES, KitSettings, Settings, TileSettings
 from ....solver.model.tiles import AIR_NAME
+from ....solver.pipeline.readings import likeliest_cell
 from ...scene.parts import kit_of, read_looks
 from ...scene.scratch import scratch_data
 from ...scene.tiles import SceneTile, find_tiles
-from ..options import properties_of, values_of
+from ..options import properties_of, property_of, values_of
 
 _SOCKET_HELP = (
     "Sides with the same socket meet, whatever their shape. A name that ends in < meets the same "
@@ -33,11 +36,26 @@ _ORIGINS = {key: label for key, (label, _) in options_of(KitSettings)["origin"].
 _ORIGINS |= {"bounds": "Scattered", "offset": "Off Centre"}
 
 
+_ROLES = options_of(TileSettings)["role"].choices
+_PLACES = {role: number for number, role in enumerate(_ROLES)}
+
+
+def _shown_role(tile: Any) -> int:
+    return _PLACES.get(tile.role if tile.role != "auto" else tile.found_role, 0)
+
+
+def _set_role(tile: Any, number: int) -> None:
+    tile.role = list(_ROLES)[number]
+
+
 class TilewrightTile(PropertyGroup):
     __annotations__ = {
         "object": PointerProperty(type=Object),
         "collection": PointerProperty(type=Collection),
         **properties_of(TileSettings, weight={"soft_max": 100.0, "step": 10}),
+        "found_role": StringProperty(),
+        "reason": StringProperty(),
+        "shown_role": property_of(options_of(TileSettings)["role"], get=_shown_role, set=_set_role),
         "tags": StringProperty(
             name="Tags",
             description="Groups that a brush can ask for, with commas between them. Each word of "
@@ -105,6 +123,7 @@ class TilewrightKit(PropertyGroup):
             cell_size={"subtype": "XYZ_LENGTH"},
             origin={"update": _guess_again},
             shape={"update": _guess_again},
+            pieces={"update": _guess_again},
         ),
         "guess_size": BoolProperty(
             name="Guess",
@@ -118,6 +137,8 @@ class TilewrightKit(PropertyGroup):
         ),
         "found_corner": FloatVectorProperty(),
         "found_origin": StringProperty(),
+        "is_pack": BoolProperty(),
+        "guesses": StringProperty(),
         "problem": StringProperty(),
     }
 
@@ -172,14 +193,25 @@ class TilewrightKit(PropertyGroup):
         return tiles
 
     def refresh(self: Any) -> None:
-        """List the tiles and guess the cell. A fault is kept for the panel to show."""
+        """List the tiles, and guess the cell and the roles. A fault is kept for the panel to show."""
         try:
             tiles = self.list_tiles()
             with scratch_data():
                 kit = kit_of(f"'{self.collection.name}'", tiles, read_looks(tiles))
-            self.show(fit_cell(kit, self.settings()))
+            settings = Settings(kit=self.settings())
+            self.show(likeliest_cell(kit, settings))
+            self._show_roles(kit, settings)
         except InputError as error:
             self.problem = str(error)
+
+    def _show_roles(self: Any, kit: Kit, settings: Settings) -> None:
+        guesses = guesses_for(kit, settings)
+        self.is_pack = guesses["pieces"] == "pack"
+        roles = {role.name: role for role in pieces_of(kit, settings)} if self.is_pack else {}
+        self.guesses = " ".join(guess_lines(guesses, [role.role for role in roles.values()]))
+        for entry in self.tiles:
+            if entry.name in roles and entry.role == "auto":
+                _, entry.found_role, entry.reason = roles[entry.name]
 
     def show(self: Any, fit: CellFit) -> None:
         self.found_size, self.found_corner = fit.size, fit.corner
