@@ -12,7 +12,7 @@ from .plan import Plan
 
 SPECIES = 0.16  # in sRGB, between the colours of trees in one wood
 # The share of a cell that one prop of a kind usually covers. Of larger ones there are fewer.
-USUAL_AREA = {"tree": 0.13, "plant": 0.04, "rock": 0.14, "thing": 0.09, "afloat": 0.06}
+USUAL_AREA = {"tree": 0.13, "plant": 0.05, "rock": 0.14, "thing": 0.12, "afloat": 0.06}
 COMMON = frozenset({"home", "house", "hut", "cabin"})  # a village has several of these
 COMMON_SHARE = 0.3
 Group = tuple[Scatter, ...]
@@ -32,6 +32,11 @@ class Families:
     def count(self, kind: str) -> int:
         return len(self._kinds.get(kind, ()))
 
+    def are_bulky(self, kind: str) -> bool:
+        """Whether most fill their cells, and so would touch each other."""
+        reaches = [min(self.props[n].prop.outline) for n in self._kinds.get(kind, ())]
+        return bool(reaches and np.median(reaches) > 0.42)
+
     def scatter(self, kind: str, count: int, amount: float, layout: str = "loose") -> Group:
         """Of up to so many props of the next family. Empty if the pack has none of the kind."""
         if not (self.count(kind) and self.factor):
@@ -40,7 +45,7 @@ class Families:
         area = np.mean([np.mean(self.props[n].prop.outline) ** 2 * np.pi for n in family])
         amount *= min(1.0, USUAL_AREA.get(kind, np.inf) / (float(area) or 1))
         if kind in ("tree", "plant"):  # the same few, over and over, would tire the eye
-            amount *= min(1.0, 0.4 + self.count(kind) / 12)
+            amount *= min(1.0, 0.55 + self.count(kind) / 16)
         weights = [self.props[number].weight for number in family]
         shares = (round(weight / max(min(weights), max(weights) / 8)) or 1 for weight in weights)
         props = tuple(n for n, share in zip(family, shares, strict=True) for _ in range(share))

@@ -262,7 +262,7 @@ class Scatterer:
         return False
 
     def _heeded(self, kinds: Sequence[str]) -> list[tuple[np.ndarray, set[int]]]:
-        """For each of the user's constraints of these kinds: its cells, and the props it keeps out."""
+        """For each constraint of these kinds: its cells, and the props that it keeps out."""
         locks = {mark.label for mark in self.problem.marks if mark.kind == "lock"}
         found = []
         for constraint in self.problem.constraints:

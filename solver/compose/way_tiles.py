@@ -1,4 +1,4 @@
-"""Claims the cells of routed roads and rivers, with wide curves, viaducts and kerbs where they fit."""
+"""Claims the cells of roads and rivers, with wide curves, viaducts and kerbs where they fit."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -9,7 +9,7 @@ from .palette import LargeTile
 from .plan import Plan
 from .ways import tidy
 
-CURVE_SHARE, STRAIGHT_SHARE = 0.85, 0.22  # of the places where a large tile fits
+CURVE_SHARE, STRAIGHT_SHARE = 0.85, 0.13  # of the places where a large tile fits
 LINED_SHARE = 0.4
 CELLS_PER_VIADUCT = 36
 CELLS_PER_LANDMARK = 200  # of road, such as a starting line

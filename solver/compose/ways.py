@@ -14,7 +14,7 @@ EFFORT = 250  # states to try, for each cell of distance
 
 @dataclass(frozen=True)
 class Style:
-    """What a turn costs, and how much the going varies. A `lone` way joins no other of its shape."""
+    """What a turn costs, and how much the going varies. A `lone` way joins none of its shape."""
 
     turn: float
     roughness: float

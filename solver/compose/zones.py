@@ -13,6 +13,7 @@ from .plan import Plan
 
 PATCH = 4.2  # cells from one zone to the next
 VILLAGE, YARD = 2.7, 1.5  # their radii
+LONE, MANY_BUILDINGS = 0.09, 10
 LADDERS = 0.12  # of the cells at the foot of a bare cliff
 # By zone: each kind of prop, how many different ones a patch has, and how many stand in a cell.
 ZONES = {
@@ -69,7 +70,11 @@ class Zoning:
             elif kind == "yard":  # things stand close together, and near a road if there is one
                 self._zone("meadow", cells)
                 first = max(plan.shuffled(cells), key=self.marked.__getitem__, default=None)
-                near = () if first is None else self.layout.within(first, YARD)
+                near = (
+                    ()
+                    if first is None
+                    else self.layout.within(first, YARD + 0.6 * (not plan.links))
+                )
                 self._zone(kind, [cell for cell in near if cell in cells])
             elif kind == "wood":  # which keeps back from the road
                 self._zone(kind, [cell for cell in cells if not self.marked[cell]])
@@ -77,6 +82,7 @@ class Zoning:
             else:
                 self._zone(kind, cells)
         self._add_ladders()
+        self._add_lone_buildings(settled)
         afloat = self.families.scatter("afloat", 5, 0.3, "afloat")
         for cell, use in plan.taken.items():
             if use == "water" or use in BARE:
@@ -149,6 +155,7 @@ class Zoning:
         self._zone("village", cells)
         # A few kinds of building, such as tents, would look stamped if they stood as close.
         share *= min(1.0, 0.3 + count / 20) * min(self.factor, 1.25)
+        share *= 0.55 if plan.sprawl and self.families.are_bulky("building") else 1
         buildings = self.families.buildings(alike=not plan.sprawl) if count else None
         for cell in filter(plan.is_free, cells) if buildings else ():
             if buildings and plan.chance() < share * (1 if self.marked[cell] else plan.sprawl):
@@ -177,6 +184,20 @@ class Zoning:
                         self.marked[cell] = self._sides(cell, set(layout.beside[cell]) - {*cells})
                 return cells
         return []
+
+    def _add_lone_buildings(self, settled: set[int]) -> None:
+        """Along the roads between villages, where a pack has many kinds."""
+        plan, many = self.plan, self.families.count("building") >= MANY_BUILDINGS
+        buildings = self.families.buildings(alike=False)
+        for cell in filter(plan.is_free, self.layout.cells if many and plan.links else ()):
+            beside = any(plan.links.get(other) for other in self.layout.beside[cell])
+            if (
+                beside
+                and self.marked[cell]
+                and cell not in settled
+                and plan.chance() < LONE * self.factor
+            ):
+                self.groups[cell] = (Scatter((next(buildings),), 1.0, "middle"), *self.groups[cell])
 
     def _add_ladders(self) -> None:
         plan = self.plan

@@ -43,7 +43,12 @@ def hex_pieces(kit: Kit, fit: CellFit, match: str, shapes: Shapes) -> list[Piece
     faces = [[(unit, 0) for unit in units[n : n + 6]] for n in range(0, len(units), 6)]
     pieces = []
     for tile, body, own, cuts, colours in zip(
-        tiles, bodies, outlines, faces, side_materials(tiles, faces, outlines, match), strict=True
+        tiles,
+        bodies,
+        outlines,
+        faces,
+        side_materials(kit, tiles, faces, outlines, match),
+        strict=True,
     ):
         upright = [
             side_of(*cut, shape, paint, "")

@@ -1,22 +1,26 @@
 """Reads the six sides of each tile: their shapes, materials and sockets."""
 
+from collections import Counter
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..model.grid import UP, Triple
+from ..model.rays import cast
 from ..model.settings import TileSettings
 from ..model.tiles import SOLID_NAME
 from .cell import CellFit
-from .kit import Kit, KitTile
+from .kit import Floats, Kit, KitTile
+from .kit.survey import INSET, alike
 from .ornaments import plain_shapes
-from .sections import PIXELS, SNAP, UnitTile, crossings, draw
+from .sections import PIXELS, SNAP, VIEWS, UnitTile, crossings, draw
 from .shapes import EMPTY, Shape, Shapes
 from .shells import draw_shell, is_shell_kit
 
 AIR_SOCKET = "air"
 TOP, BOTTOM = -2, -1  # among the sides of a cube or a hexagon. The upright ones come before
 COLOUR_COLUMNS = np.arange(PIXELS // 32, PIXELS, PIXELS // 16)
+PARTNERED = 0.7
 _HANDS = str.maketrans("<>", "><")
 
 
@@ -109,7 +113,7 @@ def read_tiles(kit: Kit, fit: CellFit, match: str, shapes: Shapes) -> list[ReadT
     for sides in found:
         sides[:UP] = [plain.get(shape, shape) for shape in sides[:UP]]
     cuts = [[(unit, direction) for direction in range(UP)] for unit in units]
-    painted = side_materials([tile for tile, _ in cells], cuts, [s[:UP] for s in found], match)
+    painted = side_materials(kit, [tile for tile, _ in cells], cuts, [s[:UP] for s in found], match)
     tiles = []
     for (tile, place), unit, outlines, colours, hidden in zip(
         cells, units, found, painted, inner, strict=True
@@ -142,34 +146,77 @@ def side_of(
 
 
 def side_materials(
+    kit: Kit,
     tiles: list[KitTile],
     cuts: list[list[tuple[UnitTile, int]]],
     outlines: list[list[Shape]],
     match: str,
 ) -> list[list[tuple[int, ...]]]:
-    """For each upright side of each tile, the materials that it is matched by, if any."""
+    """For each upright side of each tile, the materials that it is matched by, if any.
+
+    Each colour of a texture counts as a material, unless the sides then find no partners.
+    """
     one_shape = len({shape for sides in outlines for shape in sides} - {EMPTY}) == 1
     if match == "material" or (match == "auto" and one_shape):
-        materials = [
-            [_materials(tile, *cut, shape) for cut, shape in zip(own, sides, strict=True)]
-            for tile, own, sides in zip(tiles, cuts, outlines, strict=True)
-        ]
+        for colours in (_Colours(kit), None):
+            materials = [
+                [
+                    _materials(tile, *cut, shape, colours)
+                    for cut, shape in zip(own, sides, strict=True)
+                ]
+                for tile, own, sides in zip(tiles, cuts, outlines, strict=True)
+            ]
+            if not (colours and colours.known) or _are_partnered(materials):
+                break
         # Without a tile that joins two materials, each level would be of one material.
         if match == "material" or any(len({m for s in tile for m in s}) > 1 for tile in materials):
             return materials
     return [[()] * len(sides) for sides in outlines]
 
 
-def _materials(tile: KitTile, unit: UnitTile, direction: int, shape: Shape) -> tuple[int, ...]:
+class _Colours:
+    """Numbers the colours of a kit's textures and vertices, from -2 down."""
+
+    def __init__(self, kit: Kit) -> None:
+        self.kit, self.known = kit, list[Floats]()
+
+    def number(self, tile: KitTile, face: int, corners: Floats, point: Floats) -> int:
+        """At a point of a face's plan. A face of one plain colour keeps its material's number."""
+        material = int(tile.materials[face])
+        textured = self.kit.finishes and self.kit.finishes[material].texture is not None
+        if not textured and tile.tints is None:
+            return material
+        shares = cast(corners[None], point[None]).shares
+        shares = shares if len(shares) else np.full((1, 3), 1 / 3)
+        (colour,) = self.kit.colours(tile, np.array([face]), shares)
+        same = [number for number, own in enumerate(self.known) if alike(own, colour)]
+        self.known += [colour] * (not same)
+        return -2 - (same[0] if same else len(self.known) - 1)
+
+
+def _are_partnered(materials: list[list[tuple[int, ...]]]) -> bool:
+    """Whether most sides meet one of another tile. Those of a photograph do not."""
+    owners = Counter(side for tile in materials for side in {*tile, *(s[::-1] for s in tile)})
+    sides = [side for tile in materials for side in tile if side]
+    return sum(owners[side] > 1 for side in sides) >= PARTNERED * len(sides)
+
+
+def _materials(
+    tile: KitTile, unit: UnitTile, direction: int, shape: Shape, colours: _Colours | None
+) -> tuple[int, ...]:
     """The material on top of a side's shape, at 16 places along it."""
     if shape is EMPTY:
         return ()
-    cut = unit.cut(direction)
+    cut, (right, backwards, _) = unit.cut(direction), VIEWS[direction]
     segment, column, height = crossings(cut.ends)
-    found = []
+    found, point = [], np.full(2, INSET if direction % 2 else 1 - INSET)
     for place in COLOUR_COLUMNS:
         # Of two faces at one height the later wins, as paint on a road does.
         here = np.flatnonzero((column == place) & (height <= shape.skyline[place] + 1))[::-1]
-        top = cut.faces[segment[here[height[here].argmax()]]] if len(here) else None
-        found.append(-1 if top is None else int(tile.materials[top]))
+        top = int(cut.faces[segment[here[height[here].argmax()]]]) if len(here) else None
+        point[right] = 1 - place / PIXELS if backwards else place / PIXELS
+        if top is None or not colours:
+            found.append(-1 if top is None else int(tile.materials[top]))
+        else:
+            found.append(colours.number(tile, top, unit.triangles[top], point))
     return tuple(found)

@@ -142,7 +142,7 @@ def _is_level(tile: PackTile) -> bool:
 
 
 def _with_props(level: Level, rules: PackRules, settings: Settings, zoned: Scenery | None) -> Level:
-    """The cells that a saved level gave keep their props, if it had the same ones to choose from."""
+    """The cells from a saved level keep their props, if it had the same ones to choose from."""
     base, kept = settings.base, dict[int, list[PlacedProp]]()
     old = base.level.scenery if base else None
     given = base.level.recipe.get("settings") if base else None
