@@ -1,6 +1,8 @@
 """The plan for open country: terraces, lakes, rivers that run through, and villages on roads."""
 
 import math
+from dataclasses import replace
+from functools import partial
 
 from .layout import OUTSIDE
 from .plan import Plan
@@ -28,7 +30,12 @@ def plan_landscape(plan: Plan) -> None:
     raise_terraces(plan, shares, lakes)
     across = plan.random.below(2)
     if rivers:
+        _lead_off(plan, rivers[0])
         _add_rivers(plan, rivers[0], across)
+    if rivers and not any(plan.links.values()):  # the terraces were in its way, so it comes first
+        plan.heights = [0] * plan.layout.count
+        _add_rivers(plan, rivers[0], across)
+        raise_terraces(plan, shares, lakes | {cell for cell in plan.links if plan.links[cell]})
     add_villages(plan)
     if roads:
         _add_roads(plan, plan.pick(roads[:1] * 2 + roads), 1 - across)
@@ -99,6 +106,17 @@ def _add_rivers(plan: Plan, shape: int, edge: int) -> None:
                 break
 
 
+def _lead_off(plan: Plan, shape: int) -> None:
+    """A river that the user began runs on to the nearest edge."""
+    router = Router(plan, shape, replace(RIVER, downhill=False))
+    for start in plan.loose_ends(shape):
+        ends = (end for edge in range(4) for end in edge_cells(plan, edge) if plan.is_free(end[0]))
+        for cell, side in sorted(ends, key=lambda end: plan.layout.distance(start, end[0]))[:4]:
+            if router.run_off(cell, side) and router.connect(start, cell):
+                break
+            plan.links.pop(cell, None)
+
+
 def _is_level(plan: Plan, cell: int) -> bool:
     around = plan.layout.around[cell]
     level = all(plan.heights[other] == plan.heights[cell] for other in around)
@@ -120,6 +138,7 @@ def add_villages(plan: Plan) -> None:
 def _add_roads(plan: Plan, shape: int, edge: int) -> None:
     """Each village is joined to the nearest that it can reach, and the outer ones to the edges."""
     router, layout, places = Router(plan, shape, ROAD), plan.layout, plan.places
+    ends_given = plan.loose_ends(shape)
     group = {place: place for place in places}
 
     def root(place: int) -> int:
@@ -145,6 +164,11 @@ def _add_roads(plan: Plan, shape: int, edge: int) -> None:
             if router.run_off(cell, side) and any(router.connect(cell, to) for to in targets):
                 break
             plan.links.pop(cell, None)
+    for start in ends_given:  # a road that the user began
+        any(
+            router.connect(start, to)
+            for to in sorted(places, key=partial(layout.distance, start))[:2]
+        )
     for place in places:  # one that no road reached gets a lane of its own
         if not plan.links.get(place):
             near = [c for c in layout.within(place, 4.5)[::-1] if _is_level(plan, c)]

@@ -72,6 +72,24 @@ class Plan:
             found[side] = shape, height if other == OUTSIDE else max(height, self.heights[other])
         return self.palette.way(height, tuple(found)) & self.draft.domains[cell]
 
+    def fixed_heights(self) -> dict[int, int]:
+        """The terrace of each cell that the user's constraints keep to one."""
+        domains, on = self.draft.domains, self.palette.on
+        only = {d: [n for n, bits in enumerate(on) if d & bits] for d in set(domains)}
+        return {cell: only[d][0] for cell, d in enumerate(domains) if len(only[d]) == 1}
+
+    def loose_ends(self, shape: int) -> list[int]:
+        """The cells that the user's constraints lead a way into, and not out of. They get a link."""
+        sides, terraces, found = range(self.layout.sides), range(self.palette.terraces + 1), []
+        opened = [sum(self.palette.side(side, (shape, n)) for n in terraces) for side in sides]
+        forced = {d: [s for s in sides if not d & ~opened[s]] for d in set(self.draft.domains)}
+        for cell, domain in enumerate(self.draft.domains):
+            free = not self.links.get(cell) and cell not in self.taken
+            if len(forced[domain]) == 1 and domain.bit_count() > 1 and free:
+                self.links[cell][forced[domain][0]] = shape
+                found.append(cell)
+        return found
+
     def networks(self, cells: Iterable[int]) -> Iterator[list[int]]:
         """The groups of these cells that links join."""
         left = {cell for cell in cells if self.links.get(cell)}

@@ -31,6 +31,12 @@ def raise_terraces(plan: Plan, shares: tuple[float, ...], low: Collection[int] =
         for cell in high:
             plan.heights[cell] = terrace
         room = layout.shrunk(high, 2)
+    # The ground next to a saved level carries on at its height.
+    fixed = plan.fixed_heights()
+    for _ in range(2 if plan.draft.problem.kept is not None else 0):
+        fixed = {other: fixed[cell] for cell in fixed for other in layout.around[cell]} | fixed
+    for cell, terrace in fixed.items():
+        plan.heights[cell] = terrace
 
 
 def add_ramps(plan: Plan) -> None:

@@ -233,7 +233,9 @@ class Zoning:
         """Props that need several cells are tiles."""
         plan, plots = self.plan, self._plots(group) if self.claims else []
         large = len({own.tile.name for own in plots})
-        share *= self.factor * min(1.0, 3 * large / (large + self.families.count(group) or 1))
+        share *= self.factor * min(
+            1.0, 0.3 + large / 6, 3 * large / (large + self.families.count(group) or 1)
+        )
         for cell in filter(plan.is_free, cells if plots else ()):
             (y, x), facing = (
                 divmod(cell, self.layout.width),
@@ -245,7 +247,9 @@ class Zoning:
                     self.layout.at(x + p.offset[0], y + p.offset[1]): bit for bit, p in own.cells
                 }
                 fits = all(plan.is_free(c) and plan.heights[c] == own.terrace for c in wishes)
-                if fits and plan.take("plot", wishes):
+                near = self.layout.grown(wishes) if fits and plan.sprawl else ()
+                apart = all(plan.taken.get(other) != "plot" for other in near)
+                if fits and apart and plan.take("plot", wishes):
                     break
 
     def _sides(self, cell: int, others: Iterable[int]) -> int:

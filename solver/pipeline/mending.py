@@ -38,7 +38,7 @@ def inspected(level: Level, kit: Kit, airy: bool, may_change: bool) -> Level:
         else:
             break
     found = [{k: v for k, v in defect._asdict().items() if k != "copies"} for defect in defects]
-    return replace(level, recipe={**level.recipe, "defects": found}) if found else level
+    return replace(level, recipe={**level.recipe, "defects": found})
 
 
 def _without_props(level: Level, assembly: Assembly, copies: Sequence[int]) -> Level:

@@ -42,6 +42,6 @@ def pack_bodies(rules: PackRules) -> list[Body]:
             shift = np.multiply((-x, -y, variant.terrace * theme.step), width) - fit.corner
             triangles = (np.concatenate(list(map(placed, tile.parts))) + shift) / fit.size
             words = "water" if tile.wet else "ramp" if tile.ramp else ""
-            bodies[key] = Body(triangles, fit.size, words, walks.get(tile.name, ""))
+            bodies[key] = Body(triangles, fit.size, words, walks.get(tile.name, ""), tile.ramp)
         found.append(shut if tile.kind == "prop" else bodies[key])
     return found

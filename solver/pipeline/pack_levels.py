@@ -138,7 +138,7 @@ class _Composer:
 
 
 def _is_level(tile: PackTile) -> bool:
-    return tile.terraces == {0} and tile.kind not in ("prop", "other")
+    return tile.terraces == {0} and tile.kind in ("plain", "decor", "way")
 
 
 def _with_props(level: Level, rules: PackRules, settings: Settings, zoned: Scenery | None) -> Level:

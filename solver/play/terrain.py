@@ -12,12 +12,16 @@ from ..model.tiles import Variant, Vector
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """A tile's faces in a cell that runs from 0 to 1. `words` are its name and its tags."""
+    """A tile's faces in a cell that runs from 0 to 1. `words` are its name and its tags.
+
+    A `ramp` is known to lead from one side to the other, so a walker takes longer steps on it.
+    """
 
     triangles: Floats
     size: Vector
     words: str = ""
     walk: str = ""
+    ramp: bool = False
 
 
 @dataclass(frozen=True)

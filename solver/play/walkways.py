@@ -98,6 +98,7 @@ def floors_for(body: Body, play: PlaySettings) -> tuple[Floors, float, float]:
     width, _, height = body.size
     headroom = (play.walker_height or HEADROOM * width) / height
     usual = (play.step_height or STEP * width) / height
+    usual = max(usual, body.ramp * STAIRS[0] * width / height)
     stairs = [rise * width / height for rise in STAIRS if _STAIRS.search(body.words)]
     found = []
     for step in (usual, *(step for step in stairs if step > usual)):

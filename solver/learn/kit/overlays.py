@@ -17,7 +17,7 @@ from .tiles import TileMaker, detail_of, reach_of
 from .words import says
 
 DECK = 0.02  # how far the end of a bridge may lie above the ground
-BRIDGED = 1000.0  # times the weight of the ford that a bridge spans
+UNBRIDGED = 0.001  # of a ford's weight, where it has a bridge
 MOST_PLOT = 4  # cells along a side, under one large prop
 SNUG = 0.63  # a prop that reaches no further from its middle fits one cell
 
@@ -30,6 +30,8 @@ def all_tiles(maker: TileMaker, props: Sequence[PackProp]) -> list[PackTile]:
     for tile in filter(None, made):
         if tile.name not in found or found[tile.name].kind == "other":
             found[tile.name] = tile
+    for name in overlays.fords:
+        found[name] = found[name]._replace(weight=UNBRIDGED * found[name].weight)
     return list(found.values())
 
 
@@ -41,6 +43,7 @@ class _Overlays:
             (tile for tile in ground if tile.kind == "way" and tile.in_theme and not tile.is_large),
             key=lambda tile: tile.detail,
         )
+        self.fords = set[str]()
         self.road, self.river = self._straight("road"), self._straight("river")
 
     def _straight(self, kind: str) -> PackTile | None:
@@ -132,6 +135,7 @@ class _Overlays:
         deck = min(spanned, key=lambda side: lines[side][[0, 1, -2, -1]].max())
         road = Socket(min(self.road.shapes))
         fords = [tile for tile in self.ways if tile.shapes == self.river.shapes | self.road.shapes]
+        self.fords.update(tile.name for tile in fords)
         base = fords[len(piece.name) % len(fords)] if fords else self.river
         side = base.sockets[0].index(road) if fords else (base.straight() or 0) + 1
         sockets = list(base.sockets[0])
@@ -140,7 +144,7 @@ class _Overlays:
         made = self._made_of(
             piece, base, piece.placement.moved((side - deck) * TURNS // self.sides, z=height)
         )
-        return made._replace(sockets=(tuple(sockets),), wet=False, weight=BRIDGED * made.weight)
+        return made._replace(sockets=(tuple(sockets),), wet=False)
 
     def carrying(self, item: PackProp) -> PackTile | None:
         """A gantry stands over a straight road, and any other prop on as many cells as it needs."""

@@ -221,15 +221,17 @@ class PackRules:
     @cached_property
     def _tags(self) -> dict[str, Indexes]:
         given = {tile.name: tile.settings.tags for tile in self.kit.tiles}
-        kinds = {network.shape: network.kind for network in self.theme.networks}
+        usual = {n for tile in self.theme.tiles if tile.in_theme for n in tile.shapes}
+        kinds = {own.shape: own.kind for own in self.theme.networks if own.shape in usual}
         own = {}
         for tile in self.theme.tiles:
             tags = [*given.get(tile.name, ())]
             if {CLEAR, SOLID}.isdisjoint(tag.casefold() for tag in tags):
                 bare = tile.kind == "plain" or (tile.kind == "way" and not tile.wet)
                 tags.append(CLEAR if bare else SOLID)
+            # A painted road joins up only if all that can meet one has the tag.
+            tags += sorted(kinds[shape] for shape in tile.shapes & kinds.keys())
             if tile.in_theme:
-                tags += sorted(kinds[shape] for shape in tile.shapes if tile.kind == "way")
                 tags += ["water"] * tile.wet + ["ramp"] * tile.ramp
                 tags += [tile.kind] * (tile.kind in ("plain", "cliff", "prop"))
                 tags += [tile.group] * (tile.kind in ("decor", "prop"))

@@ -44,12 +44,15 @@ class PackProp(NamedTuple):
 
 
 def kind_of(piece: Piece) -> str:
-    """By the first word that tells, or else by its size."""
+    """By the first word that tells, or else by its colour and its size."""
     words, width = piece.words, float(piece.size[:2].max())
     if "water" in words and says(words, vocabulary.PLANT):
         return "afloat"
     kind = next((kind for word in words for kind, own in _KINDS.items() if word in own), "")
     bulky = width >= BULKY and piece.size[:2].min() >= 0.35 and piece.size[2] >= 0.25
+    red, green, blue = piece.colour
+    if not kind and green > max(red, blue) + 0.1:
+        kind = "tree" if piece.size[2] > 0.3 else "plant"
     if kind == "crop" and piece.size[2] < 0.12:
         return "thing"
     if kind in ("", "building") or (kind == "thing" and piece.size[:2].min() > 0.8):
