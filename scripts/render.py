@@ -8,6 +8,22 @@ import bpy
 import numpy as np
 from mathutils import Euler, Vector
 
+BACKDROP = (0.025, 0.035, 0.055, 1)
+
+
+def drop_doubled_faces(mesh: Any) -> None:
+    """Some packs model both sides of a face. An engine culls one, and Cycles draws them black."""
+    import bmesh  # which exists only once bpy is loaded
+
+    shape: Any = bmesh.new()
+    shape.from_mesh(mesh)
+    firsts: dict[object, Any] = {}
+    keys = ((f, frozenset(v.co.to_tuple(4) for v in f.verts)) for f in shape.faces)
+    if doubled := [face for face, key in keys if firsts.setdefault(key, face) != face]:
+        bmesh.ops.delete(shape, geom=doubled, context="FACES")
+        shape.to_mesh(mesh)
+    shape.free()
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
@@ -16,11 +32,14 @@ def main() -> None:
     parser.add_argument("--zoom", type=float, default=1.0)
     parser.add_argument("--width", type=int, default=1600)
     parser.add_argument("--samples", type=int, default=24)
+    parser.add_argument("--dark", action="store_true", help="On a dark backdrop")
     arguments = parser.parse_args()
     bpy.ops.wm.read_factory_settings(use_empty=True)
     bpy.ops.import_scene.gltf(filepath=arguments.level)
     scene: Any = bpy.context.scene
     meshes = [item for item in scene.objects if item.type == "MESH"]
+    for mesh in bpy.data.meshes:
+        drop_doubled_faces(mesh)
     corners = np.array([item.matrix_world @ Vector(c) for item in meshes for c in item.bound_box])
 
     def add(name: str, data: Any, *degrees: float) -> Any:
@@ -44,6 +63,12 @@ def main() -> None:
     world: Any = scene.world
     sky = world.node_tree.nodes["Background"].inputs
     sky["Color"].default_value, sky["Strength"].default_value = (0.72, 0.82, 1, 1), 0.62
+    if arguments.dark:
+        tree = world.node_tree
+        seen, mix = (tree.nodes.new(kind) for kind in ("ShaderNodeLightPath", "ShaderNodeMixRGB"))
+        mix.inputs[1].default_value, mix.inputs[2].default_value = sky[0].default_value, BACKDROP
+        tree.links.new(seen.outputs["Is Camera Ray"], mix.inputs[0])
+        tree.links.new(mix.outputs[0], sky["Color"])
     scene.render.engine, scene.cycles.samples = "CYCLES", arguments.samples
     scene.view_settings.view_transform = "Standard"
     scene.render.resolution_x, scene.render.resolution_y = (

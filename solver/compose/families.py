@@ -13,6 +13,7 @@ from .plan import Plan
 SPECIES = 0.16  # in sRGB, between the colours of trees in one wood
 # The share of a cell that one prop of a kind usually covers. Of larger ones there are fewer.
 USUAL_AREA = {"tree": 0.13, "plant": 0.05, "rock": 0.14, "thing": 0.12, "afloat": 0.06}
+MANY = 40  # of one kind. A pack with more has larger families
 COMMON = frozenset({"home", "house", "hut", "cabin"})  # a village has several of these
 COMMON_SHARE = 0.3
 Group = tuple[Scatter, ...]
@@ -41,7 +42,7 @@ class Families:
         """Of up to so many props of the next family. Empty if the pack has none of the kind."""
         if not (self.count(kind) and self.factor):
             return ()
-        family = self._family(kind)[:count]
+        family = self._family(kind)[: count * max(1, self.count(kind) // MANY) if count > 1 else 1]
         area = np.mean([np.mean(self.props[n].prop.outline) ** 2 * np.pi for n in family])
         amount *= min(1.0, USUAL_AREA.get(kind, np.inf) / (float(area) or 1))
         if kind in ("tree", "plant"):  # the same few, over and over, would tire the eye

@@ -13,8 +13,8 @@ from .ways import Router, Style, edge_cells, tidy
 TERRACE_SHARES = (0.40, 0.17)
 MESA_SHARES = (0.16,)  # where nothing leads up
 BARE_SHARES = (0.62, 0.30)  # where the terraces are all that the ground can show
-CELLS_PER_LAKE = 420
-CELLS_PER_VILLAGE = 115
+CELLS_PER_LAKE = 650
+CELLS_PER_VILLAGE = 170
 RIVER_SPACING = 26
 RIVER = Style(turn=0.15, roughness=5, lone=True, downhill=True)
 ROAD = Style(turn=0.7, roughness=2.5)
@@ -50,7 +50,7 @@ def _add_lakes(plan: Plan) -> set[int]:
     water = palette.kind("area", "water") & palette.on[0]
     shore = (palette.kind("shore") | palette.plain) & palette.on[0]
     side, noise = min(layout.width, layout.depth), plan.noise(3)
-    wanted = round(layout.count / CELLS_PER_LAKE + 0.4) if water and side >= 7 else 0
+    wanted = round(layout.count / CELLS_PER_LAKE + 0.45) if water and side >= 7 else 0
     for _ in range(TRIES * wanted):
         middle = plan.pick(layout.cells)
         if side < 24:  # in front, and out of the middle
@@ -128,11 +128,11 @@ def add_villages(plan: Plan) -> None:
     layout = plan.layout
     inland = [c for c in layout.cells if OUTSIDE not in layout.beside[c] and _is_level(plan, c)]
     roomy = layout.shrunk(set(inland))
-    wanted, near = round(layout.count / CELLS_PER_VILLAGE + 0.3), set[int]()
+    wanted, near = round(layout.count / CELLS_PER_VILLAGE + 0.7), set[int]()
     for cell in sorted(plan.shuffled(inland), key=lambda cell: cell not in roomy):
         if cell not in near and len(plan.places) < wanted:
             plan.places.append(cell)
-            near.update(layout.within(cell, 0.65 * math.sqrt(CELLS_PER_VILLAGE)))
+            near.update(layout.within(cell, 0.55 * math.sqrt(CELLS_PER_VILLAGE)))
 
 
 def _add_roads(plan: Plan, shape: int, edge: int) -> None:

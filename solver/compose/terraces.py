@@ -14,7 +14,7 @@ LEAN = 0.55  # how much a small level rises to the back, so that nothing hides t
 
 
 def raise_terraces(plan: Plan, shares: tuple[float, ...], low: Collection[int] = ()) -> None:
-    """About these shares of the cells lie on each terrace or above it. Those in `low` stay low."""
+    """About these shares of the cells that need not stay `low` lie on each terrace or above it."""
     layout = plan.layout
     side = max(layout.width, layout.depth)
     wave = min(LONGEST_WAVE, 0.5 * side)
@@ -23,8 +23,9 @@ def raise_terraces(plan: Plan, shares: tuple[float, ...], low: Collection[int] =
     heights += LEAN * back * min(1, (20 / side) ** 2)
     room = set(layout.cells) - layout.grown(low, 2)
     room = {cell for cell in room if plan.draft.allows(cell, plan.palette.plain)}
+    dry = heights[sorted(room)] if room else heights
     for terrace, share in enumerate(shares[: plan.palette.terraces - 1], 1):
-        high = set(np.flatnonzero(heights > np.quantile(heights, 1 - share)).tolist())
+        high = set(np.flatnonzero(heights > np.quantile(dry, 1 - share)).tolist())
         high = layout.shrunk(layout.grown(high)) & room  # no crack is narrower than three cells
         high = layout.grown(layout.shrunk(high))
         high = {c for part in layout.parts(high) if len(part) >= LEAST_TERRACE for c in part}

@@ -11,7 +11,7 @@ from .layout import OUTSIDE
 from .palette import LargeTile
 from .plan import Plan
 
-PATCH = 4.2  # cells from one zone to the next
+PATCH = 4.2, 6.5  # cells from one zone to the next, in a small level and in a large one
 VILLAGE, YARD = 2.7, 1.5  # their radii
 LONE, MANY_BUILDINGS = 0.09, 10
 LADDERS = 0.12  # of the cells at the foot of a bare cliff
@@ -19,7 +19,7 @@ LADDERS = 0.12  # of the cells at the foot of a bare cliff
 ZONES = {
     "wood": (("tree", 5, 4.5), ("plant", 5, 1.4), ("rock", 2, 0.1)),
     "rocks": (("hill", 6, 0.5), ("rock", 7, 1.1), ("tree", 2, 0.4), ("plant", 3, 0.6)),
-    "meadow": (("tree", 2, 0.25), ("rock", 3, 0.15), ("plant", 6, 2.0)),
+    "meadow": (("tree", 2, 0.25), ("rock", 3, 0.15), ("plant", 6, 2.0), ("thing", 3, 0.02)),
     "verge": (("tree", 3, 1.0), ("plant", 5, 1.4)),
     "yard": (("thing", 4, 1.3), ("thing", 4, 0.8), ("plant", 4, 0.4)),
     "village": (("thing", 4, 0.45), ("thing", 3, 0.25), ("tree", 2, 0.15), ("plant", 3, 0.5)),
@@ -101,8 +101,9 @@ class Zoning:
         """Round the points of a shaken lattice. Rocky ground tends to lie high."""
         plan, points = self.plan, np.array(self.layout.points)
         points += 2.5 * np.stack([plan.noise(2.5), plan.noise(2.5)], axis=1)
-        rows = np.floor(points[:, 1] / PATCH).astype(int)
-        columns = np.floor(points[:, 0] / PATCH + rows % 2 / 2).astype(int)
+        pitch = np.interp(self.layout.count, (16**2, 48**2), PATCH)
+        rows = np.floor(points[:, 1] / pitch).astype(int)
+        columns = np.floor(points[:, 0] / pitch + rows % 2 / 2).astype(int)
         found: dict[tuple[int, int], list[int]] = {}
         for cell, key in enumerate(zip(columns.tolist(), rows.tolist(), strict=True)):
             found.setdefault(key, []).append(cell)
@@ -132,6 +133,8 @@ class Zoning:
             self._decorate(cells, group, share)
         lights = 0.35 if kind == "village" else 0.15 if self._has("tree") else 0.55
         group = scatter("roadside", 3, lights, "kerb")
+        if not plan.links:  # with no road to line, they stand about
+            group = scatter("roadside", 3, lights / 5)
         fenced = kind == "meadow" and plan.chance() < 0.6
         fence = scatter("fence", 1, 1, "fence") if fenced else ()
         group += fence + tuple(own for entry in ZONES[kind] for own in scatter(*entry))

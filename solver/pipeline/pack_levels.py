@@ -1,6 +1,8 @@
 """Makes a level from a pack: a plan, the solver, and then props."""
 
 import contextlib
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import cache
 
@@ -17,26 +19,30 @@ from ..compose.track import plan_track
 from ..compose.zones import Zoning
 from ..editing.repair import is_mending, solve_or_mend
 from ..learn.kit import Kit
-from ..learn.kit.pack import read_roles, read_themes
+from ..learn.kit.pack import Theme, read_roles, read_themes
 from ..learn.kit.pack_rules import TERRACES, PackRules
 from ..learn.kit.tile import PackTile
 from ..model.errors import ImpossibleError, InputError, OutOfTimeError, listing
 from ..model.pairs import verdicts_of, with_verdicts
 from ..model.problem import Level, Problem
-from ..model.scenery import PlacedProp, Scenery
+from ..model.scenery import PlacedProp, Scatter, Scenery
 from ..model.settings import Settings
 from ..model.steering import constrained
 from ..play.setup import playable
 from ..play.terrain import Terrain
 from ..search.random import Random
 from ..search.solve import solve
-from ..search.watch import Watch
+from ..search.watch import OutOfStepsError, Watch
 from .pack_bodies import pack_bodies
 
 DEFAULT_SIDE = 16
 MOST_TERRACES = 6
 MOST_CELLS = 1 << 19
+MOST_SHARE = 0.66  # of all that is placed, for one piece
+FILLING_OUT = 4
 PLANS = 3  # that are tried, before the level is made with none
+MOSTLY_BUILT = 0.35
+_OF_BUILDINGS = ("wall", "roof", "post", "fixture", "stairs", "block")
 _PLANNERS = {"land": plan_landscape, "streets": plan_streets, "track": plan_track}
 
 
@@ -52,7 +58,7 @@ def pack_rules(kit: Kit, settings: Settings, guess: int) -> tuple[PackRules, dic
     return PackRules(kit, reading, themes[number], terraces), record
 
 
-def _asked_theme(themes: tuple, settings: Settings) -> int:
+def _asked_theme(themes: Sequence[Theme], settings: Settings) -> int:
     """The seed's, or the first after it that has most of the tiles that the user asks for."""
     asked = [pin.tile for pin in settings.pins]
     asked += [name for region in settings.regions if not region.ban for name in region.tiles]
@@ -112,8 +118,12 @@ class _Composer:
             planned = replace(
                 problem, constraints=(*problem.constraints, *plan.draft.constraints())
             )
-            with contextlib.suppress(ImpossibleError):
-                return replace(solve(planned, self.settings, self.watch), problem=problem)
+            trial, self.watch.trial = self.watch.trial, True
+            try:
+                with contextlib.suppress(ImpossibleError, OutOfStepsError):
+                    return replace(solve(planned, self.settings, self.watch), problem=problem)
+            finally:
+                self.watch.trial = trial
         self.dropped = True
         return solve(problem, self.settings, self.watch)
 
@@ -166,13 +176,46 @@ def _with_props(level: Level, rules: PackRules, settings: Settings, zoned: Scene
         composer = _Composer(rules, replace(settings, plan="none"), Watch())
         composer.plan(pack_problem(rules, settings), settings.seed)
         zoned = composer.scenery
-    return replace(level, scenery=scattered(replace(level, scenery=zoned), kept))
+    level = replace(level, scenery=scattered(replace(level, scenery=zoned), kept))
+    return level if base or settings.props != 1 else _filled_out(level)
+
+
+def _filled_out(level: Level) -> Level:
+    """A pack with little to show but its ground gets more of each prop."""
+    for _ in range(FILLING_OUT):
+        assert level.scenery
+        scenery, counts = level.scenery, Counter[str]()
+        for index, count in enumerate(np.bincount(level.cells.ravel()).tolist()):
+            for part in scenery.tiles[index] if count else ():
+                counts[part.piece] += count
+        props = sum(map(len, scenery.placed))
+        if not props or max(counts.values()) <= MOST_SHARE * (counts.total() + props):
+            break
+        groups = tuple(tuple(map(_denser, group)) for group in scenery.groups)
+        level = replace(
+            level, scenery=scattered(replace(level, scenery=replace(scenery, groups=groups)), {})
+        )
+    return level
+
+
+def _denser(scatter: Scatter) -> Scatter:
+    most = {"loose": 10.0, "kerb": 1.0}.get(scatter.layout, scatter.amount)
+    return scatter._replace(amount=min(most, round(1.8 * scatter.amount, 3)))
 
 
 def _notes(rules: PackRules, settings: Settings, composer: _Composer) -> list[str]:
     theme, notes = rules.theme, []
     if theme.slab:
         notes.append(f"The pack has no plain ground, so '{theme.slab.name}' was added.")
+    placed = {part.piece for tile in theme.tiles for part in tile.parts}
+    built = [
+        own for own in rules.reading.roles if own.role in _OF_BUILDINGS and own.name not in placed
+    ]
+    if len(built) > MOSTLY_BUILT * len(rules.reading.roles):
+        notes.append(
+            f"{len(built)} pieces are walls, roofs and other parts of buildings, which a landscape "
+            "has no place for. `analyze` lists them."
+        )
     if theme.words:
         words = listing([f"'{word}'" for word in theme.words])
         notes.append(f"The theme is {words}. The next seed has another.")

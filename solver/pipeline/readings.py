@@ -4,7 +4,9 @@ import contextlib
 import math
 from dataclasses import asdict, replace
 
-from ..kit_levels import kit_level, kit_problems, rules_of
+import numpy as np
+
+from ..kit_levels import kit_level, kit_problems, rules_of, suited
 from ..learn.cell import CellFit, fit_cell
 from ..learn.kit import Kit
 from ..learn.kit.pack import LOOSE, read_roles
@@ -17,6 +19,7 @@ from .mending import FEW, inspected
 from .pack_levels import pack_level, pack_problem, pack_rules
 
 TILES = -1  # the guess that every piece is a tile. From 0 up, guesses are those of a pack's cell
+LARGE_KIT, LEAST_PIECES = 30, 3
 _PLAIN = TileSettings()
 
 
@@ -45,13 +48,9 @@ def guesses_of(kit: Kit, settings: Settings) -> list[int]:
         return [TILES]
     if any(tile.role not in ("auto", "unused") for tile in own) and chosen == "auto":
         chosen = "pack"
-    # Sockets, layers and pairs are written for tiles, and so is what says how sides match.
-    authored = any(
-        any(t.sockets) or (t.lowest, t.highest) != (_PLAIN.lowest, _PLAIN.highest) for t in own
-    )
-    if chosen == "tiles" or (
-        chosen == "auto" and (authored or kit.cell or settings.kit.match != "auto")
-    ):
+    layers = _PLAIN.lowest, _PLAIN.highest
+    authored = any(any(tile.sockets) or (tile.lowest, tile.highest) != layers for tile in own)
+    if chosen == "tiles" or (chosen == "auto" and (authored or kit.cell)):
         return [TILES]
     reading = read_roles(kit, settings.kit)
     packs = list(range(reading.guesses))
@@ -59,7 +58,7 @@ def guesses_of(kit: Kit, settings: Settings) -> list[int]:
         return packs
     if reading.loose >= LOOSE:
         return [*packs, TILES] if reading.loose < 2 * LOOSE else packs
-    return [TILES, *packs] if reading.loose else [TILES]
+    return [TILES, *packs]
 
 
 def inspected_level(kit: Kit, settings: Settings, watch: Watch) -> Level:
@@ -67,21 +66,41 @@ def inspected_level(kit: Kit, settings: Settings, watch: Watch) -> Level:
     kit, settings = corrected(kit, settings)
     first, *others = guesses_of(kit, settings)
     level = _level(kit, settings, watch, first)
-    if not level.defects or (first == TILES and _is_nearly_sound(level)):
-        return level  # a few stray tiles are no reason to take a kit apart
-    for guess in others:
+    sound = not level.defects or (first == TILES and _is_nearly_sound(level))
+    wasteful = sound and bool(others) and first == TILES and _is_wasteful(level, kit, settings)
+    for guess in others if wasteful or not sound else ():
         with contextlib.suppress(InputError, ImpossibleError):
-            if not (other := _level(kit, settings, watch, guess)).defects:
+            other = _level(kit, settings, watch, guess)
+            if not other.defects and _variety(other) >= (
+                _variety(level) if sound else LEAST_PIECES
+            ):
                 kinds = listing([defect["kind"] for defect in level.defects])
-                note = (
-                    f"Read as {_reading(level)}, the level failed the inspection ({kinds}). "
-                    f"So it was read as {_reading(other)}."
-                )
+                fault = "left out most pieces" if sound else f"failed the inspection ({kinds})"
+                note = f"Read as {_reading(level)}, the level {fault}. So it was read as {_reading(other)}."
                 return replace(other, notes=(note, *other.notes))
     return level
 
 
+def _variety(level: Level) -> int:
+    """How many of the kit's own pieces it shows."""
+    scenery = level.scenery
+    if not scenery:
+        return len(level.tile_counts().keys() - {AIR_NAME})
+    wholes = [scenery.tiles[index] for index in np.unique(level.cells).tolist()]
+    wholes += [scenery.props[item.prop].parts for own in scenery.placed for item in own]
+    return len({part.piece for parts in wholes for part in parts}) - bool(scenery.slab)
+
+
+def _is_wasteful(level: Level, kit: Kit, settings: Settings) -> bool:
+    """Whether the rules leave no place for most tiles of a large kit."""
+    count = sum(tile.settings.enabled for tile in kit.tiles)
+    if count < LARGE_KIT or 2 * _variety(level) >= count or settings.size[2] or settings.pairs:
+        return False
+    return 2 * len(suited(rules_of(kit, settings), settings)[2]) < count
+
+
 def _is_nearly_sound(level: Level) -> bool:
+    """A few stray tiles are no reason to take a kit apart."""
     stray = [
         d["count"] if d["kind"] in ("floating", "collision") else math.inf for d in level.defects
     ]

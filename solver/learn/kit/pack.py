@@ -65,7 +65,7 @@ def read_roles(kit: Kit, settings: KitSettings, guess: int = 0) -> Reading:
         pieces = survey(kit, cells[guess])
         roles = roles_of(pieces)
         loose = sum(
-            role.role in ("prop", "fixture", "unused") and _is_loose(piece)
+            role.role in ("prop", "fixture", "overlay", "unused") and _is_loose(piece)
             for piece, role in zip(pieces, roles, strict=True)
         )
         cell, share = cells[guess], loose / len(pieces)

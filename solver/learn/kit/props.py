@@ -81,6 +81,8 @@ def props_of(
             add([piece], "fence")
         elif role == "fixture" and 0.7 * step < piece.size[2] < 1.1 * step and piece.low[2] < 0.02:
             add([piece], "ladder")
+        elif role == "post" and says(piece.words, vocabulary.POST) and _stands_alone(piece):
+            add([piece], "thing")
         elif role == "block" and _is_knoll(piece, plain):
             add([piece], "hill")
     for stack in (*_towers(pieces, roles), *_roofed(pieces, roles)):
@@ -91,8 +93,19 @@ def props_of(
 def _is_fence(piece: Piece) -> bool:
     width, length = sorted(piece.size[:2].tolist())
     side = 1 if piece.cell.sides == 4 else 3**-0.5
-    named = says(piece.words, vocabulary.FENCE) and not says(piece.words, vocabulary.ROAD)
-    return named and width < 0.35 and 0.85 * side <= length <= 1.06 * side
+    low = piece.size[2] < 0.5 and not says(piece.words, {"cliff", "door", "window", "arch"})
+    named = low or says(piece.words, vocabulary.FENCE)
+    return (
+        named
+        and not says(piece.words, vocabulary.ROAD)
+        and width < 0.35
+        and 0.7 * side <= length <= 1.06 * side
+    )
+
+
+def _stands_alone(piece: Piece) -> bool:
+    parts = vocabulary.WALL | vocabulary.BRIDGE | vocabulary.CORNER
+    return bool(piece.size[:2].max() < 0.6 and piece.size[2] < 1.5) and not says(piece.words, parts)
 
 
 def _is_gantry(piece: Piece) -> bool:

@@ -32,6 +32,8 @@ def roles_of(pieces: Sequence[Piece]) -> list[Role]:
         for piece, (role, _) in shaped.items():
             if role in ("ground", "overlay") or (role in ("post", "wall") and piece.size[2] < LOW):
                 shaped[piece] = "roof", "It is low and a cell wide, in a pack of storeys."
+            elif role == "prop" and piece.size[:2].min() < 0.3:
+                shaped[piece] = "fixture", "It is thin, in a pack of storeys."
     return [Role(piece.name, *(found[piece] or shaped[piece])) for piece in pieces]
 
 
@@ -149,8 +151,8 @@ def _by_shape(piece: Piece) -> tuple[str, str]:
         return "wall", "It is thin, and as long as a cell."
     if _is_flat(piece):
         return "overlay", "It is flat and wide."
-    if piece.low[2] > 0.05 or (width < 0.3 and not any(map(str.isalpha, piece.words))):
-        return "fixture", "It starts above the floor, or is thin."
+    if piece.low[2] > 0.05 and piece.tile.triangles[..., 2].min() > 0:
+        return "fixture", "It starts above the floor."
     if piece.whole.all() or (length < 0.3 and abs(height - 1) < 0.05):
         return "post", "It reaches the sides of its cell, or is thin and a cell tall."
     return "prop", "It fills no cell and stands by itself."

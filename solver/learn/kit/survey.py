@@ -124,6 +124,11 @@ class Piece:
         return np.cross(b - a, c - a) / 2
 
     @cached_property
+    def plan_area(self) -> float:
+        """Of its faces that look up, or of those that look down if they are more."""
+        return float(max(self._normals[:, 2].clip(0).sum(), (-self._normals[:, 2]).clip(0).sum()))
+
+    @cached_property
     def sloped(self) -> float:
         """The share of its top that slopes."""
         up, areas = self._normals[:, 2], np.linalg.norm(self._normals, axis=1)

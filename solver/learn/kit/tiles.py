@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.scenery import SPOTS, Footing
+from ...model.scenery import ROW, SPOTS, Footing
 from . import Floats
 from . import words as vocabulary
 from .ground import Plain, is_water, level_top, rise_of, step_and_filler
@@ -109,7 +109,15 @@ class TileMaker:
         slants = len(piece.rim) and np.ptp(piece.rim) > 0.1 and plain.top - plain.bottom > 0.1
         wedge = slants and piece.rim.min() - max(piece.low[2], plain.bottom) < 0.05
         if (role == "ground" and not wedge) or (twin and _is_full(piece)):
-            return _Laid(piece, 0, False, piece.views).raised(-plain.top)
+            # Where origins lie at any height, a tile as thick as plain ground lies level with it.
+            top = float(np.median(piece.rim)) if len(piece.rim) else plain.top
+            astray = (
+                abs(top - piece.low[2] - (plain.top - plain.bottom))
+                < CLEARANCE
+                < abs(top - plain.top)
+            )
+            level = astray and plain.top - plain.bottom > 0.01 and not slants
+            return _Laid(piece, 0, False, piece.views).raised(-top if level else -plain.top)
         height = -max(float(piece.low[2]), min(plain.bottom, 0) if wedge else 0)
         height += CLEARANCE * self._is_path(piece)
         views = [view.raised(height).over(plain.view) for view in piece.views]
@@ -156,7 +164,7 @@ class TileMaker:
         )
         heights, climbs = np.ravel([view.inner[:, 0] for view in views]), len(tile.terraces) > 1
         hollow = (climbs and max(piece.fill[:2]) < 0.8) or tile.bottom > LEVEL
-        if item.standing or hollow or np.isnan(heights).any():
+        if item.standing or hollow or np.isnan(heights).any() or _has_gaps(piece):
             depth = float(min(0, np.nanmin(heights, initial=0) - CLEARANCE)) * (not item.standing)
             under = ground_under(self.plain.placement, piece.span, depth)
             bottom = round(self.plain.bottom - self.plain.top + depth, 5)
@@ -292,6 +300,12 @@ def _runs_through(tile: PackTile) -> bool:
     along = {(side + sides // 2) % sides for side in opened} == {*opened}
     lengthwise = all(tile.span[1 - side % 2] == 1 for side in opened)
     return along and lengthwise and len(opened) == len({*opened})
+
+
+def _has_gaps(piece: Piece) -> bool:
+    """Whether its faces, seen from above, are too few to cover its cells."""
+    area = piece.span[0] * piece.span[1] * (1 if piece.cell.sides == 4 else ROW)
+    return piece.plan_area < 0.985 * area
 
 
 def _is_full(piece: Piece) -> bool:

@@ -59,7 +59,7 @@ def cell_guesses(kit: Kit, settings: KitSettings) -> list[PackCell]:
         parties[next(same, (vote.width, *shape))].append(vote)
     ranked = sorted(parties.values(), key=lambda party: (-_weight(party), party[0].width))
     plated = [party for party in ranked if any(vote.middle for vote in party)]
-    ranked = plated or [party for party in ranked if len(party) >= 0.1 * len(tiles)]
+    ranked = plated or [party for party in ranked if len(party) >= max(3, 0.04 * len(tiles))]
     floor = _commonest([float(tile.triangles[..., 2].min()) for tile in tiles])
     cells = [
         _cell(party, floor) for party in ranked if _weight(party) >= RUNNER_UP * _weight(ranked[0])
