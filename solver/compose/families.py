@@ -29,6 +29,15 @@ class Families:
                 self._kinds.setdefault(item.kind, []).append(number)
         self._leaders = {kind: self._deck(own) for kind, own in self._kinds.items()}
         self._ranked: dict[int, list[int]] = {}
+        self._rows = self._building_rows()
+
+    def _building_rows(self) -> Iterator[list[int]]:
+        """Those whose names begin alike, for standing side by side. The largest come first."""
+        rows: dict[tuple[str, ...], list[int]] = {}
+        for number in self._kinds["building"]:
+            rows.setdefault(words_in(self.props[number].prop.name)[:1], []).append(number)
+        ranked = sorted(rows.values(), key=lambda own: -sum(self.props[n].prop.height for n in own))
+        yield from cycle([*ranked[:2], *self.plan.shuffled(ranked)])
 
     def count(self, kind: str) -> int:
         return len(self._kinds.get(kind, ()))
@@ -57,7 +66,7 @@ class Families:
         """For one village: all different but for its houses, or else one family."""
         own, plan = self._kinds["building"], self.plan
         common = [n for n in own if says(words_in(self.props[n].prop.name), COMMON)]
-        family = self._family("building")[:3] if alike else []
+        family = next(self._rows) if alike else []
         while True:
             usual = family or (common if plan.chance() < COMMON_SHARE else [])
             yield plan.pick(usual) if usual else next(self._leaders["building"])

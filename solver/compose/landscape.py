@@ -12,7 +12,7 @@ from .ways import Router, Style, edge_cells, tidy
 
 TERRACE_SHARES = (0.40, 0.17)
 MESA_SHARES = (0.16,)  # where nothing leads up
-BARE_SHARES = (0.62, 0.30)  # where the terraces are all that the ground can show
+BARE_SHARES = (0.58, 0.36)  # where the terraces are all that the ground can show
 CELLS_PER_LAKE = 650
 CELLS_PER_VILLAGE = 170
 RIVER_SPACING = 26
@@ -27,7 +27,7 @@ def plan_landscape(plan: Plan) -> None:
     lakes = _add_lakes(plan)
     ramps = palette.where(lambda tile: tile.ramp)
     shares = MESA_SHARES if not ramps else TERRACE_SHARES if roads or rivers else BARE_SHARES
-    raise_terraces(plan, shares, lakes)
+    raise_terraces(plan, shares, lakes, rugged=not (roads or rivers))
     across = plan.random.below(2)
     if rivers:
         _lead_off(plan, rivers[0])

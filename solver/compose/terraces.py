@@ -13,14 +13,19 @@ RAMP_SPACING = 7.0
 LEAN = 0.55  # how much a small level rises to the back, so that nothing hides the rest
 
 
-def raise_terraces(plan: Plan, shares: tuple[float, ...], low: Collection[int] = ()) -> None:
-    """About these shares of the cells that need not stay `low` lie on each terrace or above it."""
+def raise_terraces(
+    plan: Plan, shares: tuple[float, ...], low: Collection[int] = (), rugged: bool = False
+) -> None:
+    """About these shares of the cells that need not stay `low` lie on each terrace or above it.
+
+    `rugged` ones are smaller, with narrower ledges.
+    """
     layout = plan.layout
     side = max(layout.width, layout.depth)
-    wave = min(LONGEST_WAVE, 0.5 * side)
+    wave = min(LONGEST_WAVE, 0.5 * side) * (0.55 if rugged else 1)
     heights = plan.noise(wave) + 0.35 * plan.noise(wave / 2.2)
     back = np.array(layout.points) @ (-0.3 - plan.chance() / 2, 1.0) / side
-    heights += LEAN * back * min(1, (20 / side) ** 2)
+    heights += LEAN * (0.7 if rugged else 1) * back * min(1, (20 / side) ** 2)
     room = set(layout.cells) - layout.grown(low, 2)
     room = {cell for cell in room if plan.draft.allows(cell, plan.palette.plain)}
     dry = heights[sorted(room)] if room else heights
@@ -31,7 +36,7 @@ def raise_terraces(plan: Plan, shares: tuple[float, ...], low: Collection[int] =
         high = {c for part in layout.parts(high) if len(part) >= LEAST_TERRACE for c in part}
         for cell in high:
             plan.heights[cell] = terrace
-        room = layout.shrunk(high, 2)
+        room = layout.shrunk(high, 1 if rugged else 2)
     # The ground next to a saved level carries on at its height.
     fixed = plan.fixed_heights()
     for _ in range(2 if plan.draft.problem.kept is not None else 0):

@@ -150,6 +150,7 @@ class Zoning:
         """Buildings face the road, where there is one."""
         plan, count = self.plan, self.families.count("building")
         fronts = [cell for cell in cells if self.marked[cell]]
+        sprawl = plan.sprawl if fronts or not plan.sprawl else 0.9
         self._add_plots(cells if plan.sprawl else fronts, "building", 0.35 * share)
         self._decorate(fronts, "building", share)
         self._decorate(
@@ -161,7 +162,7 @@ class Zoning:
         share *= 0.55 if plan.sprawl and self.families.are_bulky("building") else 1
         buildings = self.families.buildings(alike=not plan.sprawl) if count else None
         for cell in filter(plan.is_free, cells) if buildings else ():
-            if buildings and plan.chance() < share * (1 if self.marked[cell] else plan.sprawl):
+            if buildings and plan.chance() < share * (1 if self.marked[cell] else sprawl):
                 self.groups[cell] = (Scatter((next(buildings),), 1.0, "middle"), *self.groups[cell])
 
     def _field(self, place: int, settled: set[int]) -> list[int]:

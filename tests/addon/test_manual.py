@@ -10,6 +10,7 @@ import sys
 
 import numpy as np
 import pytest
+from packs import write_pack
 from PIL import Image
 from program import FIXTURES, ROOT
 from scenes import add_kit
@@ -28,6 +29,7 @@ ELSEWHERE = (
 SHORTER = {
     r"map\.tmx 60": "map.tmx 2",
     "0 1000": "0 5",
+    "--seeds 10": "--seeds 1",
     r"(render\.py \S+ \S+).*": r"\1 --width 64 --samples 1",
     r"(scripts\.benchmark .*)": r"\1 --part connectors",
 }
@@ -47,6 +49,7 @@ def own_files(tmp_path_factory):
     bpy.ops.mesh.primitive_grid_add(x_subdivisions=6, y_subdivisions=6, size=24)
     bpy.ops.export_scene.gltf(filepath=str(folder / "hills.glb"))
     (folder / "path/to/kit").mkdir(parents=True)
+    write_pack(folder / "path/to/pack")
     for name, own in (("Dungeon", ["stairs"]), ("Harbour", ["lighthouse", "crane"])):
         for item, tile in zip(list(add_kit(name=name).objects)[::-1], own, strict=False):
             item.name = tile

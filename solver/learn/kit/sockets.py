@@ -78,7 +78,7 @@ class Sides:
 
     def sockets(self, view: View) -> list[Socket | None]:
         """None inside a large tile. A view of no cell that was given has only closed sides."""
-        shapes = self._shapes.get(view) or dict.fromkeys(range(len(view.sides)), CLOSED)
+        shapes = self._shapes.get(view, dict.fromkeys(range(len(view.sides)), CLOSED))
         found: list[Socket | None] = [None] * len(view.sides)
         for side, shape in shapes.items():
             heights = np.nan_to_num(view.sides[side, :, 0])
