@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..solver.editing.editor import Editor
-from ..solver.model.errors import InputError
+from ..solver.model.errors import ImpossibleError, InputError, OutOfTimeError
 from ..solver.model.grid import Triple
+from ..solver.model.marking import locked
 from ..solver.model.marks import Mark
 from ..solver.model.problem import Level
+from .scene.hand_work import Family, HandWorkError
 from .scene.level_data import (
     REVISION_KEY,
     mark_text,
@@ -26,6 +28,10 @@ from .scene.redrawing import Redrawer, SurfaceRedrawer
 MOST_EDITS = 20_000  # cells that are stored beside the level, before it is stored whole again
 
 
+class _Guard(Mark):
+    """A lock on cells with hand work, which lasts for one stroke."""
+
+
 class Canvas:
     """It holds no Blender data, so each call is given the level's empty."""
 
@@ -39,34 +45,85 @@ class Canvas:
         bent = level.problem.topology and not level.scenery
         self._redrawer = SurfaceRedrawer() if bent else Redrawer(root, level, draw)
         self._edits, self._texts = stored_edits(root), dict[int, tuple[Mark, str]]()
+        self._shown = level.cells.copy()
+        self.discarded: set[Triple] = set()  # the cells that the latest change took hand work from
         self._state = _state_of(root)
 
     def is_of(self, root: Any) -> bool:
         """False for another level, and after an undo."""
         return self._state == _state_of(root)
 
-    def paint(self, root: Any, mark: Mark, seed: int = 0, again: bool = False) -> list[Triple]:
-        """With `again` it takes the place of the latest stroke, which goes even if this fails."""
-        undone, changed = self.editor.take_back() if again else [], []
+    def paint(
+        self, root: Any, mark: Mark, seed: int = 0, again: bool = False, discard: bool = True
+    ) -> list[Triple]:
+        """With `again` it takes the place of the latest stroke, which goes even if this fails.
+
+        It mends round hand work. Where it cannot, it fails unless it may `discard` that.
+        """
+        family, undone, changed = Family(root), self._take_back() if again else [], []
         try:
-            changed = self.editor.paint(mark, seed)
+            changed = self._spare_hand_work(family, mark, seed, discard)
         finally:
-            self._show(root, [*undone, *changed])
+            self._show(family, [*undone, *changed])
         return changed
 
     def take_back(self, root: Any) -> None:
-        self._show(root, self.editor.take_back())
+        self._show(Family(root), self._take_back())
+
+    def _take_back(self) -> list[Triple]:
+        changed = self.editor.take_back()
+        self._drop_guards()
+        return changed
+
+    def _drop_guards(self) -> None:
+        self.editor.marks = [mark for mark in self.editor.marks if not isinstance(mark, _Guard)]
+
+    def _spare_hand_work(
+        self, family: Family, mark: Mark, seed: int, discard: bool
+    ) -> list[Triple]:
+        """Paint, and paint again under a lock on any hand work that this would replace."""
+        spared, given_up = set[Triple](), set[Triple]()
+        while True:
+            lock = _Guard("lock", tuple(sorted(spared))) if spared else None
+            if lock and (guard := locked(self.editor.view(), lock)):
+                self.editor.marks = [*self.editor.marks, guard]
+            try:
+                changed = self.editor.paint(mark, seed)
+            except (ImpossibleError, OutOfTimeError):
+                if not spared:
+                    raise
+                needed = spared.intersection(mark.cells) or spared
+                if not discard:
+                    raise HandWorkError("This stroke", needed, "Paint elsewhere") from None
+                spared, given_up = spared - needed, given_up | needed
+                continue
+            finally:
+                self._drop_guards()
+            hit = family.hand_work(self._replaced(changed)) - given_up - spared
+            if not hit:
+                return changed
+            self._take_back()
+            spared |= hit
+
+    def _replaced(self, changed: Sequence[Triple]) -> set[Triple]:
+        """The cells that hold another tile than is shown. Two patterns may have the same tile."""
+        tiles, cells = (*self.editor.problem.variants, None), self.editor.cells
+        return {c for c in changed if tiles[cells[c[::-1]]] != tiles[self._shown[c[::-1]]]}
 
     def drop(self, root: Any, labels: Sequence[str]) -> None:
         try:
             for label in labels:
-                self._show(root, self.editor.drop(label))
+                self._show(Family(root), self.editor.drop(label))
         finally:
             self._store_whole(root)
 
-    def _show(self, root: Any, changed: list[Triple]) -> None:
+    def _show(self, family: Family, changed: list[Triple]) -> None:
         cells, (width, depth, _) = self.editor.cells, self.editor.problem.grid.size
-        self._redrawer.redraw(root, self.editor.view(), changed)
+        root, replaced = family.root, self._replaced(changed)
+        self.discarded = family.hand_work(replaced)
+        self._redrawer.redraw(family, self.editor.view(), sorted(replaced))
+        for x, y, z in changed:
+            self._shown[z, y, x] = cells[z, y, x]
         if self.editor.problem.reach or self.editor.problem.soft:
             show_paths(
                 root, Level(self.editor.problem, cells), np.reshape(root[CELLS_KEY][:], (4, 4))

@@ -16,8 +16,8 @@ from ...solver.model.errors import InputError
 from ...solver.puzzles.boards import Colour, Stroke, corners_of, strokes_of
 from ...solver.puzzles.model import Puzzle
 from .level_objects import BOUNDS_KEY, remove_tiles
-from .prototypes import OWNED
 from .scratch import remove_unused
+from .stamps import OWNED
 from .tiles import PREFIX
 
 PUZZLES_KEY = f"{PREFIX}puzzles"

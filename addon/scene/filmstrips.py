@@ -27,8 +27,9 @@ from .blend_file import write_blend
 from .drawings import art_drawing
 from .level_objects import MOST_ASKED_OBJECTS, add_objects, prepared_root
 from .parts import SurfaceReader
-from .prototypes import OWNED, Drawing, Instances, make_library, prototype_roots
+from .prototypes import Drawing, Instances, make_library, prototype_roots
 from .scratch import all_data, no_orphans, scratch_data
+from .stamps import OWNED
 from .tile_gltf import exported_tiles
 from .tiles import PREFIX
 

@@ -1,6 +1,7 @@
 """Brings glTF, OBJ, FBX and .blend files into a collection of tiles."""
 
 import contextlib
+import json
 import math
 import os
 import re
@@ -31,7 +32,7 @@ from .materials import (
     unseen_alphas,
 )
 from .scratch import scratch_scene
-from .tiles import has_shape
+from .tiles import NAME_BYTES, has_shape, keep_full_name
 
 _TEXT_SUFFIXES = (".obj", ".mtl", ".gltf")
 _URI = re.compile(r'"uri"\s*:\s*"(?!data:)([^"]{1,1000})"')
@@ -82,7 +83,42 @@ def import_file(path: Path) -> tuple[Collection, dict[ID, str]]:
         members = importer.read(path).objects
     for item in members:
         collection.objects.link(item)
-    return collection, {item: base_name(item) for item in members if base_name(item) in taken}
+    names: dict[ID, str] = {item: base_name(item) for item in members if base_name(item) in taken}
+    long = [name for name in _object_names(path) if len(name.encode()) > NAME_BYTES]
+    for item in sorted(members, key=lambda item: item.session_uid) if long else ():
+        # Blender cuts a long name at a whole character, and further to make room for a number.
+        start = re.sub(r"\.\d+$", "", item.name)
+        cut = len(item.name.encode()) >= NAME_BYTES - 3 and item.name not in long
+        if cut and (name := next((name for name in long if name.startswith(start)), None)):
+            long.remove(name)
+            keep_full_name(item, name)
+            names.pop(item, None)
+    return collection, names
+
+
+def _object_names(path: Path) -> list[str]:
+    """Of a glTF or an OBJ that has been imported, in the order in which Blender made them."""
+    if path.suffix.lower() not in _REFERENCES:
+        return []
+    text = _text_in(path)
+    if path.suffix.lower() == ".obj":
+        return re.findall(r"(?m)^o[ \t]+(.+?)\s*$", text)
+    nodes, names = json.loads(text.lstrip("\ufeff")).get("nodes", []), []
+    children = {child for node in nodes for child in node.get("children", ())}
+    waiting = [number for number in reversed(range(len(nodes))) if number not in children]
+    while waiting and len(names) < len(nodes):
+        node = nodes[waiting.pop()]
+        names.append(node.get("name") or "")
+        waiting += reversed(node.get("children", ()))
+    return names
+
+
+def _text_in(path: Path) -> str:
+    """All of a text file, or the JSON of a .glb."""
+    data = path.read_bytes()
+    if data.startswith(b"glTF"):
+        data = data[20 : 20 + int.from_bytes(data[12:16], "little")]
+    return data.decode(encoding_of(data), "replace")
 
 
 def lay_out(collection: Collection, pieces: Mapping[str, Sequence[Object]]) -> dict[ID, str]:
@@ -106,6 +142,7 @@ def lay_out(collection: Collection, pieces: Mapping[str, Sequence[Object]]) -> d
                 root.parent = holder
             roots = [holder]
         roots[0].name = tile
+        keep_full_name(roots[0], tile)
         roots[0].location = (number % columns * pitch, -(number // columns) * pitch, 0)
         names[roots[0]] = tile
     return names
@@ -214,10 +251,7 @@ class Importer:
                 raise UnreadableError(path, "is an ASCII FBX, which Blender does not read")
         if suffix not in _REFERENCES:
             return path
-        data = path.read_bytes()
-        if data.startswith(b"glTF"):
-            data = data[20 : 20 + int.from_bytes(data[12:16], "little")]
-        names = _REFERENCES[suffix].findall(data.decode(encoding_of(data), "replace"))
+        names = _REFERENCES[suffix].findall(_text_in(path))
         self._refer(path, (path.parent / unquote(name).replace("\\", "/") for name in names))
         if suffix not in _TEXT_SUFFIXES:
             return path

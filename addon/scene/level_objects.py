@@ -1,7 +1,7 @@
 """A level in a scene: an empty that holds the level's data, with the tiles as its children."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -15,18 +15,21 @@ from ...solver.model.errors import InputError
 from ...solver.model.grid import Triple
 from ...solver.model.problem import Level
 from ...solver.model.scenery import TURNS
-from .instancer import instancing_nodes, make_instancer
+from .hand_work import Carryover, Family, HandWorkError, is_among, store_counts
+from .instancer import fill_instancer, fill_patches, instancing_nodes, make_instancer, use_library
 from .level_data import store_level
 from .path_curves import CURVE_KEY, show_paths
-from .prototypes import OWNED, Drawing, Instances, make_prototypes, prototype_roots
+from .prototypes import Drawing, Instances, make_prototypes, prototype_roots, tile_names
 from .scratch import all_data, no_orphans, remove_unused
+from .stamps import OWNED, Checksums, has_own_materials, own_copy, properties_checksum, stamp
 from .surfaces import LAYING_KEY, Laying, bend_object, space_of, surface_library
-from .tiles import LEVEL_KEY, PREFIX
+from .tiles import LEVEL_KEY, NAME_BYTES, PREFIX
 
 LIBRARY_KEY = f"{PREFIX}tiles"
 BOUNDS_KEY = f"{PREFIX}bounds"
 CELLS_KEY = f"{PREFIX}cells"
 PARTIAL_KEY = f"{PREFIX}partial"
+SHOWN_KEY = f"{PREFIX}shown"  # on a prototype's data: the copy that its placed objects share
 MOST_OBJECTS = 5_000  # above this, a level is instances unless objects are asked for
 MOST_ASKED_OBJECTS = 200_000
 
@@ -38,32 +41,78 @@ def add_level(
     form: str,
     root: Object | None,
     name: str = "Level",
+    keeps: Callable[[Triple], bool] = lambda cell: False,
+    discard: bool = True,
 ) -> Object:
     """Put a level in the scene, in place of the one under `root`, whose transform stays.
 
-    `form` is "objects", "instances" or "auto".
+    `form` is "objects", "instances" or "auto". Hand work stays in each cell that `keeps` it.
+    Any other stops this, unless it may `discard` that.
     """
     name = root.name if root else name
     before = all_data()
     with no_orphans():
         if level.problem.topology and not level.scenery:
-            return _add_on_surface(scene, level, draw(with_every_tile(level)), root, name, before)
-        drawing = draw(level)
-        library, instances = make_prototypes(level, drawing, name)
-        count = len(instances.numbers)
-        if form == "objects" and count > MOST_ASKED_OBJECTS:
-            raise InputError(f"{count:,} tiles are too many to be objects. Choose Instances.")
-        root = prepared_root(scene, root, name, before, library, drawing, level.size)
-        _describe(root, level, drawing)
-        if form == "objects" or (form == "auto" and count <= MOST_OBJECTS):
-            add_objects(root, library, instances)
+            drawing = draw(with_every_tile(level))
+            library = surface_library(level, drawing, name, range(len(level.tiles)))
+            laying = Laying.of(level, library)
+            filled = np.array([*laying.numbers, -1])[level.cells] >= 0
+            instances, cells, form = None, np.argwhere(filled)[:, ::-1], "objects"
         else:
-            instancer = make_instancer(
-                f"{name} Instances", instancing_nodes(name, library), instances
+            drawing, laying = draw(level), None
+            library, instances = make_prototypes(level, drawing, name)
+            cells = instances.cells
+        if form == "objects" and len(cells) > MOST_ASKED_OBJECTS:
+            remedy = "a smaller size" if laying else "Instances"
+            raise InputError(f"{len(cells):,} tiles are too many to be objects. Choose {remedy}.")
+        as_objects = form == "objects" or (form == "auto" and len(cells) <= MOST_OBJECTS)
+        old, staying = None, []
+        if root:
+            old = Carryover(Family(root), keeps, tile_names(root.get(LIBRARY_KEY)), as_objects)
+            if old.lost and not discard:
+                raise HandWorkError(f"Replacing '{name}'", old.lost, "Lock what you want to keep")
+            old.family.disown_copies()
+            staying = old.objects()
+        root = prepared_root(scene, root, name, before, library, drawing, level.size, set(staying))
+        _describe(root, level, drawing)
+        store_counts(root, level.size, cells)
+        if laying:
+            empty = old.edited - old.tiles.keys() if old else ()
+            placed = add_laid(
+                root, laying, [c for c in map(tuple, cells.tolist()) if c not in empty]
             )
-            instancer.parent = root
-            root.users_collection[0].objects.link(instancer)
+        else:
+            assert instances
+            placed = _add_on_grid(root, instances, as_objects, old)
+        if old:
+            old.restore(placed)
+    if staying:
+        remove_unused({item for item in all_data() if OWNED in item})
     return root
+
+
+def _add_on_grid(
+    root: Any, instances: Instances, as_objects: bool, old: Carryover | None
+) -> list[list[Object]]:
+    """A tile that was edited as an object stays one, also in a level of instances."""
+    library = root[LIBRARY_KEY]
+    instances = old.with_points(instances, tile_names(library)) if old else instances
+    if as_objects:
+        return add_objects(root, library, instances)
+    edited = is_among(instances.cells, old.tiles if old else ())
+    points = instances.picked(~edited)
+    if old and old.instancers:
+        use_library(old.instancers.values(), root.name, library)
+        if () in old.instancers:
+            fill_instancer(old.instancers[()], points)
+        else:
+            fill_patches(root, old.instancers, points, instancing_nodes(root.name, library))
+    else:
+        nodes = instancing_nodes(root.name, library)
+        instancer = make_instancer(f"{root.name} Instances", nodes, points)
+        instancer.parent = root
+        root.users_collection[0].objects.link(instancer)
+    return add_objects(root, library, instances.picked(edited))
 
 
 def _describe(root: Any, level: Level, drawing: Drawing) -> None:
@@ -81,34 +130,18 @@ def with_every_tile(level: Level) -> Level:
     return replace(level, cells=np.arange(len(level.tiles), dtype=np.int16).reshape(1, 1, -1))
 
 
-def _add_on_surface(
-    scene: Scene, level: Level, drawing: Drawing, root: Any, name: str, before: set[ID]
-) -> Object:
-    """Always as objects, from a library that has every tile."""
-    library = surface_library(level, drawing, name, range(len(level.tiles)))
-    laying = Laying.of(level, library)
-    if (
-        count := np.count_nonzero(np.array([*laying.numbers, -1])[level.cells] >= 0)
-    ) > MOST_ASKED_OBJECTS:
-        raise InputError(f"{count:,} tiles are too many to be objects. Choose a smaller size.")
-    root = prepared_root(scene, root, name, before, library, drawing, level.size)
-    _describe(root, level, drawing)
-    add_laid(root, laying, level.problem.grid.box.cells())
-    return root
-
-
-def add_laid(root: Any, laying: Laying, cells: Sequence[Triple]) -> None:
-    placed = list(laying.placed(cells))
-    numbers = np.array([number for number, _, _ in placed], np.int32)
-    turns, own_cells = (np.array([p[2][key] for p in placed], np.int32) for key in ("turn", "cell"))
-    instances = Instances.turned(numbers, turns, own_cells, np.zeros((len(placed), 3), np.float32))
-    for (item, *parts), (_, matrix, own) in zip(
-        add_objects(root, root[LIBRARY_KEY], instances), placed, strict=True
-    ):
-        item.matrix_basis = Matrix(matrix.tolist())
-        for member in (item, *parts) if (bend := laying.bend(own["cell"])) else ():
+def add_laid(root: Any, laying: Laying, cells: Sequence[Triple]) -> list[list[Object]]:
+    """As `add_objects`, on hexagons or quads."""
+    placer, items = _Placer(root, root[LIBRARY_KEY]), []
+    for number, matrix, own in laying.placed(cells):
+        bend = laying.bend(own["cell"])
+        items.append(members := placer.add(number, own["turn"], own["cell"], shared=not bend))
+        members[0].matrix_basis = Matrix(matrix.tolist())
+        for member in members if bend else ():
             assert bend
-            bend_object(member, bend, member is not item)
+            bend_object(member, bend, member is not members[0])
+        placer.stamp(number, members)
+    return items
 
 
 def is_on_surface(root: Any) -> bool:
@@ -123,10 +156,12 @@ def prepared_root(
     library: Collection,
     drawing: Drawing,
     size: Triple,
+    staying: Container[Object] = (),
 ) -> Object:
-    """An empty with no tiles, which owns all data that has been made since `before`."""
+    """An empty with no tiles but those `staying`, which owns all data made since `before`."""
+    separate_from_kit(library, before)
     if root:
-        _clear(root, before)
+        _clear(root, before, staying)
     else:
         root = bpy.data.objects.new(name, None)
         root.empty_display_size = drawing.fit.size[0]
@@ -143,6 +178,14 @@ def prepared_root(
     return root
 
 
+def separate_from_kit(library: Collection, older: Container[ID]) -> None:
+    """Give prototypes copies of the older meshes and lights, so that no edit reaches the kit."""
+    items: list[Any] = [item for item in library.all_objects if item.data and item.data in older]
+    copies = {data: own_copy(data) for data in dict.fromkeys(item.data for item in items)}
+    for item in items:
+        item.data = copies[item.data]
+
+
 def level_bounds(root: Object) -> Any:
     """The lowest and the highest corner of its cells, in its own space."""
     return np.reshape(root.get(BOUNDS_KEY, [0, 0, 0, 1, 1, 1])[:], (2, 3))
@@ -150,6 +193,7 @@ def level_bounds(root: Object) -> Any:
 
 def remove_level(root: Object) -> None:
     home = root.users_collection
+    Family(root).disown_copies()
     _clear(root, all_data())
     if not root.children:
         bpy.data.objects.remove(root)
@@ -174,32 +218,75 @@ def level_of(item: Object | None) -> Object | None:
 
 def add_objects(root: Object, library: Collection, instances: Instances) -> list[list[Object]]:
     """Gives each tile's object, followed by its parts."""
-    roots, items = prototype_roots(library), []
-    parts_of = {
-        n: [part for part in library.children[n].objects if part.parent == roots[n]]
-        for n in set(instances.numbers.tolist())
-    }
+    placer, items = _Placer(root, library), []
     columns = (column.tolist() for column in vars(instances).values())
-    home = root.users_collection[0]
-    for number, turn, cell, position, angle in zip(*columns, strict=True):
-        prototype, parts = roots[number], parts_of[number]
-        where = ",".join(map(str, cell))
-        item = _copy(prototype, f"{prototype['tile']} {where}", root, home)
-        item.location, item.rotation_euler = position, (0, 0, angle * math.tau / TURNS)
-        item["turn"], item["cell"] = turn, cell
-        items.append([item, *(_copy(p, f"{p[PART_NAME]} {where}", item, home) for p in parts)])
+    for number, turn, cell, position, angle, home in zip(*columns, strict=True):
+        items.append(members := placer.add(number, turn, cell))
+        members[0].location, members[0].rotation_euler = home, (0, 0, angle * math.tau / TURNS)
+        placer.stamp(number, members)
+        if position != home:
+            members[0].location = position
     return items
 
 
-def _copy(prototype: Object, name: str, parent: Object, home: Collection) -> Object:
-    # Object.copy() would search for a free name like the prototype's each time.
-    item = bpy.data.objects.new(name, prototype.data)
-    item.matrix_basis, item.empty_display_size = prototype.matrix_basis, 0.1
-    for key, value in prototype.items():
-        item[key] = value
-    item.parent = parent
-    home.objects.link(item)
-    return item
+def tile_object_name(name: str, cell: Any) -> str:
+    """A long name is cut short, so that the cell has room."""
+    where = " " + ",".join(map(str, cell))
+    return name.encode()[: NAME_BYTES - len(where)].decode(errors="ignore") + where
+
+
+class _Placer:
+    """Makes objects from prototypes. They share a copy of its data, which the artist may edit."""
+
+    def __init__(self, root: Object, library: Collection) -> None:
+        self.root, self.library, self.home = root, library, root.users_collection[0]
+        self.checksums, self._roots = Checksums(), prototype_roots(library)
+        self._members: dict[int, list[tuple[Any, dict[str, Any], int]]] = {}
+        self._shown: dict[Any, Any] = {None: None}
+
+    def add(self, number: int, turn: int, cell: Any, shared: bool = True) -> list[Object]:
+        """A tile and its parts. One that is not `shared` has the prototype's own meshes."""
+        made = []
+        for prototype, properties, _ in self._members_of(number):
+            name = tile_object_name(properties[PART_NAME if made else "tile"], cell)
+            data = prototype.data
+            data = self._shown_data(data) if shared or prototype.type != "MESH" else data
+            # Object.copy() would search for a free name like the prototype's each time.
+            item = bpy.data.objects.new(name, data)
+            item.matrix_basis, item.empty_display_size = prototype.matrix_basis, 0.1
+            for key, value in properties.items():
+                item[key] = value
+            item.parent = made[0] if made else self.root
+            self.home.objects.link(item)
+            made.append(item)
+        made[0]["turn"], made[0]["cell"] = turn, cell
+        return made
+
+    def stamp(self, number: int, members: Sequence[Object]) -> None:
+        for item, (_, _, properties) in zip(members, self._members[number], strict=True):
+            stamp(item, self.checksums[item.data], properties, len(members) - 1)
+
+    def _members_of(self, number: int) -> list[tuple[Any, dict[str, Any], int]]:
+        if number not in self._members:
+            top = self._roots[number]
+            parts = [part for part in self.library.children[number].objects if part.parent == top]
+            self._members[number] = [
+                (item, dict(item.items()), properties_checksum(item)) for item in (top, *parts)
+            ]
+        return self._members[number]
+
+    def _shown_data(self, data: Any) -> Any:
+        """A new copy takes the place of one that the artist has edited."""
+        if data not in self._shown:
+            copy = data.get(SHOWN_KEY)
+            same = copy and self.checksums[copy] == self.checksums[data]
+            if not (same and has_own_materials(copy) and not getattr(copy, "shape_keys", None)):
+                data.pop(SHOWN_KEY, None)
+                stale, copy = copy, own_copy(data)
+                data[SHOWN_KEY] = copy
+                remove_unused({stale} - {None})
+            self._shown[data] = copy
+        return self._shown[data]
 
 
 def remove_tiles(root: Object, family: Sequence[Object]) -> set[Object]:
@@ -207,15 +294,21 @@ def remove_tiles(root: Object, family: Sequence[Object]) -> set[Object]:
     doomed = {item for item in family if OWNED in item}
     for item in family:
         if item not in doomed and item.parent in doomed:
-            place = item.matrix_world.copy()
-            item.parent, item.matrix_world = root, place
+            place, above = item.matrix_parent_inverse.copy(), item.parent
+            while above != root:  # the matrices in the world may be out of date
+                assert above
+                place = above.matrix_parent_inverse @ above.matrix_basis @ place
+                above = above.parent
+            item.parent, item.matrix_parent_inverse = root, place
     bpy.data.batch_remove(list(doomed))
     return doomed
 
 
-def _clear(root: Any, older: set[ID]) -> None:
+def _clear(root: Any, older: set[ID], staying: Container[Object] = ()) -> None:
     """Remove a level's tiles. What the artist added stays, and so does what a copy still uses."""
-    doomed = remove_tiles(root, root.children_recursive)
+    family = Family(root)
+    below = family.below(item for item in family.children[root] if LEVEL_KEY not in item)
+    doomed = remove_tiles(root, [item for item in below if item not in staying])
     root.pop(LIBRARY_KEY, None)
     root.pop(CURVE_KEY, None)
     remove_unused({item for item in older - doomed if OWNED in item})

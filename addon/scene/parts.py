@@ -1,7 +1,7 @@
 """What a tile is made of once modifiers, instances and transforms are worked out."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -62,10 +62,18 @@ class Look:
 
 def read_looks(tiles: Sequence[SceneTile]) -> dict[str, Look]:
     """Meshes are the artist's own where nothing changes them, and new ones otherwise."""
+    found, places = read_parts({item for tile in tiles for item in tile.objects})
+    return {tile.name: _look(tile, found, places) for tile in tiles}
+
+
+def read_parts(
+    objects: Iterable[Object],
+) -> tuple[dict[Object, list[tuple[Part, bool]]], dict[Object, Any]]:
+    """Each object's parts in the world, with whether each is an instance in it, and its place."""
     with scratch_scene() as scene:
         # A copy stands in for an object that is disabled, which Blender would not evaluate.
         stand_ins: dict[Object, Object] = {}
-        for item in {item for tile in tiles for item in tile.objects}:
+        for item in objects:
             stand_ins[item] = item.copy() if item.hide_viewport else item
             if item.hide_viewport:
                 stand_ins[item].hide_viewport = False
@@ -80,11 +88,10 @@ def read_looks(tiles: Sequence[SceneTile]) -> dict[str, Look]:
             }
         finally:
             bpy.data.batch_remove([copy for item, copy in stand_ins.items() if copy != item])
-    return {tile.name: _look(tile, found, places) for tile in tiles}
+    return found, places
 
 
 def _evaluated_parts(depsgraph: Depsgraph) -> dict[Object, list[tuple[Part, bool]]]:
-    """Each object's parts in world space, and whether each is an instance inside it."""
     found: dict[Object, list[tuple[Part, bool]]] = {}
     baked: dict[tuple[object, ...], Mesh] = {}
     for instance in depsgraph.object_instances:
@@ -98,7 +105,7 @@ def _evaluated_parts(depsgraph: Depsgraph) -> dict[Object, list[tuple[Part, bool
             else:
                 key = (item.data.as_pointer(), original)
                 if key not in baked:
-                    baked[key] = bpy.data.meshes.new_from_object(item)
+                    baked[key] = _baked(item)
                 data = baked[key]
             if not len(data.polygons):
                 continue
@@ -112,6 +119,16 @@ def _evaluated_parts(depsgraph: Depsgraph) -> dict[Object, list[tuple[Part, bool
             )
             found.setdefault(owner, []).append((part, original != owner))
     return found
+
+
+def _baked(item: Any) -> Mesh:
+    """The mesh of an evaluated object, with the materials that are linked to the object."""
+    mesh = bpy.data.meshes.new_from_object(item)
+    mesh.name = item.data.name
+    for number, slot in enumerate(item.material_slots[: len(mesh.materials)]):
+        if slot.link == "OBJECT":
+            mesh.materials[number] = slot.material and slot.material.original
+    return mesh
 
 
 def _look(

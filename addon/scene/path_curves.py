@@ -6,11 +6,12 @@ from typing import Any
 import bpy
 import numpy as np
 
+from ...solver.formats.gltf import TILE_NUMBER
 from ...solver.model.problem import Level
 from ...solver.model.transforms import Matrices
 from ...solver.model.verify import find_flaws
 from ...solver.play.paths import paths_of
-from .prototypes import OWNED
+from .stamps import OWNED
 from .tiles import PREFIX
 
 PATHS_KEY = f"{PREFIX}paths"  # on the empty: the extras, as JSON text
@@ -86,6 +87,10 @@ def show_paths(root: Any, level: Level, matrix: Matrices) -> None:
             )
             spline.points[0].radius = spline.points[-1].radius = 3
             spline.material_index = number % len(COLOURS)
+
+
+def is_path(item: Any) -> bool:
+    return item.type == "CURVE" and OWNED in item and TILE_NUMBER not in item and item.hide_render
 
 
 def _new_curve(root: Any) -> Any:

@@ -26,10 +26,9 @@ from ...solver.model.problem import Cells, Level
 from ...solver.model.scenery import TURN_MATRICES, TURNS
 from ...solver.model.transforms import Matrices
 from .parts import Look, Part, read_array
-from .tiles import PREFIX
+from .stamps import OUR_KEYS
+from .tiles import custom_properties
 
-OWNED = f"{PREFIX}owned"  # marks data that a level made, and that goes when the level does
-OUR_KEYS = ("tile", "mirror", "turn", "cell")
 _FLIP = Matrix.Diagonal((-1, 1, 1, 1))
 
 
@@ -70,6 +69,7 @@ class Instances:
     """One entry for each placed tile: its prototype's number, its turn, cell and position.
 
     `angles` are twelfths of a circle. A tile's turn gives its angle, but a prop may have any.
+    `homes` are the positions that they had before the artist moved any.
     """
 
     numbers: NDArray[np.int32]
@@ -77,11 +77,21 @@ class Instances:
     cells: NDArray[np.int32]
     positions: NDArray[np.float32]
     angles: NDArray[np.int32]
+    homes: NDArray[np.float32]
 
     @classmethod
     def turned(cls, numbers: Any, turns: Any, cells: Any, positions: Any) -> "Instances":
         """By quarter turns."""
-        return cls(numbers, turns, cells, positions, turns % 4 * (TURNS // 4))
+        return cls(numbers, turns, cells, positions, turns % 4 * (TURNS // 4), positions)
+
+    @classmethod
+    def joined(cls, parts: Iterable["Instances"]) -> "Instances":
+        none, nowhere = np.zeros(0, np.int32), np.zeros((0, 3), np.int32)
+        parts = list(parts) or [cls.turned(none, none, nowhere, nowhere.astype(np.float32))]
+        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+
+    def picked(self, which: Any) -> "Instances":
+        return Instances(*(values[which] for values in vars(self).values()))
 
     def matrices(self) -> Matrices:
         matrices = np.tile(np.eye(4), (len(self.numbers), 1, 1))
@@ -180,11 +190,28 @@ def piece_instances(level: Level, placed: Placed, names: Sequence[str]) -> Insta
     own = np.array([numbers.get(piece, -1) for piece in placed.names], np.int32)[placed.pieces]
     angles, step = placed.turns.astype(np.int32), TURNS // level.tiles[0].sides
     cells, positions = placed.cells.astype(np.int32), placed.positions.astype(np.float32)
-    return Instances(own, angles // step, cells, positions, angles)
+    return Instances(own, angles // step, cells, positions, angles, positions)
 
 
 def prototype_roots(library: Collection) -> dict[int, Object]:
     return {item[TILE_NUMBER]: item for item in library.all_objects if TILE_NUMBER in item}
+
+
+def tile_names(library: Any) -> dict[int, str]:
+    roots = prototype_roots(library) if isinstance(library, Collection) else {}
+    return {number: item["tile"] for number, item in roots.items()}
+
+
+def loose_prototypes(looks: Mapping[int, Look]) -> dict[int, Object]:
+    """Prototypes under these numbers, for what is no tile of the kit. They have no properties."""
+    library, maker = bpy.data.collections.new("Hand Work"), _Maker()
+    for look in looks.values():
+        maker.add(library, "", look, Matrix())
+    made = prototype_roots(library)
+    for made_as, number in enumerate(looks):
+        del made[made_as]["tile"], made[made_as]["mirror"]
+        made[made_as][TILE_NUMBER] = number
+    return {number: made[made_as] for made_as, number in enumerate(looks)}
 
 
 class _Maker:
@@ -269,7 +296,7 @@ def _transformed(mesh: Mesh, matrix: Matrix) -> Mesh:
 
 def _fingerprint(mesh: Mesh) -> tuple[object, ...]:
     """Equal for meshes that are copies of each other, as a prop repeated in several files is."""
-    if mesh.color_attributes or mesh.keys():
+    if mesh.color_attributes or custom_properties(mesh):
         return (mesh,)
     arrays = [
         read_array(mesh.vertices, "co", np.float32, 3),

@@ -19,7 +19,8 @@ from ...solver.model.problem import Level
 from ...solver.model.surface import Points, Surface, turn_matrix, unit
 from ...solver.model.transforms import Matrices
 from .parts import read_array
-from .prototypes import OWNED, Drawing, make_library, prototype_roots
+from .prototypes import Drawing, make_library, prototype_roots
+from .stamps import own_copy
 from .tiles import PREFIX
 
 LAYING_KEY = f"{PREFIX}laying"  # on a library: the kit's cell, and each variant's prototype
@@ -168,7 +169,7 @@ def bend_object(item: Any, bend: Bend, is_part: bool) -> None:
         if is_part:
             item.location = bend(np.array([item.location]), np.eye(3)[2:])[0][0].tolist()
         return
-    mesh = item.data = item.data.copy()
+    mesh = item.data = own_copy(item.data)
     points = read_array(mesh.vertices, "co", np.float32, 3)
     corners = read_array(mesh.loops, "vertex_index", np.int32)
     bent, normals = bend(points[corners], _normals(mesh))
@@ -177,7 +178,6 @@ def bend_object(item: Any, bend: Bend, is_part: bool) -> None:
     mesh.attributes.remove(mesh.attributes[NORMALS])
     mesh.update()
     mesh.normals_split_custom_set(normals.tolist())
-    mesh[OWNED] = True
 
 
 def read_surface(item: Object, name: str = "") -> Surface:

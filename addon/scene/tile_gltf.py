@@ -153,7 +153,8 @@ class _Writer:
                 self._primitive(corners[used]) | ({"material": numbers[m]} if m else {})
                 for m, used in own.items()
             ]
-            self.meshes[mesh] = self._add("meshes", {"name": mesh.name, "primitives": primitives})
+            name = mesh.get(PART_NAME, mesh.name)
+            self.meshes[mesh] = self._add("meshes", {"name": name, "primitives": primitives})
 
     def tile(self, root: Object, parts: Sequence[Object]) -> None:
         children = [self._add("nodes", self._node(part)) for part in parts]

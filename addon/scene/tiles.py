@@ -20,6 +20,8 @@ from .grouping import Bounds, bounds_of, sorting
 
 LEVEL_KEY = f"{PREFIX}level"
 GROUP_KEY = f"{PREFIX}group"  # says whether a collection merely sorts pieces
+FULL_NAME_KEY = f"{PREFIX}full_name"  # the name that Blender cut short, and the whole of it
+NAME_BYTES = 63  # of a name, before Blender 5
 AIR_NAMES = ("air", "empty", "void", "sky")
 MOST_GROUPS = 12
 LEAST_GROUP = 6
@@ -43,6 +45,17 @@ def has_shape(item: Object) -> bool:
     return item.type in _SHAPED or bool(
         item.instance_type == "COLLECTION" and item.instance_collection
     )
+
+
+def full_name(item: ID, name: str | None = None) -> str:
+    """Its name, or the longer one that it was imported under if it has not been renamed since."""
+    name, kept = name or item.name, item.get(FULL_NAME_KEY)
+    return str(kept["full"]) if kept and kept["short"] == name else name
+
+
+def keep_full_name(item: ID, name: str) -> None:
+    if len(name.encode()) > NAME_BYTES and item.name != name:
+        item[FULL_NAME_KEY] = {"short": item.name, "full": name}
 
 
 def _is_group(family: list[Any]) -> bool:
@@ -122,7 +135,7 @@ def find_tiles(collection: Collection, names: Mapping[ID, str] | None = None) ->
     """
     tiles: dict[str, SceneTile] = {}
     for source, members in _candidates(collection, names or {}):
-        name = (names or {}).get(source, source.name)
+        name = full_name(source, (names or {}).get(source))
         settings = _carried_settings(name, [source, *members[:2]])
         blank = name_key(name) in AIR_NAMES or any(settings.sockets)
         if (

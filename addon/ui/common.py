@@ -2,12 +2,14 @@
 
 import functools
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from bpy.types import Context, Operator, UILayout
 
 from ...solver.model.errors import TilewrightError
+from ...solver.model.grid import Triple
+from ..scene.hand_work import discard_note
 from .properties import scene_settings
 
 Outcome = set[Any]
@@ -118,6 +120,12 @@ class Removing:
         getattr(group, f"{self.noun}s").remove(getattr(group, active))
         setattr(group, active, max(0, getattr(group, active) - 1))
         return {"FINISHED"}
+
+
+def warn_of_discarded(operator: Operator, cells: Collection[Triple]) -> None:
+    """A script cannot be asked first, so it is told of the hand work that has gone."""
+    if cells:
+        operator.report({"WARNING"}, discard_note(cells))
 
 
 def reporting(execute: Callable[[Any, Context], Outcome]) -> Any:

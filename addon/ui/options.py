@@ -1,5 +1,6 @@
 """Blender properties from the options of a settings class."""
 
+from collections.abc import Collection
 from typing import Any
 
 import bpy
@@ -7,6 +8,7 @@ from bpy import props
 
 from ...solver.learn.examples.templates import NAMES
 from ...solver.model.options import Option, options_of
+from ...solver.model.tiles import name_key
 
 RELATIVE_PATH: Any = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
 _INT_LIMIT = 2**31 - 1
@@ -63,3 +65,19 @@ def template_property(**changes: Any) -> Any:
         search=lambda group, context, text: [name for name in NAMES if "," not in name],
         **changes,
     )
+
+
+def names_in(text: str, known: Collection[str]) -> tuple[str, ...]:
+    """The names in a list with commas between them. A `known` name may have commas itself."""
+
+    def key(name: str) -> tuple[str, ...]:
+        return tuple(map(name_key, name.split(",")))
+
+    words, found = text.split(","), []
+    long = {key(name): name for name in known if "," in name}
+    while words:
+        ends = (end for end in range(len(words), 1, -1) if key(",".join(words[:end])) in long)
+        end = next(ends, 1)
+        name, words = ",".join(words[:end]).strip(), words[end:]
+        found.append(name if end == 1 or name in known else long[key(name)])
+    return tuple(filter(None, found))

@@ -39,7 +39,7 @@ from .puzzle.properties import TilewrightPuzzle
 from .status import STATUS
 from .tileset.properties import TilewrightKit, TilewrightPair, TilewrightTile
 
-VERSION = 2  # added roles and plans, and an angle for each instance
+VERSION = 2  # added roles and plans, and an angle for each instance, and stamps
 _MODES = (
     ("level", "Level", "A level from a kit or from examples"),
     ("filmstrip", "Filmstrip", "A puzzle level with its solution, from playthroughs"),
@@ -60,6 +60,13 @@ _SOURCES = (
 def _collection_chosen(settings: Any, context: Context) -> None:
     if settings.collection:
         settings.kit_for(settings.collection).refresh()
+
+
+def _level_chosen(settings: Any, context: Any) -> None:
+    """A selected level would go before it, for the brush and for Export."""
+    active = context.view_layer and context.view_layer.objects.active
+    if settings.level and level_of(active) not in (None, settings.level):
+        active.select_set(False)
 
 
 def _is_surface(settings: Any, item: Any) -> bool:
@@ -117,9 +124,10 @@ class TilewrightSettings(PropertyGroup):
         **properties_of(OutputSettings),
         "level": PointerProperty(
             name="Level",
-            description="The level that Generate replaces and Export writes. Clear it to keep that "
-            "level and start another",
+            description="The level that Generate replaces. The brush and Export take it unless "
+            "another is selected. Clear it to keep that level and start another",
             type=Object,
+            update=_level_chosen,
             poll=lambda settings, item: LEVEL_KEY in item and PARTIAL_KEY not in item,
         ),
         "partial": PointerProperty(type=Object),
@@ -139,6 +147,11 @@ class TilewrightSettings(PropertyGroup):
             self.version = VERSION
         return self.kit_of(collection)
 
+    def follow_renames(self: Any) -> None:
+        for kit in self.kits:
+            if kit.collection:
+                kit.follow_renames()
+
     def request(self: Any) -> Request:
         if self.source == "examples":
             return self.learning.request()
@@ -152,6 +165,36 @@ class TilewrightSettings(PropertyGroup):
 
     def is_on_surface(self: Any) -> bool:
         return self.source == "collection" and bool(self.surface and self.surface.users_collection)
+
+    def is_anchored(self: Any) -> bool:
+        """Whether other objects say where the level lies: its surface, its start or its goal."""
+        return self.is_on_surface() or "object" in (self.play.start, self.play.goal)
+
+    def source_objects(self: Any) -> list[Object]:
+        """Those of the scene that levels are made from."""
+        kit = self.kit_of(self.collection) if self.source == "collection" else None
+        found = list(kit.collection.all_objects) if kit else []
+        for entry in self.learning.examples if self.source == "examples" else ():
+            if (
+                entry.enabled
+                and entry.kind in ("collection", "object")
+                and (own := entry.example())
+            ):
+                found += own.all_objects if entry.kind == "collection" else [own]
+        for style in self.blend.styles if self.source == "blend" else ():
+            found += style.collection.all_objects if style.collection else ()
+        return found
+
+    def foreign_objects(self: Any) -> list[Object]:
+        """All that is no part of a level, wherever it lies: the source, and what stands for it."""
+        standing = self.learning.tiles if self.source == "examples" else ()
+        others = [self.surface if self.is_on_surface() else None, *(t.object for t in standing)]
+        found = [*self.source_objects(), *filter(None, others)]
+        return [item for item in found if not level_of(item)]
+
+    def tile_names(self: Any) -> list[str]:
+        kit = self.learning if self.source == "examples" else self.kit_of(self.collection)
+        return [tile.name for tile in kit.tiles] if kit else []
 
     def labels(self: Any, grid: Grid) -> list[str]:
         """What a message calls each pin and region."""

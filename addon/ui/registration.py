@@ -10,6 +10,7 @@ from bpy.props import PointerProperty
 
 from ...solver.learn import kit_cache
 from ..cli.main import main
+from ..scene.upgrading import upgrade
 from ..sources.opening import open_source
 from ..worker.processes import PACKAGE
 from . import previews
@@ -73,6 +74,7 @@ CLASSES = (
     neighbour_operators.TILEWRIGHT_OT_show_neighbours,
     neighbour_operators.TILEWRIGHT_OT_remove_pair,
     generate_operators.TILEWRIGHT_OT_show_partial,
+    generate_operators.TILEWRIGHT_OT_discard_hand_work,
     output_operators.TILEWRIGHT_OT_save_film,
     tileset_operators.TILEWRIGHT_OT_load_town,
     tileset_operators.TILEWRIGHT_OT_load_hexes,
@@ -175,6 +177,8 @@ def _after_undo(*_: object) -> None:
 
 @bpy.app.handlers.persistent
 def _after_load(*_: object) -> None:
+    for item in list(bpy.data.objects):
+        upgrade(item)
     for scene in bpy.data.scenes:
         if (group := scene_settings(scene).filmstrip).playthroughs:
             group.show_pictures()

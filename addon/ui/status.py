@@ -31,6 +31,7 @@ class Status:
     failed_floor: Any = None  # of a level off the cube grid that could not be made
     droppable: list[str] = field(default_factory=list)
     show_partial: Callable[[], Any] | None = None
+    held_back: Callable[[], Any] | None = None  # does what would discard hand work
     analysis: Analysis | None = None
     findings: tuple[Finding, ...] | None = None
     film: tuple[Film, Art, Level] | None = None
@@ -42,6 +43,7 @@ class Status:
     def say(self, *lines: tuple[str, str]) -> None:
         self.lines, self.failure, self.refused, self.droppable = list(lines), None, None, []
         self.failed_at, self.show_partial, self.failed_floor = 0, None, None
+        self.held_back = None
         redraw()
 
     def fail(

@@ -6,6 +6,7 @@ from bpy.props import BoolProperty, EnumProperty, IntVectorProperty, StringPrope
 from bpy.types import PropertyGroup
 
 from ....solver.model.settings import Pin, Region
+from ..options import names_in
 
 KINDS = (
     ("pin", "Pin", "One cell holds this tile", "PINNED", 0),
@@ -41,5 +42,5 @@ class TilewrightConstraint(PropertyGroup):
         if self.kind == "pin":
             return Pin((x, y, z), self.tile)
         x1, y1, z1 = (side and low + side for low, side in zip(self.cell, self.size, strict=True))
-        names = tuple(name.strip() for name in self.tile.split(","))
+        names = names_in(self.tile, self.id_data.tilewright.tile_names()) or ("",)
         return Region((x, y, z), (x1, y1, z1), names, ban=self.kind == "ban")

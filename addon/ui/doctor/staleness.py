@@ -9,7 +9,7 @@ import numpy as np
 
 from ....solver.model.errors import InputError
 from ...scene.parts import read_array
-from ...scene.prototypes import OWNED
+from ...scene.stamps import OWNED, Checksums
 from ...scene.tiles import LEVEL_KEY, PREFIX
 from ..properties import scene_settings
 from ..status import STATUS, redraw
@@ -26,16 +26,11 @@ def source_digest(scene: Any) -> str:
     """It changes with the meshes and settings of the source, but not when a tile is moved."""
     settings, digest = scene_settings(scene), hashlib.sha256()
     kit = settings.kit_of(settings.collection) if settings.source == "collection" else None
-    objects = list(kit.collection.all_objects) if kit else []
+    objects, finish = settings.source_objects(), hashlib.sha256()
     if kit:
         own = [(entry.name, _plain(entry)) for entry in kit.tiles]
         text = ascii((own, kit.settings(), kit.active_pairs()))
         digest.update(_LATER_DEFAULTS.sub("", text).encode())
-    for entry in settings.learning.examples if settings.source == "examples" else ():
-        if entry.enabled and entry.kind in ("collection", "object") and (holder := entry.example()):
-            objects += holder.all_objects if entry.kind == "collection" else [holder]
-    for style in settings.blend.styles if settings.source == "blend" else ():
-        objects += style.collection.all_objects if style.collection else ()
     seen = set(objects)
     for item in objects:
         inner = set(item.instance_collection.all_objects if item.instance_collection else ()) - seen
@@ -46,7 +41,14 @@ def source_digest(scene: Any) -> str:
             digest.update(
                 matrix[:3, : 3 + bool(item.parent or not kit)].round(5).tobytes() + _shape(item)
             )
-    return digest.hexdigest()[:24]
+            finish.update(_finish(item))
+    return digest.hexdigest()[:24] + finish.hexdigest()[:8]
+
+
+def _finish(item: Any) -> bytes:
+    """Its materials and texture coordinates, which the digests of version 1 lack."""
+    materials = [slot.material and slot.material.name for slot in item.material_slots]
+    return ascii((materials, Checksums()[item.data])).encode()
 
 
 def _plain(tile: Any) -> object:
@@ -71,7 +73,9 @@ def _shape(item: Any) -> bytes:
 
 def is_stale(scene: Any) -> bool:
     level = scene_settings(scene).level
-    return bool(level and DIGEST_KEY in level and level[DIGEST_KEY] != source_digest(scene))
+    return bool(
+        level and DIGEST_KEY in level and not source_digest(scene).startswith(level[DIGEST_KEY])
+    )
 
 
 def _check() -> None:

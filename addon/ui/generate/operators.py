@@ -12,7 +12,7 @@ from mathutils import Euler
 
 from ....solver.model.errors import TilewrightError
 from ...scene.level_objects import level_bounds
-from ..common import Outcome, allowed, in_object_mode, reporting
+from ..common import Outcome, allowed, in_object_mode, reporting, warn_of_discarded
 from ..properties import scene_settings
 from ..status import STATUS, redraw, viewports
 from ..tileset.operators import add_town
@@ -43,7 +43,7 @@ class Solving:
         )
 
     @reporting
-    def execute(self, context: Any) -> Outcome:
+    def execute(self: Any, context: Any) -> Outcome:
         run = self.prepare(context)
         try:
             result = run.job.run()
@@ -52,6 +52,7 @@ class Solving:
             raise
         run.keep(result.film)
         run.finish(result)
+        warn_of_discarded(self, run.discarded)
         return {"FINISHED"}
 
     def invoke(self, context: Any, event: Event) -> Outcome:
@@ -59,6 +60,7 @@ class Solving:
             return self.execute(context)
         try:
             self.run, self.result = self.prepare(context), None
+            self.run.may_discard = False
             WORKER.start(self.run.job)
         except TilewrightError as error:
             return self._end(context, str(error), "ERROR")
@@ -122,8 +124,8 @@ class TILEWRIGHT_OT_generate(Solving, Operator):
         self.first = not scene_settings(context.scene).level
         return Run(context.scene)
 
-    def shown(self, context: Any) -> None:
-        if self.first:
+    def shown(self: Any, context: Any) -> None:
+        if self.first or self.run.shifted:
             frame(context, [scene_settings(context.scene).level])
 
 
@@ -144,6 +146,25 @@ class TILEWRIGHT_OT_show_partial(Operator):
     def execute(self, context: Context) -> Outcome:
         assert STATUS.show_partial
         frame(context, [STATUS.show_partial()])
+        return {"FINISHED"}
+
+
+class TILEWRIGHT_OT_discard_hand_work(Operator):
+    """Go ahead, and replace the tiles that you edited by hand. Undo brings them back"""
+
+    bl_idname = "tilewright.discard_hand_work"
+    bl_label = "Discard Hand Work"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        waiting = allowed(cls, STATUS.held_back, "Nothing would discard hand work")
+        return waiting and in_object_mode(cls, context)
+
+    @reporting
+    def execute(self, context: Context) -> Outcome:
+        assert STATUS.held_back
+        STATUS.held_back()
         return {"FINISHED"}
 
 

@@ -50,6 +50,8 @@ class TILEWRIGHT_PT_generate(Sidebar, Panel):
         for label in STATUS.droppable:
             text = f"Drop {label.removeprefix('the ')}"
             column.operator(drop, text=text, icon="X", translate=False).label = label
+        if STATUS.held_back:
+            layout.operator("tilewright.discard_hand_work", icon="TRASH")
         if STATUS.show_partial:
             layout.operator("tilewright.show_partial", icon="HIDE_OFF")
         if STATUS.stale and settings.mode == "level" and not WORKER.busy:

@@ -1,7 +1,9 @@
 """One run from the panels: from the scene's settings to what it shows."""
 
 import contextlib
+import functools
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -15,15 +17,18 @@ from ....solver.generate import blank_level
 from ....solver.learn.cell import CellFit
 from ....solver.learn.examples.learned import Learned
 from ....solver.model.errors import ImpossibleError, InputError, OutOfTimeError, TilewrightError
-from ....solver.model.grid import size_text
+from ....solver.model.grid import Triple, size_text
 from ....solver.model.growing import Base
 from ....solver.model.marks import Mark
 from ....solver.model.problem import Level
 from ....solver.model.surface import Surface
 from ....solver.search.film import Film
+from ...scene.clearance import shift_clear, shown_bounds
+from ...scene.hand_work import Family, HandWorkError, discard_note
 from ...scene.level_data import stored_level, stored_marks
 from ...scene.level_objects import PARTIAL_KEY, add_level, level_bounds, remove_level
 from ...scene.prototypes import Drawing
+from ...scene.upgrading import upgrade
 from ...sources.opening import load_source, open_source
 from ...worker.job import Job, Result
 from ...worker.live import Shot
@@ -34,6 +39,7 @@ from ..overlay import pen
 from ..overlay.floor import Floor, SurfaceFloor, floor_of, floor_to_be
 from ..properties import scene_settings
 from ..status import STATUS
+from ..tileset.renaming import KIT_KEY
 
 TACCL_PICTURE = "\nTACCL"  # no tile has this name
 PORTFOLIO_GAP = 1.15
@@ -47,6 +53,8 @@ class Task:
 
     job: Any
     plan: Plan | None = None
+    may_discard = True  # hand work. After a click the artist is asked first
+    discarded: frozenset[Triple] = frozenset()
 
     def __init__(self, scene: Scene) -> None:
         self.scene, self.kind = scene.session_uid, scene_settings(scene).source
@@ -71,11 +79,15 @@ class Task:
 
 
 class Run(Task):
+    shifted = False
+
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
         chosen = scene_settings(scene)
         if chosen.source == "collection" and chosen.collection:
             chosen.kit_for(chosen.collection).list_tiles()
+        if chosen.level:
+            upgrade(chosen.level)
         self.digest = source_digest(scene)
         with open_source(chosen.request()) as source:
             self.origin, rules = source.origin, source.rules
@@ -124,8 +136,26 @@ class Run(Task):
         if isinstance(error, OutOfTimeError) and error.partial:
             level = error.partial
             STATUS.show_partial = lambda: self._add_partial(level)
+        if isinstance(error, HandWorkError):
+            STATUS.held_back = lambda: self.show(self.result, discard=True)
 
     def finish(self, result: Result) -> None:
+        self.result = result
+        try:
+            self.show(result, discard=False)
+        except HandWorkError as error:
+            if not self.may_discard:
+                raise
+            self.show(result, discard=True)
+            self.discarded = frozenset(error.cells)
+            STATUS.lines.append((discard_note(error.cells), "ERROR"))
+
+    def keeping(self, level: Level) -> Callable[[Triple], bool]:
+        """Which cells keep their hand work, if they keep their tile."""
+        locks = (mark for mark in level.problem.marks if mark.kind == "lock")
+        return {cell for mark in locks for cell in mark.cells}.__contains__
+
+    def show(self, result: Result, discard: bool) -> None:
         (level,) = result.levels
         chosen = scene_settings(self._scene())
         if "cell" in level.recipe and (kit := chosen.kit_of(chosen.collection)):
@@ -133,7 +163,13 @@ class Run(Task):
         if level.scenery and chosen.level and any(m.kind == "lock" for m in level.problem.marks):
             with contextlib.suppress(InputError):
                 level = with_locked_props(level, stored_level(chosen.level))
-        chosen.level = self._add(level, chosen.form, chosen.level)
+        keeps = _staying(chosen.level, level, self.keeping(level))
+        root = self._add(level, chosen.form, chosen.level, "Level", keeps, discard)
+        if root != chosen.level:
+            chosen.level = root
+        kit = chosen.kit_of(chosen.collection) if chosen.source == "collection" else None
+        root[KIT_KEY] = chosen.kits[:].index(kit) if kit else -1
+        self.shifted = not chosen.is_anchored() and shift_clear(root, chosen.foreign_objects())
         chosen.level[DIGEST_KEY], STATUS.stale = self.digest, False
         if chosen.partial:
             remove_level(chosen.partial)
@@ -158,15 +194,17 @@ class Run(Task):
         if chosen.level:
             root.location = chosen.level.location
             root.location.x -= PORTFOLIO_GAP * np.ptp(level_bounds(root)[:, 0])
+        else:
+            shift_clear(root, chosen.foreign_objects())
         return root
 
     def _notes(self, level: Level) -> list[tuple[str, str]]:
         shown = scene_settings(self._scene()).learning.notes
         return [(note, "INFO") for note in level.notes if note not in shown]
 
-    def _add(self, level: Level, form: str, root: Any, name: str = "Level") -> Any:
+    def _add(self, level: Level, form: str, root: Any, name: str, *hand_work: Any) -> Any:
         level = replace(level, recipe={**self.origin, **level.recipe})
-        return add_level(self._scene(), level, self._draw, form, root, name)
+        return add_level(self._scene(), level, self._draw, form, root, name, *hand_work)
 
     def _draw(self, level: Level) -> Drawing:
         return load_source(scene_settings(self._scene()).request()).draw(level)
@@ -180,9 +218,14 @@ class PortfolioRun(Run):
         small = replace(job.settings, size=size, pins=(), regions=(), marks=())
         return Job(job.rules, small, chosen.learning.portfolio_count)
 
-    def finish(self, result: Result) -> None:
-        """In rows, to the left of where the level stands."""
-        listed = scene_settings(self._scene()).learning.portfolio
+    def show(self, result: Result, discard: bool) -> None:
+        """In rows, to the left of the origin and of the examples."""
+        chosen = scene_settings(self._scene())
+        listed = chosen.learning.portfolio
+        edited = {c for entry in listed if entry.level for c in Family(entry.level).hand_work()}
+        if edited and not discard:
+            raise HandWorkError("A new portfolio", edited, "Duplicate the levels that you want")
+        left = shown_bounds(chosen.foreign_objects())[:, 0, 0].min(initial=0)
         while len(listed) > len(result.levels):
             if listed[-1].level:
                 remove_level(listed[-1].level)
@@ -194,7 +237,7 @@ class PortfolioRun(Run):
             low, high = level_bounds(entry.level)
             pitch = PORTFOLIO_GAP * (high - low)[:2].max()
             entry.level.location = (
-                (number % columns - columns) * pitch,
+                left + (number % columns - columns) * pitch,
                 number // columns * pitch - low[1],
                 0,
             )
@@ -207,6 +250,9 @@ class RefreshRun(Run):
         level = stored_level(chosen.level)
         settings = replace(job.settings, size=level.size, marks=(), base=Base(level, lenient=True))
         return Job(job.rules, settings)
+
+    def keeping(self, level: Level) -> Callable[[Triple], bool]:
+        return lambda cell: True
 
 
 class AnalysisRun(Run):
@@ -226,6 +272,16 @@ class DoctorRun(Run):
 
     def finish(self, result: Result) -> None:
         STATUS.findings = result.findings
+
+
+def _staying(root: Any, new: Level, wanted: Callable[[Triple], bool]) -> Callable[[Triple], bool]:
+    """Whether a cell is wanted, and holds the same tile under `root` and in the new level."""
+    old = functools.cache(lambda: stored_level(root))
+
+    def held(level: Level, cell: Triple) -> object:
+        return level.problem.grid.has(cell) and (*level.tiles, None)[level.cells[cell[::-1]]]
+
+    return lambda cell: wanted(cell) and held(old(), cell) == held(new, cell)
 
 
 def _marks_of(root: Any, surface: Surface | None) -> tuple[Mark, ...]:

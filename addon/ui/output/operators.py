@@ -24,24 +24,28 @@ from ...outputs import (
     write_rules,
 )
 from ...scene.export import export_scene_level
+from ...scene.hand_work import Family
 from ...scene.level_data import stored_level
+from ...scene.upgrading import upgrade
 from ...sources.opening import open_source
 from ..common import Outcome, allowed, in_object_mode, reporting
 from ..options import RELATIVE_PATH, values_of
+from ..paint.session import current_level
 from ..properties import scene_settings
 from ..status import STATUS
 
 
-def export(path: Path, settings: Any) -> None:
+def export(path: Path, root: Any, settings: Any) -> None:
     check_writable(path)
     if format_of(path) == ".blend":
         raise InputError("The level is in this .blend already. Use File > Save As.")
+    settings.follow_renames()
     if format_of(path) in MESH_FORMATS:
-        export_scene_level(
-            path, settings.level, OutputSettings(**values_of(settings, OutputSettings))
-        )
+        upgrade(root)
+        output = OutputSettings(**values_of(settings, OutputSettings))
+        export_scene_level(path, root, output, settings.foreign_objects())
         return
-    level = stored_level(settings.level)
+    level = stored_level(root)
     verify(level)
     if format_of(path) in DATA_FORMATS:
         write_data(path, level)
@@ -137,7 +141,7 @@ class TILEWRIGHT_OT_export(Saving, Operator):
 
     @classmethod
     def poll(cls, context: Any) -> bool:
-        level = scene_settings(context.scene).level
+        level = current_level(context)
         present = level and context.scene in level.users_scene
         return allowed(cls, present, "Generate a level first") and in_object_mode(cls, context)
 
@@ -145,6 +149,8 @@ class TILEWRIGHT_OT_export(Saving, Operator):
     def execute(self: Any, context: Any) -> Outcome:
         path = Path(bpy.path.abspath(self.filepath))
         context.view_layer.update()
-        export(path, scene_settings(context.scene))
-        self.report({"INFO"}, f"Wrote {path}")
+        export(path, root := current_level(context), scene_settings(context.scene))
+        self.report({"INFO"}, f"Wrote {path}, from '{root.name}'")
+        if format_of(path) not in MESH_FORMATS and Family(root).hand_work():
+            self.report({"WARNING"}, f"{path.name} has the cells alone. Only glTF holds hand work.")
         return {"FINISHED"}

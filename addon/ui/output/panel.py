@@ -2,7 +2,8 @@
 
 from bpy.types import Context, Panel
 
-from ..common import Sidebar
+from ..common import Sidebar, paragraph
+from ..paint.session import current_level
 
 
 class TILEWRIGHT_PT_output(Sidebar, Panel):
@@ -13,6 +14,8 @@ class TILEWRIGHT_PT_output(Sidebar, Panel):
         for key in ("level", "form", "gpu_instancing"):
             layout.prop(settings, key)
         layout.prop(settings, "chunk", index=0, text="Chunk Size")
+        if (root := current_level(context)) and root != settings.level:
+            paragraph(layout, context, f"Export writes '{root.name}', which is selected.", "INFO")
         layout.operator("tilewright.export", icon="EXPORT")
         if settings.source == "examples":
             layout.operator("tilewright.save_rules", icon="FILE_TICK")

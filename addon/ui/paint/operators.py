@@ -17,7 +17,7 @@ from ...scene.level_objects import cell_matrix, level_of
 from ...scene.masks import mask_mark
 from ...scene.scratch import scratch_data
 from ...scene.tiles import PREFIX as KEY_PREFIX
-from ..common import InObjectMode, Outcome, allowed, in_object_mode, reporting
+from ..common import InObjectMode, Outcome, allowed, in_object_mode, reporting, warn_of_discarded
 from ..examples.conversation import selected_cells
 from ..generate.run import WORKER
 from ..overlay.marks import DRAG
@@ -46,8 +46,10 @@ class _OnLevel:
         brush = brush_of(context)
         if mark.kind == "redo":
             brush.seed += 1
-        if not stroke(context, root, mark, brush.seed if mark.kind == "redo" else 0):
+        seed = brush.seed if mark.kind == "redo" else 0
+        if not stroke(context, root, mark, seed, discard=not self.options.is_invoke):
             return self.refuse()
+        warn_of_discarded(self, SESSION.open(context.scene, root).discarded)
         if mark.kind == "redo":
             root[REGION_KEY] = [n for x, y, z in mark.cells if not z for n in (x, y)]
         return {"FINISHED"}
@@ -86,6 +88,7 @@ class TILEWRIGHT_OT_paint(_OnLevel, Operator):
 
     @reporting
     def execute(self: Any, context: Any) -> Outcome:
+        scene_settings(context.scene).follow_renames()
         last = self.to if self.properties.is_property_set("to") else self.cell
         root = current_level(context)
         grid = SESSION.open(context.scene, root).editor.problem.grid
@@ -95,6 +98,7 @@ class TILEWRIGHT_OT_paint(_OnLevel, Operator):
 
     def invoke(self: Any, context: Any, event: Event) -> Outcome:
         try:
+            scene_settings(context.scene).follow_renames()
             cell = _pointed(context, event, clamp=False)
             if not cell:
                 return {"CANCELLED"}
@@ -164,6 +168,7 @@ class TILEWRIGHT_OT_start_painting(_OnLevel, Operator):
 
     @reporting
     def execute(self, context: Any) -> Outcome:
+        scene_settings(context.scene).follow_renames()
         SESSION.open(context.scene, current_level(context))
         if context.space_data:
             bpy.ops.wm.tool_set_by_id(name=TOOL)
@@ -321,7 +326,7 @@ class TILEWRIGHT_OT_drop_cause(InObjectMode, Operator):
             SESSION.open(context.scene, root).drop(root, [self.label])
         STATUS.say()
         if refused:
-            stroke(context, root, refused)
+            stroke(context, root, refused, discard=not self.options.is_invoke)
         elif self.options.is_invoke:
             operators: Any = bpy.ops
             operators.tilewright.generate("INVOKE_DEFAULT", True)

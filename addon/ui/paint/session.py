@@ -1,6 +1,7 @@
 """The level that is being painted, and its palette."""
 
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import bpy
@@ -13,11 +14,13 @@ from ....solver.model.marks import Mark
 from ....solver.model.problem import Level
 from ....solver.model.tags import offered_tags
 from ...canvas import Canvas
+from ...scene.hand_work import HandWorkError, discard_note
 from ...scene.level_objects import LIBRARY_KEY, PARTIAL_KEY, level_bounds, level_of
 from ...scene.parts import Look, Part
 from ...scene.prototypes import Drawing
 from ...scene.surfaces import LAYING_KEY
 from ...scene.thumbnails import Painter
+from ...scene.upgrading import upgrade
 from ...source import Request
 from ...sources.opening import load_source
 from .. import previews
@@ -48,6 +51,8 @@ class Session:
         if canvas := self.ready(root):
             return canvas
         settings = scene_settings(scene)
+        settings.follow_renames()
+        upgrade(root)
 
         def draw(level: Level) -> Drawing:
             try:
@@ -59,7 +64,8 @@ class Session:
         self.tags = offered_tags(canvas.editor.problem)
         self.sides = canvas.editor.problem.variants[0].sides
         self.styles = list(filter(None, canvas.editor.problem.games))
-        library = f"{root[LIBRARY_KEY].session_uid} {len(canvas.editor.problem.variants)}"
+        names = hash(tuple(variant.name for variant in canvas.editor.problem.variants))
+        library = f"{root[LIBRARY_KEY].session_uid} {names}"
         if library != self.library:
             self._list_tiles(root, canvas)
             self.library = library
@@ -118,13 +124,21 @@ def current_level(context: Any) -> Any:
     return root if root and root.users_collection else None
 
 
-def stroke(context: Any, root: Any, mark: Mark, seed: int = 0, again: bool = False) -> bool:
-    """Paint, and say how it went."""
-    canvas = SESSION.open(context.scene, root)
+def stroke(
+    context: Any, root: Any, mark: Mark, seed: int = 0, again: bool = False, discard: bool = False
+) -> bool:
+    """Paint, and say how it went. The level becomes the one under Output."""
+    canvas, settings = SESSION.open(context.scene, root), scene_settings(context.scene)
+    if root != settings.level and all(root != e.level for e in settings.learning.portfolio):
+        settings.level = root
     try:
-        changed = canvas.paint(root, mark, seed, again)
+        changed = canvas.paint(root, mark, seed, again, discard)
+    except HandWorkError as error:
+        STATUS.say((str(error), "ERROR"))
+        STATUS.held_back = partial(_paint_anyway, root.session_uid, mark, seed)
+        return False
     except TilewrightError as error:
-        listed = scene_settings(context.scene).labels(canvas.editor.problem.grid)
+        listed = settings.labels(canvas.editor.problem.grid)
         STATUS.fail(error, [*listed, *(other.label for other in canvas.editor.marks)], mark)
         STATUS.failed_at = root.session_uid
         return False
@@ -134,7 +148,16 @@ def stroke(context: Any, root: Any, mark: Mark, seed: int = 0, again: bool = Fal
         STATUS.say(
             (f"{len(changed):,} cell{'s' * (len(changed) != 1)} changed, verified", "CHECKMARK")
         )
+    if canvas.discarded:
+        STATUS.lines.append((discard_note(canvas.discarded), "ERROR"))
     return True
+
+
+def _paint_anyway(level: int, mark: Mark, seed: int) -> None:
+    root = next((item for item in bpy.data.objects if item.session_uid == level), None)
+    if not root:
+        raise InputError("The level of that stroke has gone. Paint it again.")
+    stroke(bpy.context, root, mark, seed, discard=True)
 
 
 def _open_now() -> None:

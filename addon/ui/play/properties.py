@@ -19,9 +19,8 @@ from bpy.types import Object, PropertyGroup
 from ....solver.model.errors import InputError
 from ....solver.model.grid import Triple
 from ....solver.model.play import Amount, PlaySettings
-from ....solver.model.tiles import words_of
 from ....solver.play.places import CORNERS, SIDES
-from ..options import file_property, properties_of, values_of
+from ..options import file_property, names_in, properties_of, values_of
 
 _TEMPLATES = (
     ("walker", "Walker", "Walks on floors, with headroom, up steps and stairs"),
@@ -59,6 +58,10 @@ def _end(name: str, *more: tuple[str, str, str]) -> dict[str, Any]:
     }
 
 
+def _names(group: Any, key: str) -> tuple[str, ...]:
+    return names_in(getattr(group, key), group.id_data.tilewright.tile_names())
+
+
 class TilewrightAmount(PropertyGroup):
     __annotations__ = {
         "enabled": BoolProperty(name="Use", description="Apply this count", default=True),
@@ -77,7 +80,7 @@ class TilewrightAmount(PropertyGroup):
 
     def amount(self: Any) -> Amount:
         x, y, z = (side and low + side for low, side in zip(self.cell, self.size, strict=True))
-        names = words_of(self.tile) or ("",)
+        names = _names(self, "tile") or ("",)
         return Amount(
             names, self.least, self.most, self.cell[:], (x, y, z), self.percent, self.soft
         )
@@ -124,7 +127,7 @@ class TilewrightPlay(PropertyGroup):
         plain["soft" if self.id_data.tilewright.source == "blend" else "hard"] = False
         if self.movement == "none":
             return PlaySettings(("none",), **plain)
-        keys, doors = words_of(self.key_tiles), words_of(self.doors)
+        keys, doors = _names(self, "key_tiles"), _names(self, "doors")
         if len(keys) != len(doors):
             raise InputError("Each key needs its door. Name as many doors as keys.")
         reach = movement_of(self.movement, self.movement_file)
@@ -132,9 +135,9 @@ class TilewrightPlay(PropertyGroup):
             (*by_game, *(reach or ["auto"] * bool(self.also)), *sorted(self.also - {*reach})),
             self._place("start", to_cells),
             self._place("goal", to_cells),
-            words_of(self.visit),
+            _names(self, "visit"),
             tuple(zip(keys, doors, strict=True)),
-            words_of(self.open),
+            _names(self, "open"),
             **plain,
         )
 

@@ -10,6 +10,7 @@ from bpy.types import Collection, Context, Event, Operator, Scene
 from ....solver.model.errors import InputError
 from ...kit_files import load_collection
 from ...paths import bundled_sets, resolve_source
+from ...scene.clearance import move_to_front
 from ...scene.scratch import no_orphans
 from ...sources.downloads import PIECE_SUFFIXES, is_zip
 from ...sources.packs import Pack, import_pack
@@ -54,6 +55,7 @@ def _name_tiles(pack: Pack) -> None:
 
 
 def _use(scene: Scene, collection: Collection) -> None:
+    move_to_front(collection)
     settings = scene_settings(scene)
     settings.source, settings.collection = "collection", collection
 

@@ -25,8 +25,9 @@ from ....solver.model.tiles import AIR_NAME
 from ....solver.pipeline.readings import likeliest_cell
 from ...scene.parts import kit_of, read_looks
 from ...scene.scratch import scratch_data
-from ...scene.tiles import SceneTile, find_tiles
+from ...scene.tiles import SceneTile, find_tiles, full_name
 from ..options import properties_of, property_of, values_of
+from .renaming import follow
 
 _SOCKET_HELP = (
     "Sides with the same socket meet, whatever their shape. A name that ends in < meets the same "
@@ -170,15 +171,13 @@ class TilewrightKit(PropertyGroup):
         ]
 
     def list_tiles(self: Any) -> list[SceneTile]:
-        """Bring the list up to date with the collection. Renamed tiles keep their settings."""
+        """Bring the list up to date with the collection. A renamed piece keeps all it had."""
         tiles = self.applied_to(find_tiles(self.collection))
         if [(t.name, t.source) for t in tiles] != [(e.name, e.source()) for e in self.tiles]:
             now = {tile.source: tile.name for tile in tiles}
             renamed = {entry.name: now.get(entry.source(), entry.name) for entry in self.tiles}
-            for pair in self.pairs:
-                pair.tile, pair.other = (
-                    renamed.get(name, name) for name in (pair.tile, pair.other)
-                )
+            if any(old != new for old, new in renamed.items()):
+                follow(self, renamed)
             self.tiles.clear()
             for tile in tiles:
                 entry = self.tiles.add()
@@ -192,8 +191,14 @@ class TilewrightKit(PropertyGroup):
             self.active = max(0, min(self.active, len(tiles) - 1))
         return tiles
 
+    def follow_renames(self: Any) -> None:
+        """As `list_tiles`, but quick where no piece was renamed."""
+        listed = ((entry.name, entry.source()) for entry in self.tiles)
+        if any(own and name.rstrip("+") != full_name(own).rstrip("+") for name, own in listed):
+            self.list_tiles()
+
     def refresh(self: Any) -> None:
-        """List the tiles, and guess the cell and the roles. A fault is kept for the panel to show."""
+        """List the tiles, and guess the cell and the roles. A fault is kept for the panel."""
         try:
             tiles = self.list_tiles()
             with scratch_data():

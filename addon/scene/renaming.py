@@ -1,0 +1,95 @@
+"""Carries the new names of a kit's pieces into a level that was made from it."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from bpy.types import Collection
+
+from ...solver.formats.gltf import TILE_NUMBER
+from ...solver.model.errors import InputError
+from ...solver.model.marks import Mark
+from ...solver.model.problem import Level
+from ...solver.model.scenery import Placement, Scenery
+from ...solver.model.tiles import Variant, spelled
+from .hand_work import Family
+from .level_data import store_level, stored_level
+from .level_objects import LIBRARY_KEY, tile_object_name
+
+Names = Mapping[str, str]  # the name of each piece now, by its name before
+
+
+def renamed(name: str, names: Names) -> str:
+    """A pin may spell a name in another letter case. A tag stays as it is."""
+    old = spelled(name, names)
+    return name if names.get(old, old) == old else names[old]
+
+
+def rename_pieces(roots: Sequence[Any], names: Names) -> None:
+    """In these levels' data, paint, objects and prototypes. Copies of a level share prototypes."""
+    tiles: set[Any] = set()
+    for root in roots:
+        try:
+            store_level(root, _level(stored_level(root), names))
+        except InputError:  # whatever needs its data says so
+            continue
+        library = root.get(LIBRARY_KEY)
+        tiles.update(Family(root).below([root]))
+        tiles.update(library.all_objects if isinstance(library, Collection) else ())
+    for item in tiles:
+        if TILE_NUMBER in item and names.get(old := item.get("tile"), old) != old:
+            item["tile"] = names[old]
+            if "cell" in item and item.name.startswith(tile_object_name(old, item["cell"])):
+                item.name = tile_object_name(names[old], item["cell"])
+
+
+def _level(level: Level, names: Names) -> Level:
+    def variant(old: Variant) -> Variant:
+        return replace(old, name=names.get(old.name, old.name))
+
+    def mark(old: Mark) -> Mark:
+        tiles = old.tiles if old.kind == "style" else tuple(renamed(n, names) for n in old.tiles)
+        return replace(old, tiles=tiles, held=tuple(map(variant, old.held)))
+
+    def labelled(item: Any) -> Any:
+        return replace(item, label=_label(item.label, names))
+
+    problem = replace(
+        level.problem,
+        variants=tuple(map(variant, level.tiles)),
+        marks=tuple(map(mark, level.problem.marks)),
+        constraints=tuple(map(labelled, level.problem.constraints)),
+        counts=tuple(map(labelled, level.problem.counts)),
+    )
+    recipe = dict(level.recipe)
+    if isinstance(cell := recipe.get("cell"), dict):
+        recipe["cell"] = cell | {
+            k: _keyed(cell[k], names) for k in ("shifts", "spans") if k in cell
+        }
+    if isinstance(recipe.get("roles"), dict):
+        recipe["roles"] = _keyed(recipe["roles"], names)
+    scenery = level.scenery and _scenery(level.scenery, names)
+    return replace(level, problem=problem, recipe=recipe, scenery=scenery)
+
+
+def _keyed(values: Mapping[str, Any], names: Names) -> dict[str, Any]:
+    return {names.get(name, name): value for name, value in values.items()}
+
+
+def _label(text: str, names: Names) -> str:
+    """The words by which a clash names a pin or a count, which must match the panel's."""
+    changed = sorted((old for old, new in names.items() if old != new), key=len, reverse=True)
+    pattern = rf"(?<=[ =])({'|'.join(map(re.escape, changed))})(?=$|[ ,])"
+    return re.sub(pattern, lambda found: names[found[1]], text)
+
+
+def _scenery(scenery: Scenery, names: Names) -> Scenery:
+    def placements(parts: tuple[Placement, ...]) -> tuple[Placement, ...]:
+        return tuple(part._replace(piece=names.get(part.piece, part.piece)) for part in parts)
+
+    def title(name: str) -> str:
+        return names.get(name) or " + ".join(names.get(n, n) for n in name.split(" + "))
+
+    props = (p._replace(name=title(p.name), parts=placements(p.parts)) for p in scenery.props)
+    return replace(scenery, tiles=tuple(map(placements, scenery.tiles)), props=tuple(props))

@@ -1,0 +1,33 @@
+"""Lets the panels' pins and counts, and the scene's levels, follow a renamed piece."""
+
+from typing import Any
+
+import bpy
+
+from ...scene.renaming import Names, rename_pieces, renamed
+from ...scene.tiles import LEVEL_KEY, PREFIX
+from ..options import names_in
+
+KIT_KEY = f"{PREFIX}kit"  # on a level: the number of its kit in the scene's list of kits
+_PLAY_LISTS = ("visit", "key_tiles", "doors", "open")
+
+
+def follow(kit: Any, names: Names) -> None:
+    """`names` has each piece of the kit by its name before."""
+    scene = kit.id_data
+    settings = scene.tilewright
+    chosen, number = settings.kit_of(settings.collection) == kit, settings.kits[:].index(kit)
+    for pair in kit.pairs:
+        pair.tile, pair.other = (names.get(name, name) for name in (pair.tile, pair.other))
+    if chosen and settings.source == "collection":
+        lists = [(entry, "tile") for entry in (*settings.constraints, *settings.play.amounts)]
+        for owner, key in (*lists, *((settings.play, key) for key in _PLAY_LISTS)):
+            old = names_in(getattr(owner, key), names)
+            if (new := tuple(renamed(name, names) for name in old)) != old:
+                setattr(owner, key, ", ".join(new))
+        if brush := getattr(bpy.context.window_manager, "tilewright", None):
+            mode, brush.tile = brush.mode, names.get(brush.tile, brush.tile)
+            brush.mode = mode
+    unmarked = number if chosen else -1  # the levels of version 1 do not know their kit
+    levels = [item for item in scene.objects if LEVEL_KEY in item and not item.library]
+    rename_pieces([item for item in levels if item.get(KIT_KEY, unmarked) == number], names)
