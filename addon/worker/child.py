@@ -14,6 +14,7 @@ import sys
 import threading
 import types
 from pathlib import Path
+from typing import BinaryIO
 
 
 def load_package(name: str) -> None:
@@ -26,14 +27,27 @@ def load_package(name: str) -> None:
     importlib.import_module(f"{name}.solver.search.regions")
 
 
+def take_standard_input() -> BinaryIO:
+    """Move the parent's pipe to a private descriptor, and leave the null device in its place.
+
+    On Windows, whatever touches a pipe waits while another thread reads it. Many libraries touch
+    standard input as they load, numpy among them, and would wait for ever.
+    """
+    pipe = os.fdopen(os.dup(0), "rb")
+    with open(os.devnull, "rb") as null:
+        os.dup2(null.fileno(), 0)
+    return pipe
+
+
 def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides
     calls: queue.Queue[bytes] = queue.Queue()
+    pipe = take_standard_input()
 
     def listen() -> None:
-        while len(head := sys.stdin.buffer.read(8)) == 8:
+        while len(head := pipe.read(8)) == 8:
             (length,) = struct.unpack("<Q", head)
-            if len(call := sys.stdin.buffer.read(length)) == length:
+            if len(call := pipe.read(length)) == length:
                 calls.put(call)
         os._exit(0)  # the parent has gone, even if it crashed
 
