@@ -1,1 +1,1 @@
-"""The SAT solver. Only formula.py imports python-sat."""
+"""The SAT solver. Only minicard.py imports python-sat."""

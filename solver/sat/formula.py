@@ -1,12 +1,7 @@
-"""A formula inside a SAT solver. This is the only module that imports python-sat.
+"""A formula inside a SAT solver."""
 
-Its wheel also holds Lingeling, whose licence forbids commercial use. That is never chosen.
-"""
-
-import contextlib
 from collections import deque
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +10,7 @@ from numpy.typing import NDArray
 from ..model import limits
 from ..model.errors import InputError
 from ..search.watch import Watch
+from .minicard import clause_adder, new_solver, set_budget
 
 TRUE, FALSE = 1, -1
 Literals = NDArray[np.int32]
@@ -27,20 +23,10 @@ PER_STEP = 64
 
 class Formula:
     def __init__(self, watch: Watch) -> None:
-        try:
-            from pysat.solvers import Minicard
-        except ImportError:
-            raise InputError(
-                "The SAT solver needs python-sat. Install that, or the zip for your platform."
-            ) from None
         self.watch, self.count, self.size, self.spent = watch, TRUE, 0, 0
         self._made = 0
-        self._solver: Any = Minicard()
-        self._add: Callable[[Sequence[int]], object] = self._solver.add_clause
-        with contextlib.suppress(ImportError, AttributeError):  # the same, in half the time
-            import pysolvers  # pyright: ignore
-
-            self._add = partial(pysolvers.minicard_add_cl, self._solver.minicard)
+        self._solver = new_solver()
+        self._add = clause_adder(self._solver)
         self._add([TRUE])
 
     def close(self) -> None:
@@ -101,7 +87,7 @@ class Formula:
         """None if that many propagations do not decide it."""
         end = self.spent + effort
         while True:
-            self._solver.prop_budget(int(max(1, min(SLICE, end - self.spent))))
+            set_budget(self._solver, int(max(1, min(SLICE, end - self.spent))))
             # Told to expect an interrupt, it leaves the handling of signals to Python.
             answer = self._solver.solve_limited(assumptions, expect_interrupt=True)
             before, self._made = self._made, self._solver.accum_stats()["propagations"]

@@ -10,12 +10,14 @@ import pytest
 import replay
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pigeons import add_pigeons
 from problems import problem_of, problems
 from program import FIXTURES, ROOT
 
 from tilewright import api
 from tilewright.solver.model.guarantees import Count
 from tilewright.solver.play.solving import solve_whole
+from tilewright.solver.sat.minicard import budget_field, new_solver
 from tilewright.solver.sat.nogoods import implications
 from tilewright.solver.search.watch import Watch
 
@@ -177,6 +179,17 @@ def test_a_walled_goal_is_explained_from_the_core():
         api.generate("grove", replace(chosen, styles=api.StyleSettings("nbr-2")))
     assert "the path by 'maze'" in str(caught.value) and "with only X" in str(caught.value)
     assert "pin" not in str(caught.value)
+
+
+def test_writing_the_budgets_field_stops_a_search():
+    """Windows relies on it, where python-sat may leave any upper half in a budget."""
+    with new_solver() as solver:
+        add_pigeons(solver.add_clause, holes=7)
+        solver.prop_budget(2**31 - 1)
+        assert budget_field(solver).value == 2**31 - 1
+        budget_field(solver).value = 1000
+        assert solver.solve_limited() is None
+        assert 1000 <= solver.accum_stats()["propagations"] < 1100
 
 
 def test_a_time_limit_ends_soft_rules_with_the_best_level():
