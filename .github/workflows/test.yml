@@ -30,3 +30,13 @@ jobs:
       - run: npm install --no-package-lock
         working-directory: tests
       - run: pytest -n 2 --dist loadfile
+  zips:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - uses: mamba-org/setup-micromamba@v2
+      - run: scripts/install && scripts/test-zips
