@@ -34,6 +34,7 @@ from .materials import (
 from .scratch import scratch_scene
 from .tiles import NAME_BYTES, has_shape, keep_full_name
 
+LEAST_CUT = 48  # bytes, which a name that was cut short still has
 _TEXT_SUFFIXES = (".obj", ".mtl", ".gltf")
 _URI = re.compile(r'"uri"\s*:\s*"(?!data:)([^"]{1,1000})"')
 _REFERENCES = {
@@ -83,17 +84,19 @@ def import_file(path: Path) -> tuple[Collection, dict[ID, str]]:
         members = importer.read(path).objects
     for item in members:
         collection.objects.link(item)
-    names: dict[ID, str] = {item: base_name(item) for item in members if base_name(item) in taken}
-    long = [name for name in _object_names(path) if len(name.encode()) > NAME_BYTES]
-    for item in sorted(members, key=lambda item: item.session_uid) if long else ():
-        # Blender cuts a long name at a whole character, and further to make room for a number.
-        start = re.sub(r"\.\d+$", "", item.name)
-        cut = len(item.name.encode()) >= NAME_BYTES - 3 and item.name not in long
-        if cut and (name := next((name for name in long if name.startswith(start)), None)):
+    return collection, {item: base_name(item) for item in members if base_name(item) in taken}
+
+
+def _keep_full_names(model: Imported) -> None:
+    """Blender cuts a long name short, and shorter or with a number where that one is taken."""
+    suspects = [item for item in model.objects if len(item.name.encode()) > LEAST_CUT]
+    names = _object_names(model.path) if suspects else []
+    long = [name for name in names if len(name.encode()) > NAME_BYTES]
+    for item in sorted(suspects, key=lambda item: item.session_uid):
+        fitting = (name for name in long if name.startswith(base_name(item)))
+        if item.name not in names and (name := next(fitting, None)):
             long.remove(name)
             keep_full_name(item, name)
-            names.pop(item, None)
-    return collection, names
 
 
 def _object_names(path: Path) -> list[str]:
@@ -181,6 +184,7 @@ class Importer:
         except UnreadableError:
             self.merger.discard_fresh()
             raise
+        _keep_full_names(imported)
         images, materials = self.merger.fresh()
         suffix = path.suffix.lower()
         for material in materials if suffix == ".blend" else ():

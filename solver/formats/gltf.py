@@ -162,7 +162,7 @@ class Document:
     def _copy(self, node: Node) -> int:
         if "children" in node:
             node = {**node, "children": [self._copy(self._tiles[i]) for i in node["children"]]}
-        self._nodes.append(node)
+        self._nodes.append(dict(node))  # each copy may be bent in its own way
         return len(self._nodes) - 1
 
     def _instanced(self, part: Node, matrices: Matrices) -> list[int]:
