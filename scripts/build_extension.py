@@ -21,7 +21,8 @@ MANIFEST = (ROOT / "blender_manifest.toml").read_text(encoding="utf-8")
 # Blender 4.2.0 installs the wrong one. So each Python has a zip, for the Blenders that ship it.
 WITHOUT_LIBRARY = {
     "no-c-library": ("3.11", {"blender_version_max": "5.1.0"}),
-    "no-c-library-py313": ("3.13", {"blender_version_min": "5.1.0"}),
+    # Debian builds 4.3.2 on Python 3.13. That release and later ones refuse another Python's zip.
+    "no-c-library-py313": ("3.13", {"blender_version_min": "4.3.2"}),
 }
 
 

@@ -26,7 +26,7 @@ PLATFORMS = {
 
 WITHOUT_LIBRARY = {
     "no-c-library": ("cp311-cp311", "4.2.0", "5.1.0"),
-    "no-c-library-py313": ("cp313-cp313", "5.1.0", None),
+    "no-c-library-py313": ("cp313-cp313", "4.3.2", None),
 }
 linux = pytest.mark.skipif(
     sysconfig.get_platform() != "linux-x86_64", reason="It runs what the Linux zip holds."
