@@ -27,6 +27,7 @@ from .solver.editing.editor import Editor
 from .solver.filmstrip.generate import generate_filmstrip
 from .solver.filmstrip.model import Census, Filmstrip, Paint
 from .solver.filmstrip.settings import FilmstripSettings
+from .solver.formats.inputs import record_inputs, recorded_inputs
 from .solver.learn.examples.learned import Learned
 from .solver.model.errors import (
     BrokenLevelError,
@@ -95,6 +96,9 @@ __all__ = [
 # Where each level and set of rules came from, which may be data that has no file.
 _requests: weakref.WeakKeyDictionary[Level | Learned, Request] = weakref.WeakKeyDictionary()
 _looks: weakref.WeakKeyDictionary[Filmstrip, Looks] = weakref.WeakKeyDictionary()
+_inputs: weakref.WeakKeyDictionary[Level | Learned | Filmstrip, set[str]] = (
+    weakref.WeakKeyDictionary()
+)
 
 
 def generate(
@@ -123,9 +127,9 @@ def generate(
     )
     if isinstance(source, Learned) and source.art.kind == "meshes" and source in _requests:
         request = _requests[source]
-    with local_pool(jobs) as pool, open_source(request) as opened:
+    with recorded_inputs() as inputs, local_pool(jobs) as pool, open_source(request) as opened:
         level = opened.generate(settings, pool=pool)
-    _requests[level] = request
+    _requests[level], _inputs[level] = request, inputs.files
     return level
 
 
@@ -138,9 +142,10 @@ def filmstrip(
 ) -> Filmstrip:
     """A verified level with its solution. With one to `edit`, the solver starts warm from that."""
     settings = settings or FilmstripSettings()
-    game, looks = open_game(_listed(playthroughs), settings, objects)
+    with recorded_inputs() as inputs:
+        game, looks = open_game(_listed(playthroughs), settings, objects)
     strip = generate_filmstrip(game, settings, before=edit and edit.cells)
-    _looks[strip] = looks
+    _looks[strip], _inputs[strip] = looks, inputs.files
     return strip
 
 
@@ -167,7 +172,7 @@ def paint(level: Level, marks: Mark | Sequence[Mark], *, seed: int = 0) -> Level
     painted = editor.level()
     verify(painted)
     if level in _requests:
-        _requests[painted] = _requests[level]
+        _requests[painted], _inputs[painted] = _requests[level], _inputs[level]
     return painted
 
 
@@ -202,10 +207,10 @@ def learn(
         read_as="example",
         styles=BY_WINDOWS,
     )
-    with open_source(request) as opened:
+    with recorded_inputs() as inputs, open_source(request) as opened:
         if not isinstance(opened.rules, Learned):
             raise InputError(f"{examples} is no example. Generate from it as it is.")
-        _requests[opened.rules] = request
+        _requests[opened.rules], _inputs[opened.rules] = request, inputs.files
         return opened.rules
 
 
@@ -225,8 +230,24 @@ def save(
     gpu_instancing: bool = False,
     chunk: int = 0,
 ) -> None:
-    """Write a verified level, or learned rules, in the format of the suffix."""
-    target = Path(path)
+    """Write a verified level, or learned rules, in the format of the suffix.
+
+    A file that it was made from is not replaced.
+    """
+    with recorded_inputs():
+        record_inputs(() if isinstance(level, list) else _inputs.get(level, ()))
+        if isinstance(level, Level):
+            _request_of(level).record()
+        _save(
+            level,
+            Path(path),
+            OutputSettings(gpu_instancing=gpu_instancing, chunk=(chunk, chunk, 0)),
+        )
+
+
+def _save(
+    level: Level | Learned | Filmstrip | list[Puzzle], target: Path, output: OutputSettings
+) -> None:
     if isinstance(level, Learned):
         check_output(target, RULE_FORMATS)
         write_rules(target, level)
@@ -245,12 +266,7 @@ def save(
         write_data(target, level)
         return
     with open_source(_request_of(level)) as source:
-        write_level(
-            target,
-            level,
-            source,
-            OutputSettings(gpu_instancing=gpu_instancing, chunk=(chunk, chunk, 0)),
-        )
+        write_level(target, level, source, output)
 
 
 def load(path: str | os.PathLike[str]) -> Any:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..solver.formats.inputs import record_inputs
 from ..solver.formats.lvl import read_lvl
 from ..solver.formats.merrell import read_labels
 from ..solver.formats.vox import read_vox
@@ -111,6 +112,7 @@ def companion_of(item: Any) -> Path | None:
     """The objects of `garden.png` are in `garden.objects.glb`."""
     item = bundled_sets().get(item, Path(item)) if isinstance(item, str) else item
     path = item.with_suffix(".objects.glb") if isinstance(item, Path) and item.name else None
+    record_inputs(filter(None, [path]))
     return path if path and path.is_file() else None
 
 

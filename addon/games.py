@@ -13,6 +13,7 @@ from ..solver.formats.files import check_writable, write_atomically
 from ..solver.formats.frames import frames_bytes, frames_from_data, read_frames, unrolled_bytes
 from ..solver.model.errors import InputError, listing
 from .game_looks import Looks
+from .source import record_named, require_blender
 
 GAMES = Path(__file__).parent.parent / "tilesets"
 BUNDLED_GAMES = ("maze", "pusher", "climber")
@@ -44,7 +45,9 @@ def open_game(
     game, first = learn_game(playthroughs, settings), next(iter(items), None)
     if isinstance(sources[0], str) and sources[0].lower() in BUNDLED_GAMES:
         game = replace(game, name=f"The game '{sources[0].lower()}'")
-    return game, Looks(objects, first if isinstance(first, Path) else None)
+    looks = Looks(objects, first if isinstance(first, Path) else None)
+    record_named(map(looks.companion, (".objects.glb", "-tiles.lvl", "-tiles.png")))
+    return game, looks
 
 
 def format_of(path: Path) -> str:
@@ -75,8 +78,6 @@ def write_filmstrip(path: Path, strip: Filmstrip, looks: Looks, animated: bool =
             path, png_bytes(strip_picture(strip.letters, looks.sprites(strip.puzzle.game)))
         )
     else:
-        from .source import require_blender
-
         require_blender(f"Writing {path}")
         from .scene.filmstrips import write_meshes
 

@@ -11,10 +11,12 @@ from ..solver.model.errors import InputError, listing
 from ..solver.model.problem import Level
 from ..solver.model.settings import OutputSettings, Settings
 from ..solver.search.film import Film
+from .memory import check_room
 from .source import Source, require_blender
 
 DATA_FORMATS = {".patch.json": patch_bytes, ".json": level_bytes}
-MESH_FORMATS = (".glb", ".gltf", ".blend")
+GLTF_FORMATS = (".glb", ".gltf")
+MESH_FORMATS = (*GLTF_FORMATS, ".blend")
 ART_FORMATS = (".png", ".tmx", ".tmj", ".vox", ".lvl", ".tag", ".game")
 RULE_FORMATS = (".poms.json", ".json")
 LEVEL_FORMATS = (*MESH_FORMATS, *ART_FORMATS, *DATA_FORMATS)
@@ -110,4 +112,5 @@ def _write_meshes(path: Path, level: Level, source: Source, settings: OutputSett
             scene.view_layers[0].update()
             write_blend(path, scene)
             return [path]
+        check_room(path, level.size, level, settings)
         return export_level(path, level, source.draw(level), settings)

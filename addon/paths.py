@@ -55,6 +55,14 @@ def resolve_source(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
     return path, collection
 
 
+def file_named(source: str | os.PathLike[str]) -> Path:
+    """As `resolve_source`, for a name that may be wrong."""
+    text = os.fspath(source)
+    named = None if os.path.exists(text) else re.fullmatch(r"(?is)(.*?\.blend):.+", text)
+    bundled = bundled_sets().get(text.lower()) if text.isalpha() else None
+    return bundled or Path(os.path.expanduser(named[1] if named else text))
+
+
 def kind_of(path: Path) -> str:
     if path.is_dir():
         return (

@@ -3,14 +3,16 @@
 import importlib.util
 import json
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..solver.formats import images
 from ..solver.formats.files import read_json
+from ..solver.formats.inputs import record_inputs
 from ..solver.generate import Rulebook, generate
+from ..solver.idle_settings import Run, idle_notes
 from ..solver.learn.examples.templates import WINDOWS
 from ..solver.model import limits
 from ..solver.model.art import Art, Texels
@@ -23,13 +25,15 @@ from ..solver.model.settings import KitSettings, LearnSettings, Settings
 from ..solver.model.tiles import Vector
 from ..solver.search.film import Film
 from ..solver.search.watch import Pool, Progress
-from .paths import TILESETS, resolve_source
+from .paths import TILESETS, file_named, resolve_source
+from .sources.references import files_named_by
 
 if TYPE_CHECKING:
     from .scene.prototypes import Drawing
 
 READINGS = ("auto", "kit", "example")
 BY_WINDOWS = StyleSettings(templates=(WINDOWS,))
+_ASKED_OF_A_SOURCE = {"negative", "objects", "subset", "read=kit", "read=example"}
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,10 @@ class Request:
     def wants_examples(self) -> bool:
         plain = len(self.sources) == 1 and not self.negatives and self.learn == LearnSettings()
         return self.read_as == "example" or (self.read_as == "auto" and not plain)
+
+    def record(self) -> None:
+        """Count the files that it names among the run's inputs, before any is read."""
+        record_named([*self.sources, *self.negatives, self.objects])
 
     def origin(self) -> dict[str, Any]:
         """As JSON data, as far as files and names can say it."""
@@ -89,6 +97,12 @@ class Request:
             )
         except (TypeError, ValueError, InputError):
             raise InputError(f"{name} has a damaged record of its source. Make it again.") from None
+
+
+def record_named(items: Iterable[Any]) -> None:
+    """Those that name a file become inputs of the run, with the files that they name."""
+    files = [file_named(item) for item in items if item and isinstance(item, str | os.PathLike)]
+    record_inputs([*files, *(other for file in files for other in files_named_by(file))])
 
 
 def _absolute(styles: StyleSettings) -> dict[str, Any]:
@@ -179,7 +193,9 @@ class Source:
             return plan_art(level, self.draw(with_every_tile(level)))
 
     def signed(self, level: Level) -> Level:
-        notes = (*self.notes, *(note for note in level.notes if note not in self.notes))
+        given = {*self.origin, f"read={self.origin.get('read')}"} & _ASKED_OF_A_SOURCE
+        idle = idle_notes(given, Run(self.rules, Settings(), level))
+        notes = tuple(dict.fromkeys((*self.notes, *level.notes, *idle)))
         return replace(level, recipe={**self.origin, **level.recipe}, notes=notes)
 
 

@@ -9,6 +9,7 @@ from ..solver.model.errors import InputError, listing
 from ..solver.model.surface import Surface
 from .paths import kind_of, resolve_source
 from .source import require_blender
+from .sources.references import recorded_references
 
 
 def open_surface(given: Any) -> Surface:
@@ -37,7 +38,7 @@ def _from_file(path: Path, wanted: str | None) -> Surface:
 
     if kind_of(path) != "meshes":
         raise InputError(f"{path} holds no mesh. Give a .blend, .obj, .fbx or .glb as the surface.")
-    with scratch_data():
+    with scratch_data(), recorded_references():
         if path.suffix.lower() == ".blend":
             contents = append_blend(path)
             holder, names = contents.everything(), contents.names

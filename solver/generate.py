@@ -9,6 +9,8 @@ from .blending.mix import Mix
 from .editing.repair import solve_or_mend
 from .formats.graph_file import GraphFile
 from .formats.poms_rules import RuleFile
+from .idle_settings import Run, given_settings, idle_notes
+from .inheritance import inherited
 from .learn.examples.learned import Learned
 from .learn.kit import Kit
 from .model.errors import ImpossibleError, InputError, OutOfTimeError
@@ -24,7 +26,6 @@ from .search.watch import Pool, Progress, Watch
 
 Rulebook = Kit | Learned | RuleFile | Mix | GraphFile
 NO_LIBRARY = "The C engine is not installed, so the slower Python engine is used."
-NO_PROPS = "Only a pack has props, so their number has no effect here."
 LOOSENED = (0, 1, 2, 4, 8, 16, 32)
 
 
@@ -39,18 +40,23 @@ def generate(
     """The `pool`, the `checkpoint` and the `film` change nothing in the result."""
     started = time.perf_counter()
     watch = Watch(settings.timeout, progress, pool, checkpoint, film)
-    level = _grown(source, settings, watch) if settings.base else _level(source, settings, watch)
+    asked, (settings, kept) = settings, inherited(settings)
+    try:
+        level = (_grown if settings.base else _level)(source, settings, watch)
+    except (ImpossibleError, OutOfTimeError) as error:
+        error.args = (" ".join([str(error), *kept]),)
+        raise
     level = watch.noted(level)
     if film:
         film.end(level)
     slow = settings.engine == "auto" and not load_library()
-    unplanned = settings.props != 1 and not level.scenery
+    idle = idle_notes(given_settings(source, asked), Run(source, settings, level))
     given = asdict(replace(settings, size=level.size, base=None, marks=(), surface=None))
     return replace(
         level,
         recipe={**level.recipe, "settings": given},
         solve_seconds=time.perf_counter() - started,
-        notes=level.notes + (NO_PROPS,) * unplanned + (NO_LIBRARY,) * slow,
+        notes=(*level.notes, *kept, *idle, *[NO_LIBRARY] * slow),
     )
 
 

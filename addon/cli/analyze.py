@@ -5,8 +5,7 @@ import sys
 from typing import Any
 
 from ...solver.model.settings import KitSettings, Settings
-from ..sources.opening import open_source
-from .common import add_source, check_outputs, request_of, tell, tile_changes
+from .common import add_source, check_outputs, opened, request_of, tell, tile_changes
 from .parsing import ProgressLines, add_options, add_output, given_options
 
 
@@ -26,10 +25,9 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
         **given_options(arguments, Settings), kit=kit, tiles=tile_changes(arguments)
     )
     check_outputs(arguments, (".png",))
-    with open_source(request_of(arguments)) as source:
-        analysis, picture = analyze(
-            source.rules, source.completed(settings), ProgressLines("Measuring")
-        )
+    progress = ProgressLines("Measuring")
+    with opened(request_of(arguments), arguments.output) as source, progress:
+        analysis, picture = analyze(source.rules, source.completed(settings), progress)
     for path in arguments.output:
         write_atomically(path, png_bytes(picture))
     findings = (f"- {finding['text']}" for finding in analysis.findings)

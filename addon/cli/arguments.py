@@ -1,5 +1,6 @@
 """The notation of the command line: pins, regions, paths and pairs."""
 
+import os
 import re
 from collections.abc import Callable
 from itertools import islice, pairwise
@@ -12,6 +13,7 @@ from ...solver.model.options import options_of
 from ...solver.model.pairs import Pair
 from ...solver.model.settings import Pin, Region, TileSettings
 from ...solver.model.tiles import words_of
+from ..paths import file_named
 from .parsing import NUMBER, number_reader, read_box, read_cell
 
 
@@ -71,6 +73,14 @@ def read_named(flag: str, example: str) -> Callable[[str], tuple[str, tuple[str,
         return name, words_of(words)
 
     return read
+
+
+def read_mask(text: str) -> tuple[str, tuple[str, ...]]:
+    """Both the file's name and the tile's may hold an equals sign."""
+    for sign in re.finditer("=", text):
+        if os.path.isfile(file_named(text[: sign.start()])) and words_of(text[sign.end() :]):
+            return text[: sign.start()], words_of(text[sign.end() :])
+    return read_named("--mask", "park.glb=clear")(text)
 
 
 def read_role(text: str) -> tuple[str, str]:

@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import os
 import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
@@ -10,19 +11,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...solver.formats.batch_report import BatchReport
+from ...solver.formats.batch_report import BatchReport, Hashes
+from ...solver.formats.inputs import record_inputs, recorded_inputs
 from ...solver.formats.job_file import JobEntry, JobFile
 from ...solver.generate import generate
-from ...solver.model.errors import InputError, TilewrightError
+from ...solver.model.errors import ClusterError, InputError, TilewrightError
 from ...solver.model.problem import Level
 from ...solver.search.regions import LEAST_REGIONS, SIDE
 from ...solver.search.watch import Pool
+from ..interrupts import check_interrupt
 from ..outputs import LEVEL_FORMATS
-from ..paths import kind_of, resolve_source
-from ..source import Source
-from ..sources.downloads import search_folder
-from ..sources.opening import open_source
-from .common import check_outputs, named_files
+from ..paths import file_named, resolve_source
+from ..source import Source, record_named
+from .batch_inputs import InputHashes, content_hash, none_newer
+from .common import check_outputs, named_files, opened, tell
 from .orders import Order, add_order, summary
 from .parsing import Parser, ProgressLines
 
@@ -44,11 +46,15 @@ class Batch:
         if shards > 1:
             path = path.with_name(f"{path.stem}-{shard + 1}-of-{shards}{path.suffix}")
         self.report = BatchReport(path, file.report)
-        self.taken: set[Path] = set()
+        self.taken = {path.resolve(), file.report.resolve()}
+        self.told: set[str] = set()
         self.pool: Pool | None = None
 
     def run(self, pool: Pool | None) -> dict[str, Any]:
         self.pool, first = pool, 0
+        # A job may read what an earlier one wrote, but no job may replace the user's own sources.
+        sources = {file_named(name) for entry in self.file.entries for name in entry.sources}
+        record_named(p for p in sources if os.path.isfile(p) and not self.report.has_written(p))
         try:
             for entry in self.file.entries:
                 mine = [
@@ -76,25 +82,43 @@ class Batch:
         return result
 
     def _run_entry(self, entry: JobEntry, seeds: list[int]) -> None:
-        left = [Item(entry.name, seed, "", []) for seed in seeds]
+        left, hashes = [Item(entry.name, seed, "", []) for seed in seeds], InputHashes()
+
+        def unchanged(inputs: Hashes | None, outputs: list[str]) -> bool:
+            if same := hashes.unchanged(inputs, outputs):
+                record_inputs(inputs or ())  # no later job may replace them
+            return same
+
         with contextlib.ExitStack() as stack:
+            read = stack.enter_context(recorded_inputs())
             try:
                 order, items = self._planned(entry, seeds)
-                left = [item for item in items if not self.report.skip(item.key)]
-                source = stack.enter_context(open_source(order.request)) if left else None
-                order = order.masked(source) if source else order
+                left = [item for item in items if not self.report.skip(item.key, unchanged)]
+                if not left:
+                    return
+                paths = [path for item in left for path in item.paths]
+                source = stack.enter_context(opened(order.request, paths))
+                order = order.fitted(source)
+                hashes.of(read.files)  # as they were read, in case one changes during the solve
+                older = partial(none_newer, read.files)
+                left = [item for item in left if not self.report.skip(item.key, older)]
+                order.check_room(source, paths)
             except (TilewrightError, OSError, MemoryError) as error:
                 for item in left:
                     self._failed(item, error)
                 return
-            for item, outcome in self._solved(order, source, left) if source else ():
+            for item, outcome in self._solved(order, source, left):
                 try:
-                    assert source
                     report = order.write(source.signed(outcome()), source, item.paths)
+                except ClusterError:
+                    raise
                 except (Exception, CancelledError) as error:  # one failure must not stop the rest
                     self._failed(item, error)
                 else:
-                    self.report.add({"job": item.name, "key": item.key, "status": "done", **report})
+                    done = {"job": item.name, "key": item.key, "status": "done", **report}
+                    self.report.add(done, hashes.of(read.files))
+                    tell({}, (note for note in report["notes"] if note not in self.told))
+                    self.told.update(report["notes"])
                     print(f"{item.name}: {summary(report)}", file=sys.stderr)
                     self._checkpoint(item).unlink(missing_ok=True)
 
@@ -110,8 +134,8 @@ class Batch:
             *(file for file, _ in arguments.mask),
             *filter(None, [arguments.objects, arguments.base]),
         ]
-        content = b"".join(_content(resolve_source(item)[0]) for item in inputs)
-        content += b"".join(_content(Path(name)) for name in named_files(arguments))
+        content = b"".join(content_hash(resolve_source(item)[0]) for item in inputs)
+        content += b"".join(content_hash(Path(name)) for name in named_files(arguments))
         check_outputs(arguments, LEVEL_FORMATS)
         items = []
         for seed in seeds:
@@ -122,8 +146,8 @@ class Batch:
             places = [path.resolve() for path in paths]
             if twice := self.taken.intersection(places):
                 raise InputError(
-                    f"{twice.pop()} is another level's output too. Put {{name}} and {{size}} "
-                    "in its name."
+                    f"{twice.pop()} is another level's output, or the report. Put {{name}} and "
+                    "{size} in its name."
                 )
             self.taken.update(places)
             flags = [
@@ -167,37 +191,18 @@ class Batch:
                 settings = source.completed(order.seeded(waiting[-1].seed))
                 running[pool.submit(generate, source.rules, settings)] = waiting[-1]
                 waiting.pop()
-            for future in wait(running, 1, FIRST_COMPLETED).done:
+            done = wait(running, 1, FIRST_COMPLETED).done
+            # Finished levels are written before a lost cluster ends the batch.
+            for future in sorted(done, key=lambda own: own.cancelled() or bool(own.exception())):
                 yield running.pop(future), future.result
 
     def _checkpoint(self, item: Item) -> Path:
         return self.report.path.with_name(f".{item.key}.checkpoint")
 
     def _failed(self, item: Item, error: BaseException) -> None:
+        check_interrupt()
         known = isinstance(error, TilewrightError)
         message = str(error) if known else f"It was stopped by {error!r}. Run the batch again."
         status = error.status if known else "error"
         self.report.add({"job": item.name, "seed": item.seed, "status": status, "error": message})
         print(f"{item.name}, seed {item.seed}: {message}", file=sys.stderr)
-
-
-def _content(path: Path) -> bytes:
-    """A hash of a file, or of a folder with its textures."""
-    digest = hashlib.sha256()
-    for name, file in _files_of(path):
-        with file.open("rb") as opened:
-            digest.update(ascii(name).encode() + hashlib.file_digest(opened, "sha256").digest())
-    return digest.digest()
-
-
-def _files_of(path: Path) -> list[tuple[str, Path]]:
-    """Stored reports hold hashes of these, so a flat folder's files must stay the same."""
-    if not path.is_dir():
-        return [(path.name, path)]
-    if kind_of(path) == "download" and not (download := search_folder(path)).flat:
-        return [(file.relative_to(path).as_posix(), file) for file in download.files]
-    return [
-        (file.name, file)
-        for file in sorted([*path.glob("[!.]*"), *path.glob("[!.]*/[!.]*")])
-        if file.is_file() and (file.parent == path or file.suffix.lower() in (".png", ".jpg"))
-    ]

@@ -5,18 +5,21 @@ import contextlib
 import os
 import sys
 from collections.abc import Generator, Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
+from ...solver.formats.inputs import check_spared
 from ...solver.learn.examples.learned import found_lines
 from ...solver.model.errors import InputError
 from ...solver.model.offsets import split_game
 from ...solver.model.settings import KitSettings, LearnSettings
 from ...solver.search.watch import Pool
 from ..outputs import check_output
-from ..source import READINGS, Request
+from ..source import READINGS, Request, Source, record_named
+from ..sources.opening import open_source
 from ..worker.processes import MOST_JOBS, ProcessPool, usable_cores
 from .arguments import read_role
-from .parsing import add_options, check_spared, given_options
+from .parsing import ProgressLines, add_options, given_options
 
 
 def add_source(parser: argparse.ArgumentParser, examples: bool = False) -> None:
@@ -117,12 +120,22 @@ def named_files(arguments: argparse.Namespace) -> list[str]:
 
 
 def check_outputs(arguments: argparse.Namespace, suffixes: tuple[str, ...]) -> None:
-    inputs = [*arguments.source, *arguments.negative, arguments.objects or ""]
-    inputs += named_files(arguments)
-    sources = [text.partition(".blend:")[0] + ".blend" * (".blend:" in text) for text in inputs]
+    masks = (file for file, _ in getattr(arguments, "mask", ()))
+    record_named([*arguments.source, *arguments.negative, arguments.objects, *masks])
+    record_named(named_files(arguments))
     for path in arguments.output:
         check_output(path, suffixes)
-        check_spared(path, sources)
+
+
+@contextlib.contextmanager
+def opened(request: Request, outputs: Iterable[Path] = ()) -> Generator[Source]:
+    """The source, read with progress. Refuses outputs that would replace a file that it needs."""
+    with contextlib.ExitStack() as stack:
+        with ProgressLines("Reading") as progress:
+            source = stack.enter_context(open_source(request, progress))
+        for path in outputs:
+            check_spared(path)
+        yield source
 
 
 def tell(found: Mapping[str, Any], notes: Iterable[str]) -> None:

@@ -17,11 +17,11 @@ from ...solver.formats.frames import read_frames
 from ...solver.model import limits
 from ...solver.model.errors import InputError, listing
 from ..games import BUNDLED_GAMES, FORMATS, Looks, format_of, open_game, write_filmstrip
+from ..source import record_named
 from .parsing import (
     ProgressLines,
     add_options,
     add_output,
-    check_spared,
     given_options,
     numbered,
     read_box,
@@ -122,8 +122,11 @@ def read_paint(text: str) -> Paint:
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
     if not 1 <= arguments.count <= limits.JOB_LEVELS:
         raise InputError(f"--count must be from 1 to {limits.JOB_LEVELS:,}.")
+    kept = (
+        re.sub(r":\d+$", "", text or "") for text in (arguments.keep_path, arguments.keep_frame)
+    )
+    record_named([*arguments.source, arguments.objects, arguments.match, *kept])
     for path in [*arguments.output, *filter(None, [arguments.moves])]:
-        check_spared(path, arguments.source)
         if format_of(path) != ".png" and path is arguments.moves:
             raise InputError(f"{path} is no picture. The moves are written as .png.")
     settings = FilmstripSettings(
@@ -135,7 +138,8 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
         skipped=tuple(arguments.skip_move),
     )
     started = time.perf_counter()
-    game, looks = open_game(arguments.source, settings, arguments.objects)
+    with ProgressLines("Learning"):
+        game, looks = open_game(arguments.source, settings, arguments.objects)
     learned = {"learn_seconds": time.perf_counter() - started, **_found(game)}
     if arguments.moves:
         _write_moves(arguments.moves, game, looks)
@@ -146,7 +150,8 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
             numbered(path, format_of(path), seed, arguments.count > 1) for path in arguments.output
         ]
         for path in paths:
-            write_filmstrip(path, strip, looks, not arguments.side_by_side)
+            with ProgressLines(f"Writing {path.name}"):
+                write_filmstrip(path, strip, looks, not arguments.side_by_side)
         proven = {"solution_moves": strip.moves, "min_moves": strip.puzzle.min_moves}
         own = {"size": strip.puzzle.size, "frames": settings.frames, "seed": seed, **proven}
         reports.append(

@@ -1,7 +1,9 @@
 """The verb `generate`."""
 
 import argparse
+import os
 import sys
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +14,7 @@ from ...solver.model.errors import InputError, OutOfTimeError
 from ...solver.search.checkpoint import check_checkpoint
 from ...solver.search.film import Film
 from ..outputs import LEVEL_FORMATS, write_film, write_level
-from ..sources.opening import open_source
-from .common import add_jobs, check_outputs, local_pool, tell
+from .common import add_jobs, check_outputs, local_pool, opened, tell
 from .orders import Order, add_order, summary
 from .parsing import ProgressLines
 
@@ -49,6 +50,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_jobs(parser)
 
 
+def _check_apart(arguments: argparse.Namespace) -> None:
+    """Only a finished level may replace that of --from, and no side file an output."""
+    taken = set(map(os.path.realpath, filter(None, [*arguments.output, arguments.base])))
+    for flag in ("film", "checkpoint"):
+        if (path := getattr(arguments, flag)) and os.path.realpath(path) in taken:
+            raise InputError(f"{path} is --{flag} and a level too. Give each its own name.")
+    partial, base = arguments.partial, arguments.base
+    if partial and base and os.path.realpath(partial) == os.path.realpath(base):
+        raise InputError(f"{partial} is the level of --from, and would be lost. Choose another.")
+
+
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
     if not 1 <= arguments.count <= limits.JOB_LEVELS:
         raise InputError(f"--count must be from 1 to {limits.JOB_LEVELS:,}.")
@@ -61,15 +73,22 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
         check_outputs(
             argparse.Namespace(**vars(arguments) | {"output": [path] * bool(path)}), suffixes
         )
-    reports = []
-    with local_pool(arguments.jobs) as pool, open_source(order.request) as source:
-        order = order.masked(source)
+    _check_apart(arguments)
+    reports, several = [], arguments.count > 1
+    seeds = range(order.settings.seed, order.settings.seed + arguments.count)
+    named = [*arguments.output, *filter(None, [arguments.film])]
+    files = (order.named(path, seed, several) for seed in seeds for path in named)
+    spared = chain(files, filter(None, [arguments.partial]))
+    with local_pool(arguments.jobs) as pool, opened(order.request, spared) as source:
+        order = order.fitted(source)
+        order.check_room(source, arguments.output)
         if arguments.film and blank_level(source.rules, order.settings).problem.topology:
             raise InputError("Only the search on a grid of cubes is filmed. Leave --film out.")
-        for seed in range(order.settings.seed, order.settings.seed + arguments.count):
+        for seed in seeds:
             settings, film = order.seeded(seed), arguments.film and Film()
             try:
-                level = source.generate(settings, ProgressLines(), pool, checkpoint, film)
+                with ProgressLines() as progress:
+                    level = source.generate(settings, progress, pool, checkpoint, film)
             except OutOfTimeError as error:
                 if arguments.partial and error.partial:
                     write_level(
@@ -79,13 +98,14 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
                 raise
             finally:
                 if film and film.frames:
-                    path = order.named(arguments.film, seed, arguments.count > 1)
+                    path = order.named(arguments.film, seed, several)
                     write_film(
                         path, film, source, blank_level(source.rules, source.completed(settings))
                     )
-            paths = [order.named(path, seed, arguments.count > 1) for path in arguments.output]
+            paths = [order.named(path, seed, several) for path in arguments.output]
             tell(level.recipe.get("found", {}), level.notes)
             reports.append(order.write(level, source, paths))
+            tell({}, (note for note in reports[-1]["notes"] if note not in level.notes))
             print(summary(reports[-1]), file=sys.stderr)
             if checkpoint:
                 checkpoint.unlink(missing_ok=True)

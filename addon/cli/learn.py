@@ -10,9 +10,8 @@ from ...solver.learn.examples.learned import Learned
 from ...solver.model.errors import InputError
 from ..outputs import RULE_FORMATS, write_rules
 from ..source import BY_WINDOWS
-from ..sources.opening import open_source
-from .common import add_source, check_outputs, request_of, tell
-from .parsing import add_output
+from .common import add_source, check_outputs, opened, request_of, tell
+from .parsing import ProgressLines, add_output
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,12 +29,13 @@ def run(arguments: argparse.Namespace) -> dict[str, Any]:
     request = replace(request_of(arguments), styles=BY_WINDOWS)
     check_outputs(arguments, RULE_FORMATS)
     started = time.perf_counter()
-    with open_source(request) as source:
+    with opened(request, arguments.output) as source:
         learned = source.rules
     seconds = time.perf_counter() - started
     if not isinstance(learned, Learned):
         raise InputError(f"{arguments.source[0]} is no example. Generate from it as it is.")
-    notes = warnings_of(learned)
+    with ProgressLines("Checking"):
+        notes = (*source.notes, *warnings_of(learned))
     tell(learned.found, notes)
     for path in arguments.output:
         write_rules(path, learned)

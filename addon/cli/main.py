@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ...solver.formats.inputs import recorded_inputs
 from ...solver.model.errors import InputError, TilewrightError
+from ..interrupts import CANCELLED, interruptible
 from ..quiet import quiet_output
 from .parsing import Parser
 
@@ -20,7 +22,6 @@ VERBS = {
     "filmstrip": "make a puzzle level with its solution, from playthroughs",
     "puzzle": "make Strimko or Flow puzzles",
 }
-CANCELLED = 130
 
 
 def version() -> str:
@@ -53,7 +54,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = [str(word) for word in (sys.argv[1:] if argv is None else argv)]
     result: dict[str, Any]
     try:
-        result = {"status": "done", **_run(words)}
+        with interruptible(), recorded_inputs():
+            result = {"status": "done", **_run(words)}
         status = result.pop("exit", 0)
     except SystemExit as stop:  # --help and --version
         return int(stop.code or 0)

@@ -3,26 +3,32 @@
 import argparse
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ...solver.compose.placing import placed_pieces
+from ...solver.formats.inputs import recorded_inputs, unrecorded
 from ...solver.formats.level_file import read_level
 from ...solver.generate import blank_level
-from ...solver.model.errors import InputError, UnsoundLevelError, listing
+from ...solver.idle_settings import Run, changed_fields, idle_notes
+from ...solver.model.errors import InputError, TilewrightError, UnsoundLevelError, listing
 from ...solver.model.grid import Grid, size_text
-from ...solver.model.growing import Base
+from ...solver.model.growing import DROPPABLE, Base
 from ...solver.model.marks import Mark
 from ...solver.model.problem import Level
 from ...solver.model.settings import KitSettings, OutputSettings, Settings
+from ...solver.model.tiles import words_of
 from ...solver.model.verify import find_flaws
 from ...solver.play.paths import paths_of
-from ..outputs import LEVEL_FORMATS, format_of, write_level
+from ..memory import FEW_COLUMNS, check_room, columns_at_once
+from ..outputs import DATA_FORMATS, GLTF_FORMATS, LEVEL_FORMATS, format_of, write_level
 from ..source import Request, Source, require_blender
 from ..surface_files import open_surface
 from .arguments import (
     pair_reader,
+    read_mask,
     read_named,
     read_path,
     read_pin,
@@ -32,6 +38,7 @@ from .arguments import (
 )
 from .common import add_source, request_of, tile_changes
 from .parsing import (
+    ProgressLines,
     add_options,
     add_output,
     given_options,
@@ -40,8 +47,10 @@ from .parsing import (
     read_cell,
 )
 from .play import add_play, play_of, styles_of
+from .tile_names import TileNames
 
 PIECES_AT_ONCE = 1 << 16  # cells
+SAMPLE_SIDE = 32
 
 
 def add_order(parser: argparse.ArgumentParser) -> None:
@@ -90,7 +99,7 @@ def add_order(parser: argparse.ArgumentParser) -> None:
     add(
         "--mask",
         **many,
-        type=read_named("--mask", "park.glb=clear"),
+        type=read_mask,
         metavar="FILE=TAG",
         help="Ask for a tag inside a mesh or along a curve. FILE.blend:NAME is one object",
     )
@@ -130,6 +139,12 @@ def add_order(parser: argparse.ArgumentParser) -> None:
         metavar="X0:X1,Y0:Y1[,Z0:Z1]",
         help="Keep these cells as they are, now and in later runs from the result",
     )
+    add(
+        "--drop",
+        **many,
+        metavar="KIND,...",
+        help=f"Let go of what it would keep: {', '.join(DROPPABLE)}",
+    )
     add_play(parser)
     add_options(parser, "output", OutputSettings)
     parser.add_argument(
@@ -150,11 +165,7 @@ class Order:
     @classmethod
     def of(cls, arguments: argparse.Namespace) -> "Order":
         request = replace(request_of(arguments), styles=styles_of(arguments))
-        if not arguments.base and (arguments.at or arguments.region or arguments.lock):
-            raise InputError("--at, --region and --lock are for a saved level. Add --from LEVEL.")
-        base = arguments.base and Base(
-            read_level(arguments.base), arguments.at, tuple(arguments.region)
-        )
+        base = _base_of(arguments)
         settings = Settings(
             **given_options(arguments, Settings),
             pins=tuple(arguments.pin),
@@ -174,16 +185,32 @@ class Order:
         output = OutputSettings(**given_options(arguments, OutputSettings))
         return cls(request, settings, output, tuple(arguments.mask), arguments.strict)
 
-    def masked(self, source: Source) -> "Order":
-        """With its masks as marks, which needs the source's cell."""
+    def fitted(self, source: Source) -> "Order":
+        """With the source's names for its tiles, and its masks as marks on the source's cells."""
+        names = TileNames(source.rules)
+        settings = names.spelled(self.settings)
         if not self.masks:
-            return self
+            return replace(self, settings=settings)
         require_blender("Reading a mask")
         from ..scene.masks import file_marks
 
-        blank = blank_level(source.rules, source.completed(self.settings))
-        marks = (*self.settings.marks, *file_marks(self.masks, blank, source.draw))
-        return replace(self, settings=replace(self.settings, marks=marks), masks=())
+        blank = blank_level(source.rules, source.completed(settings))
+        masks = [(file, names.listed(tiles)) for file, tiles in self.masks]
+        marks = (*settings.marks, *file_marks(masks, blank, source.draw))
+        return replace(self, settings=replace(settings, marks=marks), masks=())
+
+    def check_room(self, source: Source, files: Sequence[Path]) -> None:
+        """Refuse a glTF too large for the memory, by the tiles in a small level of the source."""
+        given, size = self.settings, self.settings.size
+        path = next((path for path in files if format_of(path) in GLTF_FORMATS), None)
+        if not path or columns_at_once(size, self.output) < FEW_COLUMNS:
+            return
+        small = Settings((SAMPLE_SIDE, SAMPLE_SIDE, size[2]), kit=given.kit, tiles=given.tiles)
+        try:
+            sample = source.generate(replace(small, edges="free"))
+        except TilewrightError:
+            return  # the level itself is checked before it is written
+        check_room(path, (*size[:2], sample.size[2]), sample, self.output)
 
     def seeded(self, seed: int) -> Settings:
         return replace(self.settings, seed=seed)
@@ -203,8 +230,16 @@ class Order:
         )
 
     def write(self, level: Level, source: Source, files: list[Path]) -> dict[str, Any]:
-        """Write the level, and give its report."""
-        written = [file for path in files for file in write_level(path, level, source, self.output)]
+        """Write the level, and give its report. Data goes first, in case meshes then fail."""
+        held: dict[Path, list[Path]] = {}
+        with recorded_inputs() as inputs:
+            for path in sorted(files, key=lambda path: format_of(path) not in DATA_FORMATS):
+                with ProgressLines(f"Writing {path.name}"):
+                    held[path] = write_level(path, level, source, self.output)
+        written = [file for path in files for file in held[path]]
+        given = changed_fields(self.output) | ({"strict"} if self.strict else set())
+        idle = idle_notes(given, Run(source.rules, self.settings, level, [*map(format_of, files)]))
+        notes = tuple(dict.fromkeys((*level.notes, *inputs.notes, *idle)))
         counts = level.tile_counts()
         report = {
             "size": level.size,
@@ -213,7 +248,7 @@ class Order:
             "tiles_used": len(counts),
             "commonest_share": max(counts.values(), default=0) / level.cells.size,
             "outputs": [str(path) for path in written],
-            "notes": level.notes,
+            "notes": notes,
             "verified": not level.defects,
             "defects": level.defects,
         }
@@ -231,6 +266,19 @@ class Order:
         if self.strict and level.defects:
             raise UnsoundLevelError(summary(report), report)
         return report
+
+
+def _base_of(arguments: argparse.Namespace) -> Base | None:
+    if not arguments.base:
+        if arguments.at or arguments.region or arguments.lock or arguments.drop:
+            raise InputError(
+                "--at, --region, --lock and --drop are for a saved level. Add --from LEVEL."
+            )
+        return None
+    with unrecorded():  # it may be updated in place
+        level = read_level(arguments.base)
+    drop = tuple(word for words in arguments.drop for word in words_of(words))
+    return Base(level, arguments.at, tuple(arguments.region), drop=drop)
 
 
 def _pieces_report(level: Level) -> dict[str, Any]:

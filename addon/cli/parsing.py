@@ -1,10 +1,13 @@
 """What every verb shares: a flag for each setting, cells and regions, names, and progress."""
 
 import argparse
+import contextlib
+import os
 import re
 import sys
+import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -13,6 +16,7 @@ from ...solver.model.grid import Box, Triple, check_size
 from ...solver.model.options import Option, options_of
 
 NUMBER = r"\s*([0-9]{1,30})\s*"
+SILENT_SECONDS = 2.0
 
 
 class Parser(argparse.ArgumentParser):
@@ -55,11 +59,6 @@ def add_output(parser: argparse.ArgumentParser, help: str, metavar: str = "FILE"
     parser.add_argument(
         "-o", "--output", action="append", default=[], type=Path, metavar=metavar, help=help
     )
-
-
-def check_spared(output: Path, sources: Iterable[str]) -> None:
-    if output.resolve() in {Path(source).resolve() for source in sources}:
-        raise InputError(f"{output} is a source, and would be lost. Choose another output.")
 
 
 def given_options(arguments: argparse.Namespace, settings: type) -> dict[str, Any]:
@@ -133,10 +132,30 @@ def numbered(path: Path, suffix: str, seed: int, several: bool) -> Path:
 
 
 class ProgressLines:
-    """A line on standard error every second, once a run has taken that long."""
+    """A line on standard error every second, once a run has taken that long.
+
+    In a `with` block, work that cannot say how far it is shows the time that it has taken.
+    """
 
     def __init__(self, doing: str = "Solving") -> None:
         self.doing, self.shown = doing, 0.0
+        self._ended = threading.Event()
+
+    def __enter__(self) -> "ProgressLines":
+        with contextlib.suppress(OSError):
+            # A copy of the stream, as standard error itself is shut while an importer runs.
+            threading.Thread(target=self._count_seconds, args=(os.dup(2),), daemon=True).start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._ended.set()
+
+    def _count_seconds(self, descriptor: int) -> None:
+        started = time.monotonic()
+        with contextlib.suppress(OSError), open(descriptor, "w", errors="replace") as stream:
+            while not self._ended.wait(SILENT_SECONDS):
+                if (now := time.monotonic()) - self.shown >= SILENT_SECONDS:
+                    print(f"{self.doing}: {now - started:.0f} s", file=stream, flush=True)
 
     def __call__(self, done: float) -> None:
         self.shown = self.shown or time.monotonic()

@@ -13,7 +13,8 @@ from ...solver.puzzles.generate import generate_puzzles
 from ...solver.puzzles.model import PuzzleSettings, mean_features
 from ..outputs import check_output
 from ..puzzle_files import EACH, FORMATS, write_puzzles
-from .parsing import ProgressLines, add_options, add_output, check_spared, given_options
+from ..source import record_named
+from .parsing import ProgressLines, add_options, add_output, given_options
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,9 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> dict[str, Any]:
     settings = PuzzleSettings(**given_options(arguments, PuzzleSettings), tiles=arguments.tiles)
     solver = Settings(**{k: v for k, v in vars(arguments).items() if k in ("engine", "timeout")})
+    record_named([settings.tiles])
     for path in arguments.output:
         check_output(path, FORMATS)
-        check_spared(path, [settings.tiles])
         if path.suffix.lower() != ".json" and EACH not in str(path):
             check_drawn(settings.count * settings.size**2)
     started = time.perf_counter()

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...solver.formats import graph_file
 from ...solver.formats.files import read_json
+from ...solver.formats.inputs import record_inputs
 from ...solver.formats.poms_rules import RuleFile, rule_file_from_data
 from ...solver.learn.examples.learned import Learned
 from ...solver.model import limits
@@ -16,15 +17,17 @@ from ...solver.model.errors import InputError
 from ...solver.model.play import StyleSettings
 from ...solver.model.problem import Level
 from ...solver.model.settings import LearnSettings
+from ...solver.search.watch import Progress
 from ..paths import kind_of, voxel_files
 from ..source import BY_WINDOWS, Request, Source, read_image, require_blender, resolved
+from .references import recorded_references
 
 if TYPE_CHECKING:
     from ..scene.prototypes import Drawing
 
 
 @contextlib.contextmanager
-def open_source(request: Request) -> Generator[Source]:
+def open_source(request: Request, progress: Progress | None = None) -> Generator[Source]:
     """What it loads into Blender goes afterwards."""
     items = resolved(request.sources, request.collection)
     negatives = resolved(request.negatives, None)
@@ -35,11 +38,27 @@ def open_source(request: Request) -> Generator[Source]:
             from ..scene.scratch import scratch_data
 
             stack.enter_context(scratch_data())
-        yield load_source(request)
+        yield load_source(request, progress)
 
 
-def load_source(request: Request) -> Source:
+def load_source(request: Request, progress: Progress | None = None) -> Source:
     """As `open_source`, but the caller removes what it loads."""
+    items = resolved(request.sources, request.collection)
+    if len(items) == 1 and isinstance(items[0][0], Path) and kind_of(items[0][0]) == "download":
+        source = _loaded(request, progress)  # a pack keeps its own list of its files
+    else:
+        with recorded_references() as inputs:
+            source = _loaded(request, progress)
+        source = replace(source, notes=tuple(dict.fromkeys((*source.notes, *inputs.notes))))
+
+    def draw(level: Level) -> "Drawing":
+        with recorded_references():
+            return source.draw(level)
+
+    return replace(source, draw=draw)
+
+
+def _loaded(request: Request, progress: Progress | None) -> Source:
     items = resolved(request.sources, request.collection)
     if not items:
         raise InputError("The source is not known. Give one, or generate again from it.")
@@ -71,7 +90,7 @@ def load_source(request: Request) -> Source:
     elif kind == "download":
         from .pack_cache import pack_source
 
-        source = pack_source(item)
+        source = pack_source(item, progress)
     elif kind == "meshes" and len(items) == 1:
         from ..kits import mesh_source
 
@@ -133,6 +152,7 @@ def _rule_source(rules: RuleFile) -> Source:
             raise InputError(f"The tiles of {rules.path} have changed. Generate the level again.")
         return rule_drawing(rules, rules.art(read_image), level)
 
+    record_inputs(rules.named_files())
     return Source(rules, draw, lambda: rules.art(read_image))
 
 
@@ -141,10 +161,17 @@ def _learned_source(learned: Learned, request: Request) -> Source:
     from ..examples import companion_of, textured_source
 
     origin = Request.from_origin(learned.origin, learned.name)
+    record_inputs(_tileset_files(learned.art))
     if learned.art.kind != "meshes":
         usual = origin.objects or next(map(companion_of, origin.sources), None)
         return textured_source(learned, request.objects or usual)
     return Source(learned, lambda level: load_source(origin).draw(level), lambda: learned.art)
+
+
+def _tileset_files(art: Art) -> list[str]:
+    """Those of the Tiled map that the rules were learned from."""
+    entries = [own for item in art.tilesets.values() for own in (item, *item.get("tiles", ()))]
+    return [str(entry[key]) for entry in entries for key in ("source", "image") if key in entry]
 
 
 def _voxel_source(folder: Path) -> Source:

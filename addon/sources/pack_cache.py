@@ -20,17 +20,20 @@ from bpy.types import Mesh
 from mathutils import Matrix
 
 from ...solver.formats.files import write_atomically
+from ...solver.formats.inputs import record_inputs
 from ...solver.learn.kit import Kit
 from ...solver.learn.kit_cache import cache_folder
 from ...solver.model import limits
 from ...solver.model.errors import InputError
 from ...solver.model.settings import TileSettings
+from ...solver.search.watch import Progress
 from ..quiet import quiet
 from ..scene.drawings import kit_drawing
 from ..scene.parts import Look, Part, SurfaceReader, read_looks
 from ..scene.tiles import find_tiles
 from ..source import Source
 from .downloads import is_zip, search_folder
+from .references import recorded_textures
 
 MOST_PACKS = 32
 MOST_BYTES = 1024 * limits.MEGABYTE  # of all entries
@@ -43,34 +46,35 @@ class Pieces:
     notes: tuple[str, ...]
 
 
-def pack_source(path: Path) -> Source:
-    pieces = _pieces(path)
+def pack_source(path: Path, progress: Progress | None = None) -> Source:
+    with recorded_textures():
+        pieces = _pieces(path, progress)
     reader = SurfaceReader(str(path))
     tiles = tuple(reader.tile(n, look, pieces.settings[n]) for n, look in pieces.looks.items())
     kit = Kit(str(path), tiles, finishes=reader.finishes())
     return Source(kit, lambda level: kit_drawing(pieces.looks, level), notes=pieces.notes)
 
 
-def _pieces(path: Path) -> Pieces:
+def _pieces(path: Path, progress: Progress | None) -> Pieces:
     folder = cache_folder()
     if not folder:
-        return _imported(path)[0]
+        return _imported(path, progress)[0]
     entry = folder / f"pack-{hashlib.sha256(os.fsencode(path.resolve())).hexdigest()[:32]}.blend"
     files = [path] if is_zip(path) else search_folder(path).files
     key = hashlib.sha256(_code() + ascii(_stamps(files)).encode()).hexdigest()
     with contextlib.suppress(OSError, RuntimeError):
         if pieces := _read(entry, key):
             return pieces
-    pieces, referred = _imported(path)
+    pieces, referred = _imported(path, progress)
     with contextlib.suppress(InputError, OSError, RuntimeError):
-        _write(entry, key, pieces, _stamps(() if is_zip(path) else sorted(referred)))
+        _write(entry, key, pieces, _stamps(sorted(referred)))
     return pieces
 
 
-def _imported(path: Path) -> tuple[Pieces, Iterable[Path]]:
+def _imported(path: Path, progress: Progress | None) -> tuple[Pieces, Iterable[Path]]:
     from .packs import import_pack
 
-    pack = import_pack(path)
+    pack = import_pack(path, progress)
     tiles = find_tiles(pack.collection, pack.names)
     if not tiles:
         raise InputError(f"{path} is empty: it has no tiles. Put the meshes of a kit in it.")
@@ -139,6 +143,7 @@ def _read(entry: Path, key: str) -> Pieces | None:
     index = json.loads(bytes(content[-40 - int.from_bytes(content[-40:-32], "little") : -40]))
     if index["key"] != key or _stamps(index["referred"]) != index["referred"]:
         return None
+    record_inputs(index["referred"])
     libraries: Any = bpy.data.libraries
     with quiet(), libraries.load(str(entry.absolute())) as (stored, loaded):
         names = {kind: list(getattr(stored, kind)) for kind in ("meshes", "lights")}

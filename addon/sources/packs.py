@@ -11,8 +11,11 @@ import bpy
 import numpy as np
 from bpy.types import ID, Collection, Object
 
+from ...solver.formats.inputs import record_inputs, unrecorded
 from ...solver.model.errors import InputError, listing
 from ...solver.model.tiles import name_key
+from ...solver.search.watch import Progress
+from ..interrupts import check_interrupt
 from ..scene.grouping import bounds_of, width_of
 from ..scene.importing import Imported, Importer, UnreadableError, has_faces, importing, lay_out
 from ..scene.parts import read_array
@@ -22,6 +25,7 @@ from .downloads import TEXTURE_SUFFIXES, Download, is_zip, open_download
 LEAST_BONES = 5  # of a character. A door or a flag has fewer
 MOST_NAMES = 40  # in one note
 _FORMATS = {".glb": "GLB", ".gltf": "glTF", ".fbx": "FBX", ".obj": "OBJ", ".blend": ".blend"}
+_LEVEL = "is a generated level"
 _CHARACTER = re.compile(r"(?i)character|player|hero|enemy|npc")
 _SAMPLE = re.compile(
     r"(?i:sample|example|preview|showcase|overview)|([Dd]emo|[Ss]cene)s?(?![a-z])|(\b|_)[Aa]ll(\b|_)"
@@ -32,7 +36,7 @@ _SAMPLE = re.compile(
 class Pack:
     """`names` has the name of each tile, `notes` what was chosen and what was skipped.
 
-    `referred` are the files that the models name, such as textures.
+    `referred` are the pieces' files and those that they name, such as textures.
     """
 
     collection: Collection
@@ -41,15 +45,17 @@ class Pack:
     referred: frozenset[Path]
 
 
-def import_pack(path: Path) -> Pack:
+def import_pack(path: Path, progress: Progress | None = None) -> Pack:
     """From a folder or a zip, into a collection that is in no scene."""
     pieces: dict[str, Imported] = {}
     skipped: dict[str, tuple[Path, str]] = {}
     second_best: dict[str, tuple[Path, str]] = {}
-    with open_download(path) as download:
+    with unrecorded(), open_download(path) as download:
         textures = (file for file in download.files if file.suffix.lower() in TEXTURE_SUFFIXES)
         with importing(textures, download.folder if is_zip(path) else None) as importer:
-            for name, files in download.pieces.items():
+            for number, (name, files) in enumerate(download.pieces.items()):
+                if progress:
+                    progress(number / len(download.pieces))
                 piece, fault = _read_piece(importer, name, files, download.flat)
                 if piece:
                     pieces[name] = piece
@@ -78,7 +84,12 @@ def import_pack(path: Path) -> Pack:
         *_by_cause(skipped, "Skipped", MOST_NAMES),
         *_mended(pieces),
     )
-    return Pack(collection, names, notes, frozenset(importer.referred))
+    faults = (*skipped.values(), *second_best.values())
+    levels = {file.resolve() for file, cause in faults if cause == _LEVEL}
+    used = importer.referred.union(*download.pieces.values())
+    referred = frozenset([path] if is_zip(path) else (f for f in used if f.resolve() not in levels))
+    record_inputs(referred)
+    return Pack(collection, names, notes, referred)
 
 
 def _read_piece(
@@ -90,6 +101,7 @@ def _read_piece(
         try:
             piece = importer.read(path)
         except UnreadableError as error:
+            check_interrupt()
             faults.append(error.cause)
             continue
         rigged = _is_character(name, piece.objects)
@@ -118,7 +130,7 @@ def _is_rigged(item: Object) -> bool:
 
 def _fault_of(name: str, objects: Sequence[Any]) -> str:
     if any(LEVEL_KEY in item for item in objects):
-        return "is a generated level"
+        return _LEVEL
     for item in objects:
         points = read_array(item.data.vertices, "co", np.float32, 3) if item.type == "MESH" else 0
         if not (np.isfinite(points).all() and np.isfinite(item.matrix_basis).all()):

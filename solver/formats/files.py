@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from ..model import limits
 from ..model.errors import InputError
 from ..model.tiles import name_key
+from .inputs import check_spared, record_inputs
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
@@ -32,6 +33,8 @@ _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 def check_file(path: Path, most_bytes: int) -> None:
+    """For a file that is about to be read, which makes it one of the run's inputs."""
+    record_inputs([path])
     if not path.exists():
         raise InputError(f"{path} does not exist. Check the path.")
     if not path.is_file():
@@ -136,10 +139,12 @@ def find_beside(holder: Path, name: str) -> Path:
     """A file that another names: where it says, in any letter case, or else in the same folder."""
     stated = holder.absolute().parent / name.replace("\\", "/")
     for folder in (stated.parent, holder.absolute().parent):
+        record_inputs([folder / stated.name])
         if os.path.isfile(folder / stated.name):
             return (folder / stated.name).resolve()
         for other in folder.iterdir() if os.path.isdir(folder) else ():
             if name_key(other.name) == name_key(stated.name) and other.is_file():
+                record_inputs([other])
                 return other.resolve()
     raise InputError(f"{holder} needs {name}, which does not exist. Put it beside that file.")
 
@@ -164,6 +169,7 @@ def json_with_cells(head: Mapping[str, Any], key: str, cells: NDArray[np.int16])
 
 def check_writable(path: Path) -> None:
     """Refuse an output before any work is spent on it."""
+    check_spared(path)
     folder = next(parent for parent in path.absolute().parents if os.path.exists(parent))
     if os.path.isdir(path):
         raise InputError(f"{path} is a folder. Give the output a file name.")
@@ -190,6 +196,7 @@ def _unnamed_until_closed(path: Path) -> Generator[BinaryIO]:
 
 def write_atomically(path: Path, parts: Iterable[bytes]) -> None:
     """Write beside the target and rename, so that an existing file is replaced only when done."""
+    check_spared(path)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".tilewright-{os.urandom(6).hex()}.tmp")
     try:

@@ -19,6 +19,7 @@ from ..model.rules import Indexes, Rules, rules_from_neighbours
 from ..model.settings import Settings
 from ..model.tiles import Variant
 from .images import ImageReader
+from .inputs import record_inputs
 
 SIDES = ("x+", "x-", "y+", "y-", "z+", "z-")
 DEFAULT_SIZE = (32, 32, 32)
@@ -63,7 +64,16 @@ class RuleFile:
         parts = PureWindowsPath(name).parts
         folders = (self.path.parent, self.path.absolute().parent.parent)
         tails = (folder.joinpath(*parts[skip:]) for folder in folders for skip in range(len(parts)))
-        return next((path for path in tails if path.is_file()), None)
+        found = next((path for path in tails if path.is_file()), None)
+        record_inputs([found or self.path.parent.joinpath(*parts[-1:])])
+        return found
+
+    def named_files(self) -> list[Path]:
+        """Its sheet and its meshes."""
+        sheet, meshes = self.looks.get("tileset"), self.looks.get("objMap")
+        names = [sheet.get("image")] if isinstance(sheet, dict) else []
+        names += meshes if isinstance(meshes, list) else []
+        return list(filter(None, map(self.beside, dict.fromkeys(map(str, names)))))
 
     def art(self, read_image: ImageReader) -> Art:
         """From the sprite sheet, which shows tile 1 onwards. Without one, tiles are colours."""

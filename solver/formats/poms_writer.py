@@ -12,6 +12,7 @@ from ..model.errors import InputError
 from ..model.problem import Problem
 from .files import write_atomically
 from .images import png_bytes
+from .inputs import spare_name
 from .pictures import sheet_of
 from .poms_rules import SIDES
 
@@ -60,7 +61,7 @@ def write_rule_file(path: Path, problem: Problem, art: Art) -> None:
     if art.flat:
         _, tiles, index = art.palette(problem.variants)
         sheet, _ = sheet_of(tiles[index, 0])
-        picture = path.with_name(path.name[: -len(".poms.json")] + ".tiles.png")
+        picture = spare_name(path.with_name(path.name[: -len(".poms.json")] + ".tiles.png"))
         write_atomically(picture, png_bytes(np.ascontiguousarray(sheet)))
         data["tileset"] = {
             "image": picture.name,

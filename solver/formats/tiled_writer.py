@@ -13,6 +13,7 @@ from ..model.problem import Level
 from ..model.tiles import AIR_NAME
 from .files import write_atomically
 from .images import png_bytes
+from .inputs import spare_name
 from .pictures import level_tiles, sheet_of
 from .tiled_data import FLAG_SHIFT, MOVE_OF_FLAGS, Data
 
@@ -82,7 +83,7 @@ def _on_new_sheet(
     step = 1 if art.flat else -1
     sprites = from_above(tiles)[:, ::step]
     sheet, columns = sheet_of(sprites[:-1], border=1)
-    picture = path.with_name(f"{path.stem}.tiles.png")
+    picture = spare_name(path.with_name(f"{path.stem}.tiles.png"))
     write_atomically(picture, png_bytes(sheet))
     tileset = {
         "firstgid": 1,

@@ -78,6 +78,12 @@ class BrokenLevelError(TilewrightError):
     status = "broken"
 
 
+class ClusterError(TilewrightError):
+    """The machines that were solving are lost, so no further level can be made."""
+
+    status = "cluster lost"
+
+
 class UnsoundLevelError(TilewrightError):
     """A level obeys its rules but fails the inspection of its geometry, where that must pass."""
 

@@ -8,6 +8,9 @@ from .constraints import Constraint
 from .errors import InputError
 from .grid import Box, Triple, size_text
 from .problem import VOID, Level, Problem
+from .tiles import words_of
+
+DROPPABLE = ("path", "counts", "pins", "bans", "weights", "pairs", "locks", "all")
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +18,8 @@ class Base:
     """A level to start from. Its first cell goes `at` that cell, or else it goes in the middle.
 
     Its cells stay, apart from those in `redo`, and `loosened` rows at each side that grows.
-    A `lenient` base may have tiles that the source has lost.
+    A `lenient` base may have tiles that the source has lost. Any other keeps what shaped it,
+    but for the kinds in `drop`.
     """
 
     level: Level
@@ -23,6 +27,16 @@ class Base:
     redo: tuple[Box, ...] = ()
     loosened: int = 0
     lenient: bool = False
+    drop: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "drop", tuple(word.lower() for word in words_of(self.drop)))
+        for word in self.drop:
+            if word not in DROPPABLE:
+                raise InputError(f"'{word}' cannot be dropped. Use {', '.join(DROPPABLE)}.")
+
+    def keeps(self, kind: str) -> bool:
+        return kind not in self.drop and "all" not in self.drop
 
     def box(self, size: Triple) -> Box:
         old = self.level.size

@@ -37,6 +37,11 @@ def playable(problem: Problem, play: PlaySettings, terrain: Terrain) -> Problem:
         for key, door in play.keys
     )
     passable = tuple(index for lock in locks for index in (*lock.keys, *lock.doors))
+    # A tile's whole name is no list, and names no game, whatever signs are in it.
+    odd = {variant.name for variant in problem.variants if {",", "="} & set(variant.name)}
+    whole = [name for name in play.open if name in odd]
+    passable += variants_called(problem, whole)
+    play = replace(play, open=tuple(name for name in play.open if name not in whole))
     ways = tuple(ways_of(problem, play, terrain, passable))
     usual = _usual_places(problem, terrain.upright or ways[0].name in SIDE_VIEWS)
     start, goal = (
@@ -71,10 +76,8 @@ def _whole(problem: Problem, names: list[str]) -> Indexes:
     return tuple(i for i in variants_called(problem, names) if not problem.variants[i].part)
 
 
-def _count(problem: Problem, amount: Amount) -> Count:
-    grid = problem.grid
-    box = grid.closed(Box(amount.low, amount.high))
-    cells, sign = math.prod(box.size), "%" * amount.percent
+def label_of_amount(amount: Amount, grid: Grid) -> str:
+    box, sign = grid.closed(Box(amount.low, amount.high)), "%" * amount.percent
     least, most = amount.least, amount.most
     number = (
         f"exactly {least}" if least == most
@@ -83,7 +86,13 @@ def _count(problem: Problem, amount: Amount) -> Count:
         else f"at most {most}"
     )  # fmt: skip
     names = listing([name.removeprefix("tag:") for name in amount.tiles])
-    label = f"the count of {number}{sign} {names}" + f" in {box}" * (box != grid.box)
+    return f"the count of {number}{sign} {names}" + f" in {box}" * (box != grid.box)
+
+
+def _count(problem: Problem, amount: Amount) -> Count:
+    grid, least, most = problem.grid, amount.least, amount.most
+    box, label = grid.closed(Box(amount.low, amount.high)), label_of_amount(amount, grid)
+    cells = math.prod(box.size)
     if not grid.holds(box):
         raise InputError(f"The level is {size_text(grid.size)}, and {label} is not inside it.")
     if amount.percent:
