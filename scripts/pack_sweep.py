@@ -3,6 +3,8 @@
 python scripts/pack_sweep.py --size 16 --seeds 10 path/to/pack...
 """
 
+# pyright: reportMissingImports=false
+
 import argparse
 import os
 import sys

@@ -94,8 +94,10 @@ def _saved_settings(base: Base) -> Settings:
         return Settings()
     try:
         saved = Settings.from_data(data)
-        for item in (*saved.regions, *saved.play.amounts):
-            _moved(item, base.level.problem.grid.box)
+        for region in saved.regions:
+            _moved(region, base.level.problem.grid.box)
+        for amount in saved.play.amounts:
+            _moved(amount, base.level.problem.grid.box)
         for pin in saved.pins:
             _shifted(pin.cell, base.level.problem.grid.box)
         names = [*saved.tiles, *(name for pair in saved.pairs for name in (pair.tile, pair.other))]

@@ -79,7 +79,7 @@ class Plan:
         return {cell: only[d][0] for cell, d in enumerate(domains) if len(only[d]) == 1}
 
     def loose_ends(self, shape: int) -> list[int]:
-        """The cells that the user's constraints lead a way into, and not out of. They get a link."""
+        """Links the cells that the user's constraints lead a way into, and not out of."""
         sides, terraces, found = range(self.layout.sides), range(self.palette.terraces + 1), []
         opened = [sum(self.palette.side(side, (shape, n)) for n in terraces) for side in sides]
         forced = {d: [s for s in sides if not d & ~opened[s]] for d in set(self.draft.domains)}

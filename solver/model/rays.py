@@ -22,7 +22,7 @@ class Hits(NamedTuple):
         """One for each line that hits. Of two faces at one height the later wins, as paint does."""
         order = np.lexsort((self.faces, self.heights.round(6), self.lines))
         last = order[np.diff(self.lines[order], append=-1) != 0]
-        return Hits(*(values[last] for values in self))
+        return Hits(self.lines[last], self.faces[last], self.shares[last], self.heights[last])
 
 
 def cast(triangles: Floats, points: Floats) -> Hits:

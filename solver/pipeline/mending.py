@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -21,7 +21,7 @@ ROUNDS = 6
 
 def inspected(level: Level, kit: Kit, airy: bool, may_change: bool) -> Level:
     """With what is still wrong in its recipe. Its cells stay unless they `may_change`."""
-    editor = None
+    editor, defects = None, []
     for left in reversed(range(ROUNDS)):
         assembly = assembly_of(level, kit)
         defects = defects_of(level, assembly, kit, airy)
@@ -37,7 +37,7 @@ def inspected(level: Level, kit: Kit, airy: bool, may_change: bool) -> Level:
             verify(level := replace(level, cells=editor.cells.copy()))
         else:
             break
-    found = [{k: v for k, v in defect._asdict().items() if k != "copies"} for defect in defects]
+    found = [{k: v for k, v in asdict(defect).items() if k != "copies"} for defect in defects]
     return replace(level, recipe={**level.recipe, "defects": found})
 
 

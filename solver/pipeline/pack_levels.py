@@ -48,7 +48,7 @@ _PLANNERS = {"land": plan_landscape, "streets": plan_streets, "track": plan_trac
 
 def pack_rules(kit: Kit, settings: Settings, guess: int) -> tuple[PackRules, dict[str, int]]:
     """In the theme of the saved level, or else of the seed. Also gives what a level records."""
-    reading, themes = (read(kit, settings.kit, guess) for read in (read_roles, read_themes))
+    reading, themes = read_roles(kit, settings.kit, guess), read_themes(kit, settings.kit, guess)
     saved = settings.base.level.recipe.get("pack") if settings.base else None
     number, terraces = _asked_theme(themes, settings), min(settings.size[2], MOST_TERRACES)
     if isinstance(saved, dict) and all(type(saved.get(k)) is int for k in ("theme", "terraces")):

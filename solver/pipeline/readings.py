@@ -20,6 +20,7 @@ from .pack_levels import pack_level, pack_problem, pack_rules
 
 TILES = -1  # the guess that every piece is a tile. From 0 up, guesses are those of a pack's cell
 LARGE_KIT, LEAST_PIECES = 30, 3
+FEW_LOOSE = 3.5  # pieces, which a small kit of tiles may well have, such as the storeys of a tower
 _PLAIN = TileSettings()
 
 
@@ -56,7 +57,7 @@ def guesses_of(kit: Kit, settings: Settings) -> list[int]:
     packs = list(range(reading.guesses))
     if chosen == "pack":
         return packs
-    if reading.loose >= LOOSE:
+    if reading.loose >= LOOSE and reading.loose * len(kit.tiles) > FEW_LOOSE:
         return [*packs, TILES] if reading.loose < 2 * LOOSE else packs
     return [TILES, *packs]
 
@@ -76,7 +77,8 @@ def inspected_level(kit: Kit, settings: Settings, watch: Watch) -> Level:
             ):
                 kinds = listing([defect["kind"] for defect in level.defects])
                 fault = "left out most pieces" if sound else f"failed the inspection ({kinds})"
-                note = f"Read as {_reading(level)}, the level {fault}. So it was read as {_reading(other)}."
+                note = f"Read as {_reading(level)}, the level {fault}."
+                note += f" So it was read as {_reading(other)}."
                 return replace(other, notes=(note, *other.notes))
     return level
 

@@ -28,7 +28,8 @@ class Shape(NamedTuple):
     floats: bool = False
 
 
-class Defect(NamedTuple):
+@dataclass(frozen=True)
+class Defect:
     """`kind` is "floating", "hole", "collision", "invisible" or "empty". `pieces` are to blame.
 
     Where taking some copies away would mend it, `copies` has their numbers.
@@ -73,7 +74,7 @@ class Assembly:
             points = self.shapes[self.numbers[first]].triangles.reshape(-1, 3)
             points = np.column_stack([points[:, :2] @ self.turns[first].T, points[:, 2]])
             found.append((points.min(axis=0), points.max(axis=0)))
-        return np.array(found)[inverse.ravel()] + self.positions[:, None]
+        return np.take(found, inverse.ravel(), axis=0) + self.positions[:, None]
 
     def spans(self, copies: Indexes, points: Floats) -> Floats:
         """The lowest and the highest face of each copy over each point, or NaN."""

@@ -159,7 +159,7 @@ def step_and_filler(
         piece, thickness = block
         meant = says(piece.words, {"bottom", "dirt", "base", "fill", "under"})
         return (
-            piece.whole.all(),
+            bool(piece.whole.all()),
             round(thickness, 2),
             meant,
             -len(piece.words),

@@ -13,6 +13,7 @@ from .words import says
 THIN = 0.45
 LOW = 0.32  # the rim of ground
 FLAT = 0.16  # the height of an overlay
+_PARTS = vocabulary.CORNER | vocabulary.POST | {"half", "low", "short", "small", "side"}
 
 
 class Role(NamedTuple):
@@ -73,8 +74,10 @@ def _by_word(piece: Piece, word: str) -> tuple[str, str] | None:
         return "post", ""
     if says(later, vocabulary.STAIRS | vocabulary.ROOF) and word not in vocabulary.THING:
         return None
-    if word in vocabulary.WALL or (word in vocabulary.FENCE and width < 0.15):
+    if word in vocabulary.WALL or (word in vocabulary.FENCE and width < 0.4 * length):
         return _wall(piece, later)
+    if word in vocabulary.FRAME and piece.whole.all() and not says(later, vocabulary.FENCE):
+        return "block", ", and it frames a cell"
     if word in vocabulary.BLOCK:
         return ("block", "") if length > 0.55 or word == "foundation" else None
     if word in vocabulary.GROUND and (found := _ground(piece, word, later)):
@@ -87,7 +90,8 @@ def _by_word(piece: Piece, word: str) -> tuple[str, str] | None:
             return "roof", ", and it is a top"
         if says(later, vocabulary.FOOT | vocabulary.STOREY):
             return "block", ", and it is a storey"
-    if word in vocabulary.FIXTURE or (word in vocabulary.PROP and "mounted" in later):
+    hung = "mounted" in later or (says(later, {"wall", "ceiling"}) and piece.size.max() < 0.8)
+    if word in vocabulary.FIXTURE or (word in vocabulary.ROADSIDE | vocabulary.THING and hung):
         return ("fixture", "") if width < 0.6 and not says(later, vocabulary.TOWER) else None
     if word in vocabulary.PROP and not says(later, {"hanging", "banner"} | vocabulary.BRIDGE):
         if word in vocabulary.CROP | vocabulary.BUILDING and piece.size[2] < 0.2 * length > 0.12:
@@ -101,6 +105,8 @@ def _by_word(piece: Piece, word: str) -> tuple[str, str] | None:
 
 def _wall(piece: Piece, later: tuple[str, ...]) -> tuple[str, str] | None:
     width, length = sorted(piece.size[:2].tolist())
+    if piece.size.max() < 0.6 and "wall" in piece.words and width < 0.2 and not says(later, _PARTS):
+        return "fixture", ", and it is too small to be one"
     if length < 0.3 and not says(later, vocabulary.CORNER):
         return ("post", ", and it is short") if piece.size[2] > 0.4 else None
     solid = min(piece.fill[2], piece.cover) >= 0.7 and width > 0.55
@@ -126,6 +132,13 @@ def _ground(piece: Piece, word: str, later: tuple[str, ...]) -> tuple[str, str] 
         curved = way and length > 0.95 and len(piece.rim) and piece.cover > 0.3 and width > 0.7
         if curved and _reaches(piece):
             return "ground", ", and it runs from side to side"
+        if (
+            word in ("floor", "tile")
+            and width > 0.45
+            and piece.size[2] < LOW
+            and piece.fill[2] > 0.6
+        ):
+            return "ground", ", and it is a plate"
         return ("overlay", ", and it is flat") if _is_flat(piece) and way else None
     if piece.fill[2] < (0.25 if way else 0.45):
         return None

@@ -183,7 +183,7 @@ class TileMaker:
             or (bool(kinds & {"river", "water"}) and "road" not in kinds)
         )
         if kind in ("plain", "decor", "cliff") or (kind, group) == ("area", "water"):
-            tile = tile._replace(footings=tuple(self._footing(view, wet) for view in views))
+            tile = tile._replace(footings=tuple(self._footing(view, bool(wet)) for view in views))
         lip = views[0].sides[views[0].sides[..., 0] > 0.8 * self.step, 1:]
         return tile._replace(
             kind=kind,

@@ -1,7 +1,7 @@
 """Guesses the cell of a pack. Plates, hexagons and wall panels vote for it, and props do not."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -116,7 +116,7 @@ def _vote(tile: KitTile, words: tuple[str, ...], shape: str) -> _Vote | None:
         if found and found.width >= 0.7 * length:
             weight = factor * found.width * (2 if found.sides == 6 and named else 1)
             lone = first in vocabulary.PROP and not named and extent[2] > 0.3 * length
-            return None if lone else _Vote(**vars(found) | {"weight": weight})
+            return None if lone else replace(found, weight=weight)
     return None
 
 

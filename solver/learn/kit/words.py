@@ -18,6 +18,7 @@ GROUND = (
     | ROAD
 )
 BLOCK = _set("block cube foundation")
+FRAME = _set("structure scaffold scaffolding frame")
 WALL = _set("wall fence hedge barrier railing palisade cliff balustrade parapet panel")
 FENCE = _set("fence hedge barrier railing palisade balustrade rail")
 CORNER = _set("corner bend curved curve rounded diagonal split crossing endcap cap junction")
@@ -31,7 +32,7 @@ BRIDGE = _set("bridge")
 OVERLAY = BRIDGE | _set("platform plank rug carpet decal puddle patch driveway")
 FIXTURE = _set(
     "banner shelf shelve door window gate chimney ladder shield overhang awning balcony"
-) | _set("hanging mounted painting poster sconce vent blade wheel curtain shutter")
+) | _set("hanging mounted painting poster sconce vent blade wheel curtain shutter switch")
 UNUSED = (
     _set("character enemy player hero npc king queen knight soldier astronaut alien zombie")
     | _set("skeleton ghost vampire orc human monster cloud projectile bullet ammo selection")
@@ -59,7 +60,7 @@ THING = VEHICLE | (
     | _set("counter desk cabinet sofa couch fridge stove oven sink container cargo pallet coin")
     | _set("fountain well campfire cone construction")
     | _set("grave gravestone coffin sack pot bottle candle torch key sample siege spike button")
-    | _set("barrow bucket bookcase computer machine lander trunk")
+    | _set("barrow wheelbarrow bucket bookcase computer machine lander trunk")
 )
 PROP = TREE | PLANT | ROCK | HILL | CROP | AFLOAT | BUILDING | ROADSIDE | WEAPON | THING
 RACING = _set("race racing circuit pit checker lap finish kart")
@@ -72,7 +73,7 @@ THEMES = (
     _set("rock stone"),
 )
 _KNOWN = frozenset[str]().union(
-    *(GROUND, BLOCK, WALL, CORNER, POST, STAIRS, SLOPE, ROOF, FOOT, STOREY, TOP, OVERLAY),
+    *(GROUND, BLOCK, FRAME, WALL, CORNER, POST, STAIRS, SLOPE, ROOF, FOOT, STOREY, TOP, OVERLAY),
     *(FIXTURE, UNUSED, PROP, RACING, CITY, *THEMES),
 )
 MANY = 30  # pieces, which are not all of one kind just because their names begin alike
