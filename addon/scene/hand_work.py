@@ -57,6 +57,7 @@ def _where(cells: Iterable[Triple]) -> str:
 def store_counts(root: Any, size: Triple, cells: Any) -> None:
     """`cells` has the cell of each placed tile."""
     counts = np.bincount(cell_numbers(cells, size), minlength=int(np.prod(size)))
+    root.pop(COUNTS_KEY, None)  # Blender would copy a longer array past the end of the old one
     root[COUNTS_KEY] = np.concatenate([size, counts]).astype(np.int32)
 
 
