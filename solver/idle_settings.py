@@ -12,6 +12,7 @@ from .learn.kit import Kit
 from .model.errors import listing
 from .model.problem import Level
 from .model.settings import Settings, TileSettings
+from .model.tiles import letter_of
 from .play.movements import WALKER
 from .play.solving import uses_sat
 
@@ -51,6 +52,18 @@ class Run:
         return self.source.art.kind if isinstance(self.source, Learned) else ""
 
     @property
+    def has_texels(self) -> bool:
+        """Whether some of its tiles come from examples that have no meshes."""
+        parts = (
+            [s.rules for s in self.source.styles] if isinstance(self.source, Mix) else [self.source]
+        )
+        return any(isinstance(part, Learned) and part.art.kind != "meshes" for part in parts)
+
+    @property
+    def is_text(self) -> bool:
+        return bool(self.art) and all(letter_of(tile.name) for tile in self.level.tiles)
+
+    @property
     def is_closed(self) -> bool:
         topology = self.level.problem.topology
         return bool(topology and topology.surface and (topology.surface.across >= 0).all())
@@ -75,6 +88,7 @@ class Run:
 # The settings, when they have no effect, and why. The first row that holds is the one noted.
 IDLE: tuple[tuple[str, Callable[[Run], object], str], ...] = (
     ("plan props role", lambda r: not r.level.scenery, "the source was not read as a pack"),
+    ("props", lambda r: r.level.scenery and not r.level.scenery.props, "the pack has no props"),
     (
         "origin match sockets lowest highest",
         lambda r: r.level.scenery,
@@ -95,14 +109,23 @@ IDLE: tuple[tuple[str, Callable[[Run], object], str], ...] = (
         lambda r: r.is_kit,
         "the source was read as a kit",
     ),
-    ("tile_size offset", lambda r: r.art in ("text", "labels", "map"), "the example has its cells"),
+    (
+        "tile_size offset",
+        lambda r: r.art in ("labels", "map") or r.is_text,
+        "the example has its cells",
+    ),
+    (
+        "boundary",
+        lambda r: r.is_sampled and r.settings.learn.boundary == "empty",
+        "a template knows no air",
+    ),
     ("view", lambda r: r.art and not r.source.art.flat, "the example has layers"),
     ("window neighbours anchor", lambda r: r.is_sampled, "a template gives the patterns"),
     ("read=kit", lambda r: not r.is_kit, "only meshes can be a kit"),
     ("read=example", lambda r: not r.art, "the source is no example"),
     (
         "objects",
-        lambda r: r.art in ("", "meshes") and not isinstance(r.source, Mix),
+        lambda r: not r.has_texels,
         "objects stand in only for tiles of pixels, voxels or text",
     ),
     ("subset", lambda r: r.level.problem.games, "the source is no single XML tile set"),

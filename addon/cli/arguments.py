@@ -56,7 +56,8 @@ def read_path(text: str) -> Mark:
 
 def pair_reader(allow: bool) -> Callable[[str], Pair]:
     def read(text: str) -> Pair:
-        found = re.fullmatch(r"(?is)(.+?):(?:([+-][xyz]):)?(.+?)(?::([0-3])(m?))?", text)
+        sides = "([+-][xyz]):" if re.search(r"(?is).:[+-][xyz]:.", text) else "()"
+        found = re.fullmatch(rf"(?is)(.+?):{sides}(.+?)(?::([0-3])(m?))?", text)
         if not found:
             raise InputError(f"{text} is not a pair. Write it like wall:door or wall:+X:door:1.")
         turn = int(found[4]) if found[4] else None
