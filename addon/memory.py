@@ -13,8 +13,9 @@ from ..solver.model.problem import Level
 from ..solver.model.settings import OutputSettings
 from ..solver.model.tiles import AIR_NAME
 
-TILE_BYTES = 2600  # measured, for a tile that is written as a glTF node of its own
-FEW_COLUMNS = 100_000  # a level with fewer is not checked
+TILE_BYTES = 2300  # measured on the town, for a tile that is written as a glTF node of its own
+INSTANCE_BYTES = 1000  # and with GPU instancing
+FEW_COLUMNS = 100_000  # a level with fewer is checked only once it is solved
 
 
 def free_memory() -> float:
@@ -44,7 +45,8 @@ def check_room(path: Path, size: Triple, sample: Level, output: OutputSettings) 
     placed = sum(count for name, count in sample.tile_counts().items() if name != AIR_NAME)
     placed += sum(map(len, sample.scenery.placed)) if sample.scenery else 0
     tiles = placed * columns_at_once(size, output) // (sample.size[0] * sample.size[1])
-    needed, free = tiles * TILE_BYTES, free_memory()
+    each = INSTANCE_BYTES if output.gpu_instancing else TILE_BYTES
+    needed, free = tiles * each, free_memory()
     if needed > free:
         raise InputError(
             f"{path} would hold about {tiles:,} tiles of a level of {size_text(size)}, which needs "

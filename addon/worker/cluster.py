@@ -52,7 +52,8 @@ class ClusterPool:
                 "--scheduler needs Dask. Install Tilewright with pip and its `dask` extra, "
                 "and run it from there."
             ) from None
-        for name in ("distributed", "tornado", "asyncio"):
+        # Dask sets the level of its client's log, where it prints tracebacks.
+        for name in ("distributed", "distributed.client", "tornado", "asyncio"):
             logging.getLogger(name).setLevel(logging.CRITICAL)
         self._address, self._worker_seconds = address, worker_seconds
         self._lost = f"The scheduler at {address} was lost. {KEPT} once it is back."

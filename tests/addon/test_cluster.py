@@ -1,6 +1,8 @@
 """A Dask cluster on loopback that fails ends its calls with a message."""
 
 import contextlib
+import json
+import shutil
 import socket
 import subprocess
 import sys
@@ -8,6 +10,7 @@ import time
 from pathlib import Path
 
 import pytest
+from program import FIXTURES
 
 from tilewright import api
 from tilewright.addon.worker.cluster import ClusterPool
@@ -36,16 +39,32 @@ def cluster(tmp_path):
             process.communicate()
 
 
-@pytest.mark.parametrize(("victim", "message"), [(0, "scheduler .* was lost"), (1, "All workers")])
-def test_a_loss_ends_every_call(cluster, victim, message):
+def test_a_batch_that_loses_its_scheduler_keeps_its_finished_levels(cluster, tmp_path):
+    address, processes = cluster
+    shutil.copy(FIXTURES / "pipes.json", tmp_path)
+    job = 'source = "pipes.json"\nsize = "64x64"\nseeds = "1-9999"\noutput = "out/{seed}.json"'
+    (tmp_path / "job.toml").write_text(job)
+    words = [sys.executable, "-m", "tilewright", "batch", "job.toml", "--scheduler", address]
+    with subprocess.Popen(words, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as batch:
+        assert any("Solved" in line for line in batch.stderr)
+        processes[0].kill()
+        messages = batch.stderr.read()
+    assert batch.returncode == 1
+    assert "was lost" in messages.splitlines()[-1]
+    assert "Traceback" not in messages
+    report = json.loads((tmp_path / "job.report.json").read_text())
+    assert (report["made"], report["failed"]) == (len(list(tmp_path.glob("out/*"))), 0)
+
+
+def test_the_loss_of_all_workers_ends_every_call(cluster):
     address, processes = cluster
     with contextlib.closing(ClusterPool(address, worker_seconds=1)) as pool:
         assert pool.submit(abs, -3).result(60) == 3
         endless = pool.submit(time.sleep, 600)
-        processes[victim].kill()
-        with pytest.raises(ClusterError, match=message):
+        processes[1].kill()
+        with pytest.raises(ClusterError, match="All workers"):
             endless.result(120)
-        with pytest.raises(ClusterError, match=message):
+        with pytest.raises(ClusterError, match="All workers"):
             pool.submit(abs, -3).result(120)
 
 

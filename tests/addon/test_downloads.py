@@ -373,7 +373,7 @@ def test_the_cache_gives_the_same_until_a_file_changes(blender, tmp_path, monkey
     add(blender, "post", POST, (0.3, 0.3, 0.1)).parent = house
     save(blender, pack / "Models/house.blend")
     monkeypatch.setenv("TILEWRIGHT_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(packs, "import_pack", lambda path: imports.append(1) or import_pack(path))
+    monkeypatch.setattr(packs, "import_pack", lambda *own: imports.append(1) or import_pack(*own))
 
     def kit():
         with open_source(Request((pack,))) as source:

@@ -68,7 +68,7 @@ GUESSED = {
     "--shape square": KITS - {"hexagons"},
     "--shape hexagon": {"hexagons"},
 }
-DOTS = ["--------", "-XX--X--", "-XX-----", "------X-", "---X--X-", "--------", "-X------", "-" * 8]
+DOTS = ["--------", "-XX--X--", "-XX-----", "------X-", "---X--X-", "--------", "-XY-----", "-" * 8]
 
 
 @pytest.fixture

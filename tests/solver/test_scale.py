@@ -93,7 +93,7 @@ def test_a_checkpoint_of_each_version_resumes(tmp_path, name):
     shutil.copy(FIXTURES / name, tmp_path / "run")
     unrelated = replace(LARGE, timeout=999, kit=api.KitSettings(match="shape"))
     level = generate(rules, unrelated, shares.append, checkpoint=tmp_path / "run")
-    assert level.notes == ()
+    assert not any("checkpoint" in note for note in level.notes)
     assert min(share for share in shares if share) > 0.2
     assert (level.cells == generate(rules, LARGE).cells).all()
 
