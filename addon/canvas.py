@@ -99,8 +99,9 @@ class Canvas:
                 continue
             finally:
                 self._drop_guards()
-            hit = family.hand_work(self._replaced(changed)) - given_up - spared
-            if not hit:
+            found = family.hand_work(self._replaced(changed))
+            if not (hit := found - given_up - spared):
+                self.discarded = found
                 return changed
             self._take_back()
             spared |= hit
@@ -111,16 +112,18 @@ class Canvas:
         return {c for c in changed if tiles[cells[c[::-1]]] != tiles[self._shown[c[::-1]]]}
 
     def drop(self, root: Any, labels: Sequence[str]) -> None:
+        self.discarded = set()
         try:
             for label in labels:
-                self._show(Family(root), self.editor.drop(label))
+                family, changed = Family(root), self.editor.drop(label)
+                self.discarded |= family.hand_work(self._replaced(changed))
+                self._show(family, changed)
         finally:
             self._store_whole(root)
 
     def _show(self, family: Family, changed: list[Triple]) -> None:
         cells, (width, depth, _) = self.editor.cells, self.editor.problem.grid.size
         root, replaced = family.root, self._replaced(changed)
-        self.discarded = family.hand_work(replaced)
         self._redrawer.redraw(family, self.editor.view(), sorted(replaced))
         for x, y, z in changed:
             self._shown[z, y, x] = cells[z, y, x]

@@ -83,11 +83,16 @@ def is_instancer(item: Any) -> bool:
 
 def nodes_of(item: Any) -> Any:
     """The modifier that places the tiles, if it has one."""
-    own = (m for m in item.modifiers if m.type == "NODES" and m.node_group)
-    return next((m for m in own if OWNED in m.node_group and _tiles_input(m.node_group)), None)
+    for modifier in item.modifiers:
+        tree = getattr(modifier, "node_group", None)
+        if tree and OWNED in tree and _tiles_input(tree):
+            return modifier
+    return None
 
 
 def _tiles_input(tree: Any) -> Any:
+    if node := tree.nodes.get("Collection Info"):  # its name, unless that was translated
+        return node.inputs["Collection"]
     own = (node for node in tree.nodes if node.bl_idname == "GeometryNodeCollectionInfo")
     return next((node.inputs["Collection"] for node in own), None)
 

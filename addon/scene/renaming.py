@@ -1,14 +1,16 @@
 """Carries the new names of a kit's pieces into a level that was made from it."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from bpy.types import Collection
 
+from ...solver.compose.props import props_of, scattered
 from ...solver.formats.gltf import TILE_NUMBER
 from ...solver.model.errors import InputError
+from ...solver.model.grid import Triple
 from ...solver.model.marks import Mark
 from ...solver.model.problem import Level
 from ...solver.model.scenery import Placement, Scenery
@@ -42,6 +44,22 @@ def rename_pieces(roots: Sequence[Any], names: Names) -> None:
             item["tile"] = names[old]
             if "cell" in item and item.name.startswith(tile_object_name(old, item["cell"])):
                 item.name = tile_object_name(names[old], item["cell"])
+
+
+def with_reordered_props(level: Level, earlier: Level, keeps: Callable[[Triple], bool]) -> Level:
+    """A new name changes the order of a pack's props. Each cell that `keeps` its own still does."""
+    old, new = earlier.scenery, level.scenery
+    if not (old and new and earlier.size == level.size):
+        return level
+    if old.props == new.props or set(old.props) != set(new.props):
+        return level
+    numbers = {prop: number for number, prop in enumerate(new.props)}
+    cells = [n for n in range(level.cells.size) if keeps(level.problem.grid.cell_at(n))]
+    kept = {
+        cell: [item._replace(prop=numbers[old.props[item.prop]]) for item in own]
+        for cell, own in zip(cells, props_of(earlier, cells), strict=True)
+    }
+    return replace(level, scenery=scattered(level, kept)) if kept else level
 
 
 def _level(level: Level, names: Names) -> Level:

@@ -307,6 +307,21 @@ def test_a_changed_node_tree_is_exported_and_kept(addon, tmp_path):
     ops.start_painting()
     ops.refresh_level()
     assert same_surface(shown(), before)
+    carry(item)
+    ops.export(filepath=str(tmp_path / "level.glb"))
+    gltf = Gltf(tmp_path / "level.glb")
+    assert same_surface(shown(), gltf.triangles(gltf.nodes[0]))
+
+
+@pytest.mark.parametrize("size", [(4, 4, 1), (40, 30, 1)])
+def test_locked_hand_work_outlasts_a_change_of_size(addon, tmp_path, size):
+    root = start("objects", tmp_path)
+    lift(tile_at((1, 1, 0)))
+    paint("lock", (1, 1, 0))
+    chosen().size = size
+    ops.generate()
+    delete(tile_at(last := (size[0] - 1, size[1] - 1, 0)))
+    assert Family(root).hand_work() == {(1, 1, 0), last}
 
 
 def test_a_kept_tile_follows_the_kit_in_what_was_not_edited(addon, tmp_path):
@@ -450,6 +465,14 @@ def test_pins_paint_and_locks_follow_a_renamed_piece(addon, tmp_path, kind):
     }
 
 
+def test_props_stay_where_they_are_when_one_is_renamed(addon, tmp_path):
+    start("pack", tmp_path)
+    before = shown()
+    chosen().collection.objects["bush"].name = "wild bush"
+    ops.refresh_level()
+    assert same_surface(shown(), before)
+
+
 @pytest.mark.parametrize("as_one_file", [False, True])
 def test_long_and_odd_names_are_whole_in_the_scene_and_the_export(addon, tmp_path, as_one_file):
     long = "a tile, with a very long name = one that Blender has no room för, "
@@ -514,7 +537,8 @@ def act_at_random(draw, folder):
     else:
         points = next(item for item in root.children if item.modifiers)
         draw.choice(points.data.vertices).co.z += 0.25
-        (action := draw.choice([lift, carry, label]))(points)
+        action = draw.choice([lift, carry, label])
+        action(root if action is carry else points)  # Blender 4.2 cannot export a child of points
     return getattr(action, "__name__", action)
 
 

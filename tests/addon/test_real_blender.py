@@ -83,7 +83,7 @@ def test_an_image_without_pillow(launch, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["examples", "downloads", "painting", "play", "filmstrip", "surfaces"]
+    "name", ["examples", "downloads", "painting", "hand_work", "play", "filmstrip", "surfaces"]
 )
 def test_with_mouse_events_in_a_window(launch, tmp_path, name):
     script = ROOT / f"tests/addon/drive_{name}.py"

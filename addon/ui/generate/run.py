@@ -28,6 +28,7 @@ from ...scene.hand_work import Family, HandWorkError, discard_note
 from ...scene.level_data import stored_level, stored_marks
 from ...scene.level_objects import PARTIAL_KEY, add_level, level_bounds, remove_level
 from ...scene.prototypes import Drawing
+from ...scene.renaming import with_reordered_props
 from ...scene.upgrading import upgrade
 from ...sources.opening import load_source, open_source
 from ...worker.job import Job, Result
@@ -160,10 +161,13 @@ class Run(Task):
         chosen = scene_settings(self._scene())
         if "cell" in level.recipe and (kit := chosen.kit_of(chosen.collection)):
             kit.show(CellFit(**level.recipe["cell"]))
-        if level.scenery and chosen.level and any(m.kind == "lock" for m in level.problem.marks):
-            with contextlib.suppress(InputError):
-                level = with_locked_props(level, stored_level(chosen.level))
         keeps = _staying(chosen.level, level, self.keeping(level))
+        if level.scenery and chosen.level:
+            with contextlib.suppress(InputError):
+                earlier = stored_level(chosen.level)
+                if any(mark.kind == "lock" for mark in level.problem.marks):
+                    level = with_locked_props(level, earlier)
+                level = with_reordered_props(level, earlier, keeps)
         root = self._add(level, chosen.form, chosen.level, "Level", keeps, discard)
         if root != chosen.level:
             chosen.level = root

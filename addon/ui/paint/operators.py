@@ -298,10 +298,11 @@ class TILEWRIGHT_OT_clear_paint(_OnLevel, Operator):
     bl_label = "Release All"
 
     @reporting
-    def execute(self, context: Any) -> Outcome:
+    def execute(self: Any, context: Any) -> Outcome:
         root = current_level(context)
         canvas = SESSION.open(context.scene, root)
         canvas.drop(root, [mark.label for mark in canvas.editor.marks])
+        warn_of_discarded(self, canvas.discarded)
         STATUS.say()
         return {"FINISHED"}
 
@@ -323,7 +324,8 @@ class TILEWRIGHT_OT_drop_cause(InObjectMode, Operator):
         for entry in settings.constraints:
             entry.enabled &= all(label_of(entry.constraint(), g) != self.label for g in grids)
         if root:
-            SESSION.open(context.scene, root).drop(root, [self.label])
+            (canvas := SESSION.open(context.scene, root)).drop(root, [self.label])
+            warn_of_discarded(self, canvas.discarded)
         STATUS.say()
         if refused:
             stroke(context, root, refused, discard=not self.options.is_invoke)
