@@ -34,7 +34,8 @@ KINDS = {
 VALUES = """size 7x7; seed 5; edges wrap; solver wfc; block 2x2; scheduler centre; soften 3
 topology sphere; plan none; props 0; surface quads.obj; collection Kit; read example; read kit
 negative dots.png; objects kit.glb; subset Some; tile-size 2; offset 1,1; window 3; boundary wrap
-symmetry mirror; view side; neighbours seen; anchor last; cell-size 2; origin corner; match material
+boundary hard; symmetry mirror; view side; neighbours seen; anchor last
+cell-size 2; origin corner; match material
 shape hexagon; shape square; pieces tiles; pieces pack; floating; role {A}=prop; pin 1,0={B}
 only 1:2,0:1={B}; ban 1:2,0:1={A}; weight {A}=9; weight-in 0:2,0:1={A}=9; tag {A}=odd
 path 1,0:2,0={A}; mask quads.obj={A}; forbid {A}:{A}; allow {A}:+X:{B}; from saved.json; at 1,1
@@ -60,6 +61,8 @@ LATENT = {
 }
 # The flag only says what was guessed.
 GUESSED = {
+    "--boundary wrap": {"example"},
+    "--boundary hard": {"template"},
     "--image dots.png": {"template"},
     "--example-tags dots.lvl": {"template"},
     "--read kit": KITS,
