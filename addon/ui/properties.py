@@ -39,7 +39,7 @@ from .puzzle.properties import TilewrightPuzzle
 from .status import STATUS
 from .tileset.properties import TilewrightKit, TilewrightPair, TilewrightTile
 
-VERSION = 2  # added roles and plans, and an angle for each instance, and stamps
+VERSION = 2  # version 1 has no roles, plans, stamps or angles of instances
 _MODES = (
     ("level", "Level", "A level from a kit or from examples"),
     ("filmstrip", "Filmstrip", "A puzzle level with its solution, from playthroughs"),

@@ -13,6 +13,7 @@ from ..model.errors import listing
 from ..model.rays import Floats, cast, lattice
 
 Indexes = NDArray[np.intp]
+TINY = 25  # pieces. The edges of such a level can leave room for one tile alone
 MARGIN = 0.02  # of a cell: pieces this near to each other touch
 GROUNDED = 0.6  # a level with less of its plan covered has no ground, and so no holes
 PIERCED = 0.4  # of a piece's volume inside another
@@ -106,7 +107,7 @@ def inspect(level: Assembly, choice: int, airy: bool = False) -> list[Defect]:
     if not used:
         return [Defect("empty", 0, (), "The level is empty. Check the cell size and the weights.")]
     found = []
-    if len(used) == 1 and choice > 1 and len(level.numbers) > 4:
+    if len(used) == 1 and choice > 1 and len(level.numbers) > TINY:
         text = f"The level is nothing but '{used[0]}'. Check the cell size, roles and weights."
         found.append(Defect("empty", len(level.numbers), used, text))
     if unseen := [shape.name for shape in level.shapes if shape.name in used and not shape.visible]:

@@ -208,3 +208,13 @@ def test_a_packs_import_reports_its_progress(blender, tmp_path):
     shares = []
     with open_source(Request((write_pack(tmp_path),)), shares.append) as source:
         assert shares == [n / len(source.rules.tiles) for n in range(len(source.rules.tiles))]
+
+
+def test_the_panels_export_spares_the_rule_file(addon, tmp_path):
+    rules = Path(shutil.copy(FIXTURES / "pipes.json", tmp_path))
+    settings = addon.context.scene.tilewright
+    settings.source, settings.rule_file, settings.size = "rule_file", str(rules), (6, 6, 0)
+    addon.ops.tilewright.generate()
+    with pytest.raises(RuntimeError, match="would be lost"):
+        addon.ops.tilewright.export(filepath=str(rules))
+    assert rules.read_bytes() == (FIXTURES / "pipes.json").read_bytes()

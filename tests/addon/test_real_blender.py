@@ -8,6 +8,7 @@ import sys
 
 import pytest
 from glb import Gltf
+from packs import write_pack
 from program import FIXTURES, ROOT
 
 from tilewright import api
@@ -92,12 +93,20 @@ def test_with_mouse_events_in_a_window(launch, tmp_path, name):
     assert b"Traceback" not in said
 
 
+def test_a_pack_is_imported_and_a_role_corrected_in_two_clicks_each(launch, tmp_path):
+    write_pack(tmp_path / "pack")
+    script = ROOT / "tests/addon/drive_packs.py"
+    launch("--enable-event-simulate", "--python", script, "--", tmp_path)
+    assert (tmp_path / "outcome.txt").read_text() == "passed"
+
+
 def test_upgrading_and_removing_leave_nothing(launch):
     """This test comes last."""
     folder = launch.profile
     launch("--command", "tilewright", "generate", "town", "--size", "4x4")
     (stale := folder / "extensions/user_default/tilewright/stale.py").write_text("")
-    archive = next(folder.glob("*-no-c-library.zip"))
+    said = launch("--background", "--python-expr", "import sys; print(sys.version_info[:2])")
+    archive = next(folder.glob(f"*-no-c-library{'-py313' * (b'(3, 13)' in said)}.zip"))
     launch("--command", "extension", "install-file", "-r", "user_default", "-e", archive)
     assert not stale.exists()
     said = launch("--command", "tilewright", "generate", "town", "--size", "4x4", "--json")

@@ -43,6 +43,11 @@ def test_a_level_of_one_tile_is_named():
     assert found(LEVEL) == {"empty": {"ground"}}
 
 
+def test_a_tiny_level_of_one_tile_is_sound():
+    plain = api.Settings(size=(4, 4, 1), props=0, plan="none", tiles={"r*": {"weight": 0}})
+    assert generate(PACK, plain).defects == []
+
+
 def test_a_prop_in_the_air_is_named_unless_it_is_meant_to_float():
     assert found(with_props(("barrel", 0, 0))) == {}
     hovering = with_props(("barrel", 0, 0), ("coin", 0.3, 0.1))

@@ -1,5 +1,6 @@
 """Exporting the scene's level."""
 
+import contextlib
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from bpy.types import Context, Event, Operator
 
 from ....solver.formats.files import check_writable, write_atomically
 from ....solver.formats.film_pictures import film_bytes
+from ....solver.formats.inputs import recorded_inputs
 from ....solver.model.errors import InputError
 from ....solver.model.settings import OutputSettings
 from ....solver.model.verify import verify
@@ -35,7 +37,10 @@ from ..properties import scene_settings
 from ..status import STATUS
 
 
+@recorded_inputs()
 def export(path: Path, root: Any, settings: Any) -> None:
+    with contextlib.suppress(InputError):  # a level needs no source to be exported
+        settings.request().record()
     check_writable(path)
     if format_of(path) == ".blend":
         raise InputError("The level is in this .blend already. Use File > Save As.")
