@@ -8,7 +8,7 @@ import bpy
 import numpy as np
 from mathutils import Euler, Vector
 
-BACKDROP = (0.025, 0.035, 0.055, 1)
+BACKDROP = (0.025, 0.035, 0.055)
 
 
 def drop_doubled_faces(mesh: Any) -> None:
@@ -32,6 +32,7 @@ def main() -> None:
     parser.add_argument("--zoom", type=float, default=1.0)
     parser.add_argument("--width", type=int, default=1600)
     parser.add_argument("--samples", type=int, default=24)
+    parser.add_argument("--exposure", type=float, default=0.0, help="In stops")
     parser.add_argument("--dark", action="store_true", help="On a dark backdrop")
     arguments = parser.parse_args()
     bpy.ops.wm.read_factory_settings(use_empty=True)
@@ -66,11 +67,13 @@ def main() -> None:
     if arguments.dark:
         tree = world.node_tree
         seen, mix = (tree.nodes.new(kind) for kind in ("ShaderNodeLightPath", "ShaderNodeMixRGB"))
-        mix.inputs[1].default_value, mix.inputs[2].default_value = sky[0].default_value, BACKDROP
+        mix.inputs[1].default_value = sky[0].default_value
+        mix.inputs[2].default_value = (*np.multiply(BACKDROP, 2**-arguments.exposure), 1)
         tree.links.new(seen.outputs["Is Camera Ray"], mix.inputs[0])
         tree.links.new(mix.outputs[0], sky["Color"])
     scene.render.engine, scene.cycles.samples = "CYCLES", arguments.samples
     scene.view_settings.view_transform = "Standard"
+    scene.view_settings.exposure = arguments.exposure
     scene.render.resolution_x, scene.render.resolution_y = (
         arguments.width,
         arguments.width * 9 // 16,

@@ -334,3 +334,12 @@ def test_damaged_scenery_is_refused(damage):
 def test_an_empty_kit_is_refused():
     with pytest.raises(api.InputError, match="has no faces"):
         generate(Kit("The pack", ()), api.Settings())
+
+
+def test_a_ramp_that_is_a_bare_deck_has_ground_under_it():
+    solid = next(piece for piece in PACK.tiles if piece.name == "road_slope")
+    points = solid.triangles.copy()
+    points[..., 2] += (points[..., 2] == 0) * ((points[..., 0] + 1.5) * TOP - 0.09)
+    kit = replace(PACK, tiles=(*PACK.tiles, replace(solid, name="road_ramp", triangles=points)))
+    level = made(kit, size=(8, 8), pins=(api.Pin((4, 4, 0), "road_ramp"),))
+    assert {"road_ramp", "ground"} <= {p.piece for p in level.scenery.tiles[level.cells[0, 4, 4]]}

@@ -18,6 +18,7 @@ from .words import says
 
 OFF_TERRACE = 0.1  # a corner this far above a terrace lies between two
 SAME_FLANK = 0.12  # the mean difference in height and colour of cliffs that continue each other
+DECK = 0.3  # of its bounds, from the side: a ramp that fills less is a bare deck
 _NATURAL = frozenset({"cliff", "rock", "terrain", "ledge"}) | vocabulary.SLOPE
 
 
@@ -163,7 +164,8 @@ class TileMaker:
             detail=detail_of(piece),
         )
         heights, climbs = np.ravel([view.inner[:, 0] for view in views]), len(tile.terraces) > 1
-        hollow = (climbs and max(piece.fill[:2]) < 0.8) or tile.bottom > LEVEL
+        open_below = climbs and (max(piece.fill[:2]) < 0.8 or min(piece.fill[:2]) < DECK)
+        hollow = open_below or tile.bottom > LEVEL
         if item.standing or hollow or np.isnan(heights).any() or _has_gaps(piece):
             depth = float(min(0, np.nanmin(heights, initial=0) - CLEARANCE)) * (not item.standing)
             under = ground_under(self.plain.placement, piece.span, depth)
