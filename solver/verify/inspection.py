@@ -72,10 +72,10 @@ class Assembly:
         _, firsts, inverse = np.unique(keys, axis=0, return_index=True, return_inverse=True)
         found = []
         for first in firsts.tolist():
-            points = self.shapes[self.numbers[first]].triangles.reshape(-1, 3)
+            points = self.shapes[int(self.numbers[first])].triangles.reshape(-1, 3)
             points = np.column_stack([points[:, :2] @ self.turns[first].T, points[:, 2]])
             found.append((points.min(axis=0), points.max(axis=0)))
-        return np.take(found, inverse.ravel(), axis=0) + self.positions[:, None]
+        return np.array(found)[inverse.ravel()] + self.positions[:, None]
 
     def spans(self, copies: Indexes, points: Floats) -> Floats:
         """The lowest and the highest face of each copy over each point, or NaN."""
