@@ -18,6 +18,7 @@ from .processes import PACKAGE
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 60
 POLL_SECONDS = 0.5
+NOISY_LOGS = ("distributed", "tornado", "asyncio")
 KEPT = "The finished levels are kept, so run the batch again"
 
 
@@ -52,9 +53,10 @@ class ClusterPool:
                 "--scheduler needs Dask. Install Tilewright with pip and its `dask` extra, "
                 "and run it from there."
             ) from None
-        # Dask sets the level of its client's log, where it prints tracebacks.
-        for name in ("distributed", "distributed.client", "tornado", "asyncio"):
-            logging.getLogger(name).setLevel(logging.CRITICAL)
+        # They print tracebacks, and Dask gives some of their children levels of their own.
+        for name in (*NOISY_LOGS, *logging.root.manager.loggerDict):
+            if name.partition(".")[0] in NOISY_LOGS:
+                logging.getLogger(name).setLevel(logging.CRITICAL)
         self._address, self._worker_seconds = address, worker_seconds
         self._lost = f"The scheduler at {address} was lost. {KEPT} once it is back."
         self._fault, self._closed = "", threading.Event()
