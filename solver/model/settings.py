@@ -375,15 +375,25 @@ class Settings:
     plan: str = option(
         "auto",
         "Plan",
-        "The coarse plan that a level from a pack follows",
+        "The coarse plan that the level follows",
         choices={
-            "auto": (
-                "Automatic",
-                "Terraces, rivers, roads, streets or a track, as the pack allows",
-            ),
-            "none": ("None", "Level ground, on which the solver alone lays roads and rivers"),
+            "auto": ("Automatic", "The one that suits the source"),
+            "none": ("None", "The solver alone lays out the level"),
+            "landscape": ("Landscape", "Terraces, rivers, roads, streets or a track"),
+            "rooms": ("Rooms", "Rooms and corridors, joined by doorways"),
+            "village": ("Village", "Streets, a square and houses"),
+            "castle": ("Castle", "A wall with towers and a gate, round a keep"),
+            "districts": ("Districts", "A centre, main streets, parks and different quarters"),
         },
     )
+    plan_seed: int = option(
+        -1,
+        "Plan Seed",
+        "Each gives another plan, and the seed then changes only the details. -1 takes the seed",
+        least=-1,
+        most=2**64 - 1,
+    )
+    drawn_plan: tuple[str, ...] = ()
     props: float = option(
         1.0, "Props", "How many props a pack scatters, as a factor on the default", most=10
     )
@@ -391,6 +401,10 @@ class Settings:
     def __post_init__(self) -> None:
         check_options(self)
         check_size(self.size_or((1, 1, 1)))
+
+    @property
+    def seed_of_plan(self) -> int:
+        return self.seed if self.plan_seed < 0 else self.plan_seed
 
     def size_or(self, default: Triple) -> Triple:
         x, y, z = (given or other for given, other in zip(self.size, default, strict=True))
@@ -405,6 +419,7 @@ class Settings:
             for item in data["regions"]
         )
         parts: dict[str, Any] = {"pins": pins, "regions": regions}
+        parts["drawn_plan"] = tuple(data.get("drawn_plan", ()))
         parts["learn"] = LearnSettings(**data.get("learn", {}))
         parts["pairs"] = tuple(Pair(**pair) for pair in data.get("pairs", ()))
         parts["play"] = PlaySettings.from_data(data.get("play", {}))

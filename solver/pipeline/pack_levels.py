@@ -64,7 +64,7 @@ def _asked_theme(themes: Sequence[Theme], settings: Settings) -> int:
     asked += [name for region in settings.regions if not region.ban for name in region.tiles]
     asked += [name for mark in settings.marks if mark.kind != "ban" for name in mark.tiles]
     asked += [variant.name for mark in settings.marks for variant in mark.held]
-    order = [(settings.seed + n) % len(themes) for n in range(len(themes))]
+    order = [(settings.seed_of_plan + n) % len(themes) for n in range(len(themes))]
     own = [{tile.name for tile in theme.tiles if tile.in_theme} for theme in themes]
     return max(order, key=lambda n: sum(name in own[n] for name in asked))
 
@@ -110,7 +110,7 @@ class _Composer:
 
     def draw(self, problem: Problem) -> Level:
         """A level of the plan. It obeys the problem's own rules too, which are looser."""
-        random = Random(problem.seed)
+        random = Random(self.settings.seed_of_plan)
         for _ in range(PLANS):
             plan = self.plan(problem, random.next())
             if not plan.draft.possible:
