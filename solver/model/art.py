@@ -24,29 +24,35 @@ _TEXT_COLOURS = {" ": (0, 0, 0, 0), "-": (226, 222, 210, 255), "X": (72, 76, 88,
 
 @dataclass(frozen=True)
 class MapTile:
-    """A tile of a Tiled tile set, on one layer of a map."""
+    """A tile of a Tiled tile set, on one layer of a map. Only a hexagon takes a `third` turn."""
 
     layer: int
     tileset: str
     number: int
     move: Move
+    third: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Tile:
-    """`alike` are the moves that leave it as it is. A larger piece carries on at `joined` sides."""
+    """`alike` are the moves that leave it as it is. A larger piece carries on at `joined` sides.
+
+    `weight` is a factor on its share of an example, as `--weight` gives: Tiled's `probability`.
+    """
 
     texels: Texels | None = None
     alike: frozenset[Move] = frozenset(ALL_MOVES)
     joined: tuple[int, ...] = ()
     stack: tuple[MapTile, ...] = ()
+    weight: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class Art:
     """Tiles by name. An `upright` picture is a side view.
 
-    A Tiled map also has the names of its `layers`, and its `tilesets` as Tiled's JSON has them.
+    A Tiled map also has the names of its tile `layers`. Its `tilesets` and its `layout`, which is
+    the map without its cells, objects and tile sets, are as Tiled's JSON has them.
     """
 
     kind: str
@@ -54,10 +60,26 @@ class Art:
     upright: bool = False
     layers: tuple[str, ...] = ()
     tilesets: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    layout: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def flat(self) -> bool:
         return self.kind in FLAT_KINDS
+
+    @property
+    def orientation(self) -> str:
+        """On any but an "orthogonal" map, the tiles cannot be turned or mirrored with the grid."""
+        return self.layout.get("orientation", "orthogonal")
+
+    @property
+    def stagger_axis(self) -> int | None:
+        """1 if every other row is shifted by half a cell, and 0 if every other column is.
+
+        A window must then be at least 2x2 to see all of a cell's neighbours.
+        """
+        if self.orientation not in ("staggered", "hexagonal"):
+            return None
+        return int(self.layout.get("staggeraxis") != "x")
 
     @property
     def shape(self) -> tuple[int, ...]:
