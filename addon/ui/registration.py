@@ -78,6 +78,7 @@ CLASSES = (
     output_operators.TILEWRIGHT_OT_save_film,
     tileset_operators.TILEWRIGHT_OT_load_town,
     tileset_operators.TILEWRIGHT_OT_load_hexes,
+    tileset_operators.TILEWRIGHT_OT_load_manor,
     tileset_operators.TILEWRIGHT_OT_import_kit,
     tileset_operators.TILEWRIGHT_OT_refresh,
     constraint_operators.TILEWRIGHT_OT_add_constraint,

@@ -40,6 +40,22 @@ PALETTE = {
     "slate": "55657a",
     "teal": "3f8c85",
     "red": "c4453c",
+    "blue": "3d67a8",
+    "flame": "ffa53a",
+    "gold": "e8b93f",
+    "mortar": "6f6a66",
+    "granite": "a5a19b",
+    "pale granite": "b5b0a6",
+    "dark granite": "93908e",
+    "dressed stone": "cfc7b6",
+    "oak": "5c3d2a",
+    "pine": "b5834f",
+    "pale pine": "c2925c",
+    "dark pine": "a67646",
+    "pale terracotta": "d46f46",
+    "dark terracotta": "b85435",
+    "pale slate": "62748b",
+    "dark slate": "4a586c",
 }
 
 Point = Sequence[float]

@@ -100,6 +100,20 @@ class TILEWRIGHT_OT_load_hexes(InObjectMode, Operator):
         return {"FINISHED"}
 
 
+class TILEWRIGHT_OT_load_manor(InObjectMode, Operator):
+    """Add the bundled pack of walls, roofs and furniture to the scene, and use it"""
+
+    bl_idname = "tilewright.load_manor"
+    bl_label = "Load Manor"
+    bl_options = {"UNDO"}
+
+    @reporting
+    def execute(self, context: Any) -> Outcome:
+        add_kit(context.scene, bundled_sets()["manor"])
+        scene_settings(context.scene).collection.name = "Manor Pack"
+        return {"FINISHED"}
+
+
 class TILEWRIGHT_OT_import_kit(InObjectMode, Operator):
     """Import a downloaded pack as a kit: its zip, or a folder of glTF, FBX, OBJ or .blend files"""
 

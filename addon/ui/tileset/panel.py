@@ -50,6 +50,7 @@ class TILEWRIGHT_PT_tileset(Sidebar, Panel):
         column.operator("tilewright.import_kit", icon="FILE_FOLDER")
         row = column.row(align=True)
         row.operator("tilewright.load_town", text="Town", icon="HOME")
+        row.operator("tilewright.load_manor", text="Manor", icon="MOD_BUILD")
         row.operator("tilewright.load_hexes", text="Hexagons", icon="SEQ_CHROMA_SCOPE")
         kit = shown_kit(context)
         if kit and kit.problem:

@@ -1,0 +1,1 @@
+"""Makes tilesets/manor.glb, a pack of walls, roofs and furniture: `python -m scripts.manor`."""
