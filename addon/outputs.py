@@ -12,7 +12,7 @@ from ..solver.model.problem import Level
 from ..solver.model.settings import OutputSettings, Settings
 from ..solver.search.film import Film
 from .memory import check_room
-from .source import Source, require_blender
+from .source import Source, read_image, require_blender
 
 DATA_FORMATS = {".patch.json": patch_bytes, ".json": level_bytes}
 GLTF_FORMATS = (".glb", ".gltf")
@@ -54,7 +54,11 @@ def write_art(path: Path, level: Level, art: Art) -> None:
 
     _check_grid(path, level, True)
     suffix = format_of(path)
-    if suffix == ".png":
+    if suffix == ".png" and art.layout:
+        from ..solver.formats.tiled_drawing import map_picture
+
+        write_atomically(path, images.png_bytes(map_picture(level, art, read_image)))
+    elif suffix == ".png":
         write_atomically(path, images.png_bytes(pictures.level_picture(level, art)))
     elif suffix in (".tmx", ".tmj"):
         from ..solver.formats import tiled_writer

@@ -10,6 +10,7 @@ from ...solver.formats import graph_file
 from ...solver.formats.files import read_json
 from ...solver.formats.inputs import record_inputs
 from ...solver.formats.poms_rules import RuleFile, rule_file_from_data
+from ...solver.formats.tiled_data import needed_files
 from ...solver.learn.examples.learned import Learned
 from ...solver.model import limits
 from ...solver.model.art import Art, Tile
@@ -161,17 +162,11 @@ def _learned_source(learned: Learned, request: Request) -> Source:
     from ..examples import companion_of, textured_source
 
     origin = Request.from_origin(learned.origin, learned.name)
-    record_inputs(_tileset_files(learned.art))
+    record_inputs(needed_files([*learned.art.tilesets.values(), learned.art.layout]))
     if learned.art.kind != "meshes":
         usual = origin.objects or next(map(companion_of, origin.sources), None)
         return textured_source(learned, request.objects or usual)
     return Source(learned, lambda level: load_source(origin).draw(level), lambda: learned.art)
-
-
-def _tileset_files(art: Art) -> list[str]:
-    """Those of the Tiled map that the rules were learned from."""
-    entries = [own for item in art.tilesets.values() for own in (item, *item.get("tiles", ()))]
-    return [str(entry[key]) for entry in entries for key in ("source", "image") if key in entry]
 
 
 def _voxel_source(folder: Path) -> Source:

@@ -20,7 +20,11 @@ def fragment_text(level: Level, box: Box) -> str:
     numbers = {
         variant: number for number, variant in enumerate(dict.fromkeys(filter(None, variants)))
     }
-    tiles = [{"name": v.name, "turn": v.turn, "mirror": v.mirror} for v in numbers]
+    tiles = [
+        {"name": v.name, "turn": v.turn, "mirror": v.mirror}
+        | ({"shifted": True} if v.shifted else {})
+        for v in numbers
+    ]
     cells = [numbers[variant] if variant else VOID for variant in variants]
     return json.dumps(
         {"version": VERSION, "size": part.shape[::-1], "tiles": tiles, "cells": cells}

@@ -17,7 +17,7 @@ from .files import json_entries
 from .own_files import Reader, reading, require, rules_data, triple, typed
 
 FORMAT = "tilewright-rules"
-VERSION = 1
+VERSION = 2
 
 
 def learned_bytes(learned: Learned) -> Iterator[bytes]:
@@ -38,6 +38,7 @@ def learned_bytes(learned: Learned) -> Iterator[bytes]:
             "upright": art.upright,
             "layers": art.layers,
             "tilesets": art.tilesets,
+            "layout": art.layout,
             "looks": {name: _tile_data(tile) for name, tile in art.tiles.items()},
             "texel_size": art.shape[::-1],
         }
@@ -50,7 +51,11 @@ def _tile_data(tile: Tile) -> dict[str, Any]:
         "drawn": tile.texels is not None,
         "alike": sorted(map(ALL_MOVES.index, tile.alike)),
         "joined": tile.joined,
-        "stack": [[p.layer, p.tileset, p.number, ALL_MOVES.index(p.move)] for p in tile.stack],
+        "stack": [
+            [p.layer, p.tileset, p.number, ALL_MOVES.index(p.move) + len(ALL_MOVES) * p.third]
+            for p in tile.stack
+        ],
+        "weight": tile.weight,
     }
 
 
@@ -102,12 +107,15 @@ def _art(reader: Reader) -> Art:
                 range(len(layers)).index(layer),
                 tileset,
                 range(1 << 27).index(number),
-                ALL_MOVES[move],
+                (ALL_MOVES * 2)[move],
+                move >= len(ALL_MOVES),
             )
             for layer, tileset, number, move in look["stack"]
         )
         require(all(part.tileset in tilesets for part in stack))
         alike = closed(ALL_MOVES[number] for number in look["alike"])
         joined = tuple(map(range(6).index, look["joined"]))
-        tiles[name] = Tile(next(texels) if look["drawn"] else None, alike, joined, stack)
-    return Art(reader.data["kind"], tiles, reader.get("upright", bool), layers, tilesets)
+        require(0 <= (weight := float(look.get("weight", 1))) < math.inf)
+        tiles[name] = Tile(next(texels) if look["drawn"] else None, alike, joined, stack, weight)
+    layout = reader.get("layout", dict) if "layout" in reader.data else {}
+    return Art(reader.data["kind"], tiles, reader.get("upright", bool), layers, tilesets, layout)

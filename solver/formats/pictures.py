@@ -19,13 +19,17 @@ def level_tiles(level: Level, art: Art) -> tuple[Texels, NDArray[np.intp]]:
     ]
 
 
-def composed(tiles: Texels, cells: NDArray[np.intp]) -> Texels:
-    z, y, x = (count * side for count, side in zip(cells.shape, tiles.shape[1:4], strict=True))
+def check_output_size(x: int, y: int, z: int) -> None:
     if x * y * z > limits.OUTPUT_TEXELS:
         raise InputError(
             f"The level would be {x}x{y}x{z} pixels or voxels, and the limit is "
             f"{limits.OUTPUT_TEXELS:,}. Choose a smaller size, or another format."
         )
+
+
+def composed(tiles: Texels, cells: NDArray[np.intp]) -> Texels:
+    z, y, x = (count * side for count, side in zip(cells.shape, tiles.shape[1:4], strict=True))
+    check_output_size(x, y, z)
     return tiles[cells].transpose(0, 3, 1, 4, 2, 5, 6).reshape(z, y, x, 4)
 
 

@@ -1,21 +1,27 @@
 """Tiled's maps and tile sets as its JSON has them, from that or from its XML."""
 
 import base64
+import contextlib
+import os
 import zlib
+from collections.abc import Callable, Generator, Iterator, Mapping
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..model import limits
+from ..model.errors import InputError
 from ..model.moves import Move
-from .files import read_json, read_xml
+from .files import find_beside, read_json, read_xml
+from .tiled_xml import Data, from_xml, listed_properties
 
-# A tile number's top three bits flip it across, down, and along the diagonal.
+# A tile number's top three bits flip it across, down, and along the diagonal. On a hexagonal map
+# the last of these turns it by a sixth, and the next bit by a third.
 FLAG_SHIFT = 29
-NUMBER_MASK = (1 << 28) - 1
+THIRD_TURN = 1 << 28
+NUMBER_MASK = THIRD_TURN - 1
 MOVE_OF_FLAGS = {
     0b000: Move(False, 0),
     0b011: Move(False, 1),
@@ -26,45 +32,91 @@ MOVE_OF_FLAGS = {
     0b010: Move(True, 2),
     0b111: Move(True, 3),
 }
-_TEXTS = ("name", "source", "encoding", "compression", "orientation", "trans")
+FLAGS_OF_MOVE = {move: flags for flags, move in MOVE_OF_FLAGS.items()}
+_DAMAGE = (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, zlib.error)
 
-Data = dict[str, Any]
+
+@contextlib.contextmanager
+def refusing_damage(message: str) -> Generator[None]:
+    """Data of the wrong shape, wherever it is met inside, ends in this message."""
+    try:
+        yield
+    except _DAMAGE:
+        raise InputError(message) from None
 
 
 def read_tiled(path: Path) -> Data:
+    """The files that it names have absolute paths, whether they exist or not."""
+
+    def located(name: str) -> str:
+        try:
+            return str(find_beside(path, name))
+        except InputError:
+            return stated(name)
+
+    def stated(name: str) -> str:
+        return os.path.normpath(path.absolute().parent / name.replace("\\", "/"))
+
     if path.suffix.lower() in (".tmx", ".tsx", ".xml"):
-        return _converted(read_xml(path, limits.EXEMPLAR_FILE_BYTES))
-    return read_json(path, limits.EXEMPLAR_FILE_BYTES)
+        data = from_xml(read_xml(path, limits.EXEMPLAR_FILE_BYTES))
+    else:
+        data = _modern(read_json(path, limits.EXEMPLAR_FILE_BYTES))
+    return with_paths(data, located, stated)
 
 
-def _converted(element: Element) -> Data:
-    data: Data = {
-        key: int(value) if key not in _TEXTS and value.strip().lstrip("-").isdecimal() else value
-        for key, value in element.items()
-    }
-    for child in element:
-        if child.tag == "tileset":
-            data.setdefault("tilesets", []).append(_converted(child))
-        elif child.tag in ("layer", "group"):
-            kind = "tilelayer" if child.tag == "layer" else "group"
-            data.setdefault("layers", []).append({**_converted(child), "type": kind})
-        elif child.tag == "image":
-            data.update(image=child.get("source"), transparentcolor=child.get("trans"))
-        elif child.tag == "tile" and element.tag == "tileset":
-            data.setdefault("tiles", []).append(_converted(child))
-        elif child.tag == "data":
-            data.update(child.items(), data=_cells(child, child))
-            if chunks := child.findall("chunk"):
-                data["chunks"] = [{**_converted(c), "data": _cells(c, child)} for c in chunks]
-    return data
+def _modern(data: Any) -> Any:
+    """Before Tiled 1.2, JSON had properties and tiles in dictionaries."""
+    if isinstance(data, list):
+        return data if data and isinstance(data[0], int) else [_modern(item) for item in data]
+    if not isinstance(data, dict):
+        return data
+    if isinstance(data.get("properties"), dict):
+        data["properties"] = listed_properties(data["properties"], data.pop("propertytypes", None))
+    if "tileproperties" in data or isinstance(data.get("tiles"), dict):
+        tiles, types = data.get("tiles", {}), data.pop("tilepropertytypes", {})
+        for key, values in data.pop("tileproperties", {}).items():
+            tiles.setdefault(key, {})["properties"] = listed_properties(values, types.get(key))
+        data["tiles"] = [{"id": int(key), **tile} for key, tile in tiles.items()]
+    return {key: value if key == "properties" else _modern(value) for key, value in data.items()}
 
 
-def _cells(element: Element, holder: Element) -> str | list[int]:
-    if holder.get("encoding") == "base64":
-        return element.text or ""
-    if holder.get("encoding") == "csv":
-        return [int(word) for word in (element.text or "").replace(",", " ").split()]
-    return [int(tile.get("gid", 0)) for tile in element.iterfind("tile")]
+def with_paths(data: Any, needed: Callable[[str], str], named: Callable[[str], str]) -> Any:
+    """A copy with other paths: for pictures and tile sets, and for files that are only named."""
+    if isinstance(data, list):
+        plain = data and isinstance(data[0], int)
+        return data if plain else [with_paths(item, needed, named) for item in data]
+    if not isinstance(data, Mapping):
+        return data
+    found = {}
+    for key, value in data.items():
+        if value and key in ("image", "source"):
+            found[key] = needed(value)
+        elif value and (key == "template" or (key == "value" and data.get("type") == "file")):
+            found[key] = value if "://" in value else named(value)
+        elif key == "value" and isinstance(value, dict):
+            found[key] = value  # the members of a class, which may have any name
+        else:
+            found[key] = with_paths(value, needed, named)
+    return found
+
+
+def needed_files(data: Any) -> list[str]:
+    """The pictures and tile sets that it names."""
+    files: list[str] = []
+    with contextlib.suppress(*_DAMAGE):
+        with_paths(data, lambda name: files.append(str(name)) or name, str)
+    return files
+
+
+def layers_of(group: Mapping[str, Any], above: tuple[Data, ...] = ()) -> Iterator[tuple[Data, ...]]:
+    """From the bottom up: each layer or group, after the groups that hold it."""
+    for layer in group.get("layers", ()):
+        yield (*above, layer)
+        yield from layers_of(layer, (*above, layer))
+
+
+def tile_layers(group: Mapping[str, Any]) -> list[Data]:
+    return [chain[-1] for chain in layers_of(group) if chain[-1]["type"] == "tilelayer"]
 
 
 def numbers_of(part: Data, compression: str | None) -> NDArray[np.uint32]:

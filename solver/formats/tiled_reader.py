@@ -1,7 +1,10 @@
 """Reads a Tiled map as an exemplar. All that its layers have in one cell is one tile."""
 
-import zlib
-from collections.abc import Iterator
+import math
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,179 +12,199 @@ from numpy.typing import NDArray
 
 from ..learn.examples.exemplar import Exemplar, check_cells, too_varied
 from ..model import limits
-from ..model.art import Art, MapTile, Texels, Tile, cleaned, symmetries_of
-from ..model.errors import InputError
-from ..model.moves import ALL_MOVES, STILL
+from ..model.art import Art, MapTile, Tile, symmetries_of
+from ..model.errors import InputError, listing
+from ..model.moves import ALL_MOVES, STILL, Move
 from ..model.tiles import AIR_NAME, Variant
-from .files import find_beside
 from .images import ImageReader, check_pixels
-from .tiled_data import FLAG_SHIFT, MOVE_OF_FLAGS, NUMBER_MASK, Data, numbers_of, read_tiled
+from .inputs import record_inputs
+from .tiled_data import (
+    FLAG_SHIFT,
+    MOVE_OF_FLAGS,
+    NUMBER_MASK,
+    THIRD_TURN,
+    layers_of,
+    numbers_of,
+    read_tiled,
+    refusing_damage,
+    tile_layers,
+)
+from .tiled_drawing import Painter
+from .tiled_sets import TileSets, terrain_sets, tiles_by_terrain
+from .tiled_xml import Data
 
-_KEPT = ("name", "tilewidth", "tileheight", "tilecount", "columns", "margin", "spacing")
-_DAMAGE = (KeyError, TypeError, ValueError, AttributeError, IndexError, OverflowError, zlib.error)
+ORIENTATIONS = ("orthogonal", "isometric", "staggered", "hexagonal")
+LEAST_WEIGHT = 0.001  # Tiled's brushes pass over a tile of probability 0, but the example needs it
+_NOT_LAYOUT = {
+    *("tilesets", "editorsettings", "tiledversion", "compressionlevel", "objects"),
+    *("data", "chunks", "encoding", "compression", "startx", "starty", "width", "height", "x", "y"),
+}
 
 
 def read_map(path: Path, read_image: ImageReader) -> Exemplar:
-    try:
-        return _Map(path, read_image).exemplar()
-    except _DAMAGE:
-        raise InputError(
-            f"{path} is damaged, or is no Tiled map. Save it again from Tiled."
-        ) from None
+    with refusing_damage(f"{path} is damaged, or is no Tiled map. Save it again from Tiled."):
+        return map_exemplar(str(path), read_tiled(path), read_image)
 
 
-class _Map:
-    def __init__(self, path: Path, read_image: ImageReader) -> None:
-        self.path, self.read_image = path, read_image
-        self.data = read_tiled(path)
-        if self.data.get("orientation", "orthogonal") != "orthogonal":
-            raise InputError(f"{path} is {self.data['orientation']}. Use an orthogonal map.")
-        self.width, self.height = int(self.data["tilewidth"]), int(self.data["tileheight"])
-        if min(self.width, self.height) < 1:
-            raise ValueError
-        self.tilesets: dict[str, Data] = {}
-        self.firsts: list[tuple[int, str]] = []
-        self.images: dict[str, Texels] = {}
-        for entry in self.data.get("tilesets", []):
-            self._add_tileset(entry)
+def map_exemplar(name: str, data: Data, read_image: ImageReader) -> Exemplar:
+    """From a map as Tiled's JSON has it, with absolute paths."""
+    tiles = MapTiles(name, data, read_image)
+    numbers, corner = _numbers(name, data)
+    shifted = np.zeros(numbers.shape[1:], np.int64)
+    if (axis := tiles.art().stagger_axis) is not None:
+        lines = np.indices(shifted.shape)[1 - axis] + corner[axis]
+        shifted += lines % 2 == (data.get("staggerindex") != "even")
+    cells = shifted.ravel()
+    for layer in numbers:
+        cells = np.unique(cells << 32 | layer.ravel(), return_inverse=True)[1]
+    _, firsts, counts = np.unique(cells, return_index=True, return_counts=True)
+    tiles.check_count(len(firsts))
+    stacks = numbers.reshape(len(numbers), -1)[:, firsts].T.tolist()
+    variants = tuple(
+        replace(tiles.variant(stack), shifted=bool(shifted.flat[first]))
+        for stack, first in zip(stacks, firsts, strict=True)
+    )
+    tiles.weigh([(v.name, count) for v, count in zip(variants, counts.tolist(), strict=True)])
+    if filled := [f"'{c[-1].get('name', '')}'" for c in layers_of(data) if c[-1].get("objects")]:
+        note = f"The objects on {listing(filled)} in {name} are not learned, and are left out."
+        record_inputs([], [note])
+    return Exemplar(name, cells.reshape(1, *shifted.shape).astype(np.int32), variants, tiles.art())
 
-    def _add_tileset(self, entry: Data) -> None:
-        home = find_beside(self.path, entry["source"]) if "source" in entry else self.path
-        data = read_tiled(home) if "source" in entry else entry
-        kept: Data = {k: (str if k == "name" else int)(data[k]) for k in _KEPT if k in data}
-        if "source" in entry:
-            kept["source"] = str(home)
-        if data.get("image"):
-            kept["image"] = str(find_beside(home, data["image"]))
-            if data.get("transparentcolor"):
-                kept["transparentcolor"] = "#" + data["transparentcolor"].lstrip("#")
-        else:
-            kept["tiles"] = [
-                {"id": int(tile["id"]), "image": str(find_beside(home, tile["image"]))}
-                for tile in data.get("tiles", [])
-                if tile.get("image")
-            ]
-        name = str(data.get("name", "tiles"))
-        while name in self.tilesets:
-            name += "'"
-        self.tilesets[name] = kept
-        self.firsts.append((int(entry["firstgid"]), name))
 
-    def exemplar(self) -> Exemplar:
-        layers = list(_tile_layers(self.data))
-        numbers = self._numbers(layers)
-        cells = np.zeros(numbers[0].size, np.int64)
-        for layer in numbers:
-            cells = np.unique(cells << 32 | layer.ravel(), return_inverse=True)[1]
-        firsts = np.unique(cells, return_index=True)[1]
-        if len(firsts) > limits.VARIANTS:
-            raise too_varied(str(self.path), "tiles")
-        check_pixels(
-            f"The sheet of the tiles of {self.path}", self.width * len(firsts), self.height
-        )
-        tiles: dict[str, Tile] = {}
-        stacks = numbers.reshape(len(layers), -1)[:, firsts].T.tolist()
-        variants = tuple(self._variant(stack, tiles) for stack in stacks)
-        names = tuple(str(layer.get("name", "")) for layer in layers)
-        art = Art("map", tiles, layers=names, tilesets=self.tilesets)
-        return Exemplar(
-            str(self.path), cells.reshape(1, *numbers.shape[1:]).astype(np.int32), variants, art
-        )
+class MapTiles:
+    """Makes a tile of each stack of a map's tile numbers."""
 
-    def _numbers(self, layers: list[Data]) -> NDArray[np.uint32]:
-        """By [layer, y, x]. An infinite map is cut down to its tiles."""
-        parts = [
-            (number, int(part.get("x", 0)), int(part.get("y", 0)), part)
-            for number, layer in enumerate(layers)
-            for part in layer.get("chunks") or ([layer] if layer.get("data") else [])
-        ]
-        if not parts or len(layers) > limits.MAP_LAYERS:
-            raise InputError(f"{self.path} must have 1 to {limits.MAP_LAYERS} visible tile layers.")
-        left, top = min(part[1] for part in parts), min(part[2] for part in parts)
-        width = max(x + int(part["width"]) for _, x, _, part in parts) - left
-        height = max(y + int(part["height"]) for _, _, y, part in parts) - top
-        check_cells(str(self.path), (width, height))
-        check_pixels(f"The sum of the layers of {self.path}", width * len(layers), height)
-        numbers = np.zeros((len(layers), height, width), np.uint32)
-        for number, x, y, part in parts:
-            found = numbers_of(part, layers[number].get("compression"))
-            numbers[number, y - top :, x - left :][: len(found), : found.shape[1]] = found
-        rows, columns = np.nonzero(numbers.any(axis=0))
-        if not len(rows):
-            raise InputError(f"{self.path} has no tiles. Paint some.")
-        if self.data.get("infinite"):
-            return numbers[:, rows.min() : rows.max() + 1, columns.min() : columns.max() + 1]
-        return numbers
+    def __init__(self, name: str, data: Data, read_image: ImageReader) -> None:
+        self.name, self.layout = name, _layout(data)
+        if (orientation := data.get("orientation", "orthogonal")) not in ORIENTATIONS:
+            raise InputError(f"{name} is {orientation}. Use one of {', '.join(ORIENTATIONS)}.")
+        if not 1 <= len(tile_layers(data)) <= limits.MAP_LAYERS:
+            raise InputError(f"{name} must have 1 to {limits.MAP_LAYERS} tile layers.")
+        tilesets: dict[str, Data] = {}
+        for entry in data.get("tilesets", []):
+            own = _tileset(entry)
+            key = str(own.get("name", "tiles"))
+            while key in tilesets:
+                key += "'"
+            tilesets[key] = own
+        self.firsts = sorted((int(own["firstgid"]), key) for key, own in tilesets.items())
+        self.tilesets = TileSets(name, tilesets, read_image)
+        self.painter = Painter(self.layout, self.tilesets)
+        self.tiles: dict[str, Tile] = {}
 
-    def _variant(self, numbers: list[int], tiles: dict[str, Tile]) -> Variant:
-        """A stack is named as it is with its lowest tile unflipped."""
-        used = [
-            (n, gid & NUMBER_MASK, MOVE_OF_FLAGS[gid >> FLAG_SHIFT])
-            for n, gid in enumerate(numbers)
-            if gid & NUMBER_MASK
-        ]
-        move = used[0][2] if used else STILL
-        texels = np.zeros((1, self.height, self.width, 4), np.uint8)
-        if move.turn % 2 and self.width != self.height:
+    def art(self) -> Art:
+        layers = tuple(str(layer.get("name", "")) for layer in tile_layers(self.layout))
+        return Art("map", self.tiles, False, layers, self.tilesets.data, self.layout)
+
+    def check_count(self, count: int) -> None:
+        if count > limits.VARIANTS:
+            raise too_varied(self.name, "tiles")
+        width, height = self.painter.width, self.painter.height
+        check_pixels(f"The sheet of the tiles of {self.name}", width * count, height)
+
+    def variant(self, numbers: Sequence[int]) -> Variant:
+        """From a number for each layer. It is named as it is with its lowest tile unflipped."""
+        stack = [self._tile(layer, gid) for layer, gid in enumerate(numbers) if gid & NUMBER_MASK]
+        squares = self.painter.orientation == "orthogonal"
+        move = stack[0].move if stack and squares else STILL
+        if move.turn % 2 and self.painter.width != self.painter.height:
             move = STILL
-        stack, names, alike = [], [], frozenset(ALL_MOVES)
-        for layer, gid, flips in used:
-            first, tileset = max(entry for entry in self.firsts if entry[0] <= gid)
-            own = move.undone.after(flips)
-            stack.append(MapTile(layer, tileset, gid - first, own))
-            sprite = own.array(self._sprite(tileset, gid - first), True)
-            alike &= symmetries_of(sprite, True)
-            texels = _over(sprite, texels)
-            flipped = f"/{4 * own.mirror + own.turn}" * (own != STILL)
-            names.append(f"{tileset}:{gid - first}{flipped}" + f"@{layer}" * (layer != len(names)))
-        name = "+".join(names) or AIR_NAME
-        tiles.setdefault(name, Tile(texels, alike, stack=tuple(stack)))
+        stack = [replace(tile, move=move.undone.after(tile.move)) for tile in stack]
+        name = "+".join(_name(tile, place) for place, tile in enumerate(stack)) or AIR_NAME
+        if name not in self.tiles:
+            alike = frozenset(ALL_MOVES).intersection(*map(self._symmetries, stack))
+            self.tiles[name] = Tile(self.painter.cell_picture(stack), alike, stack=tuple(stack))
         return Variant(name, move.turn, move.mirror)
 
-    def _sprite(self, name: str, number: int) -> Texels:
-        tileset = self.tilesets[name]
-        if "image" not in tileset:
-            return self._image({tile["id"]: tile["image"] for tile in tileset["tiles"]}[number])
-        image = self._image(tileset["image"])
-        tileset.update(imagewidth=image.shape[2], imageheight=image.shape[1])
-        width, height = tileset["tilewidth"], tileset["tileheight"]
-        margin, spacing = tileset.get("margin", 0), tileset.get("spacing", 0)
-        columns = tileset.get("columns") or (image.shape[2] - margin + spacing) // (width + spacing)
-        row, column = divmod(number, max(1, columns))
-        sprite = image[
-            :, margin + row * (height + spacing) :, margin + column * (width + spacing) :
-        ]
-        sprite = sprite[:, :height, :width]
-        if sprite.shape[1:3] != (height, width):
-            raise InputError(
-                f"{self.path} uses tile {number} of '{name}', whose image is too small. Check "
-                f"{tileset['image']}."
+    def _tile(self, layer: int, gid: int) -> MapTile:
+        first, tileset = max(entry for entry in self.firsts if entry[0] <= gid & NUMBER_MASK)
+        third = bool(gid & THIRD_TURN) and self.painter.orientation == "hexagonal"
+        number, move = (gid & NUMBER_MASK) - first, MOVE_OF_FLAGS[gid >> FLAG_SHIFT]
+        return MapTile(layer, tileset, number, move, third)
+
+    def _symmetries(self, tile: MapTile) -> frozenset[Move]:
+        """A flip may also matter to a tile's collision shapes, or to its later frames."""
+        data = self.tilesets.tile(tile.tileset, tile.number)
+        if (
+            "objectgroup" in data
+            or "animation" in data
+            or not self.painter.styles[tile.layer].visible
+        ):
+            return frozenset([STILL])
+        sprite = self.tilesets.sprite(tile.tileset, tile.number)
+        return symmetries_of(tile.move.array(sprite[None], True), True)
+
+    def weigh(self, counts: Sequence[tuple[str, int]]) -> None:
+        """Give each tile the product of its parts' probabilities, from how often each is seen."""
+        seen: Counter[tuple[str, int]] = Counter()
+        for name, count in counts:
+            seen.update({(part.tileset, part.number): count for part in self.tiles[name].stack})
+        factors = self._factors(seen)
+        for name, tile in self.tiles.items():
+            weight = math.prod(factors[part.tileset, part.number] for part in tile.stack)
+            self.tiles[name] = replace(
+                tile, weight=min(max(weight, LEAST_WEIGHT), 1 / LEAST_WEIGHT)
             )
-        if key := tileset.get("transparentcolor"):
-            keyed = (sprite[..., :3] == list(bytes.fromhex(key[-6:]))).all(axis=-1, keepdims=True)
-            return sprite * ~keyed
-        return sprite
 
-    def _image(self, path: str) -> Texels:
-        if path not in self.images:
-            self.images[path] = self.read_image(Path(path))
-        return self.images[path]
+    def _factors(self, seen: Mapping[tuple[str, int], int]) -> dict[tuple[str, int], float]:
+        """As in Tiled, a tile with terrains competes only with those that have the same ones."""
+        given = {key: max(self.tilesets.probability(*key), LEAST_WEIGHT) for key in seen}
+        factors = dict(given)
+        for name, tileset in self.tilesets.data.items():
+            for numbers in (
+                n for own in terrain_sets(tileset) for n in tiles_by_terrain(own).values()
+            ):
+                if rivals := [(name, number) for number in numbers if (name, number) in seen]:
+                    total = sum(seen[key] for key in rivals)
+                    mean = sum(given[key] * seen[key] for key in rivals) / total
+                    factors |= {key: given[key] / mean for key in rivals}
+        return factors
 
 
-def _tile_layers(group: Data) -> Iterator[Data]:
-    for layer in group.get("layers", []):
-        if layer.get("visible", True):
-            yield from [layer] if layer["type"] == "tilelayer" else _tile_layers(layer)
+def _name(tile: MapTile, place: int) -> str:
+    flips = 8 * tile.third + 4 * tile.move.mirror + tile.move.turn
+    layer = f"@{tile.layer}" * (tile.layer != place)
+    return f"{tile.tileset}:{tile.number}{f'/{flips}' * bool(flips)}{layer}"
 
 
-def _over(sprite: Texels, below: Texels) -> Texels:
-    """A sprite of another size stands on the cell's bottom left corner, and is cut off."""
-    top = np.zeros(below.shape)
-    part = sprite[:, -below.shape[1] :, : below.shape[2]]
-    top[:, -part.shape[1] :, : part.shape[2]] = part
-    upper = top[..., 3:] / 255
-    lower = below[..., 3:] / 255 * (1 - upper)
-    colour = (top[..., :3] * upper + below[..., :3] * lower) / np.maximum(upper + lower, 1e-9)
-    return cleaned(
-        np.concatenate([colour, 255 * (upper + lower)], axis=-1).round().astype(np.uint8)
-    )
+def _tileset(entry: Data) -> Data:
+    """With the content of its file. One whose file is missing only matters if a cell uses it."""
+    if "source" not in entry:
+        return entry
+    if not os.path.isfile(entry["source"]):
+        return {"name": Path(entry["source"]).stem, **entry}
+    return read_tiled(Path(entry["source"])) | entry
+
+
+def _layout(group: Data) -> Data:
+    kept = {key: value for key, value in group.items() if key not in _NOT_LAYOUT}
+    return kept | ({"layers": list(map(_layout, group["layers"]))} if "layers" in group else {})
+
+
+def _numbers(name: str, data: Data) -> tuple[NDArray[np.uint32], tuple[int, int]]:
+    """By [layer, y, x], and the x and y of the first cell. An infinite map is cut to its tiles."""
+    layers = tile_layers(data)
+    parts = [
+        (number, int(part.get("x", 0)), int(part.get("y", 0)), part)
+        for number, layer in enumerate(layers)
+        for part in layer.get("chunks") or ([layer] if len(layer.get("data", ())) else [])
+    ]
+    empty = InputError(f"{name} has no tiles. Paint some.")
+    if not parts:
+        raise empty
+    left, top = min(part[1] for part in parts), min(part[2] for part in parts)
+    width = max(x + int(part["width"]) for _, x, _, part in parts) - left
+    height = max(y + int(part["height"]) for _, _, y, part in parts) - top
+    check_cells(name, (width, height))
+    check_pixels(f"The sum of the layers of {name}", width * len(layers), height)
+    numbers = np.zeros((len(layers), height, width), np.uint32)
+    for number, x, y, part in parts:
+        found = numbers_of(part, layers[number].get("compression"))
+        numbers[number, y - top :, x - left :][: len(found), : found.shape[1]] = found
+    rows, columns = np.nonzero(numbers.any(axis=0))
+    if not len(rows):
+        raise empty
+    if not data.get("infinite"):
+        return numbers, (left, top)
+    x, y = int(columns.min()), int(rows.min())
+    return numbers[:, y : rows.max() + 1, x : columns.max() + 1], (left + x, top + y)

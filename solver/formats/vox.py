@@ -29,6 +29,8 @@ def read_vox(path: Path) -> Texels:
     try:
         scene = _Scene(data)
         placed = list(itertools.islice(scene.placed(), MOST_PLACED + 1))
+        if not placed:
+            raise InputError(f"{path} has no visible model. Show a layer or an object.")
         corners = [_moved(np.array([size * 0, size - 1]), size, *how) for (size, _), *how in placed]
         low, high = np.concatenate(corners).min(axis=0), np.concatenate(corners).max(axis=0)
         x, y, z = (high - low + 1).tolist()
@@ -57,6 +59,8 @@ class _Scene:
         self.data, self.at = data, 20
         self.models: list[Model] = []
         self.nodes: dict[int, tuple[bytes, list[int], dict[bytes, bytes]]] = {}
+        self.layers: dict[int, int] = {}  # by node
+        self.hidden_layers: set[int] = set()
         self.palette = _default_palette()
         (length,) = struct.unpack_from("<I", data, 16)
         if data[8:12] != b"MAIN" or 20 + length > len(data):
@@ -81,6 +85,9 @@ class _Scene:
                 ]
             elif kind in (b"nTRN", b"nGRP", b"nSHP"):
                 self._node(kind)
+            elif kind == b"LAYR":
+                (layer,), attributes = self._numbers(1), self._attributes()
+                self.hidden_layers |= {layer} if attributes.get(b"_hidden") == b"1" else set()
             self.at = end
 
     def _numbers(self, count: int) -> list[int]:
@@ -98,7 +105,8 @@ class _Scene:
     def _node(self, kind: bytes) -> None:
         (number,), attributes = self._numbers(1), self._attributes()
         if kind == b"nTRN":
-            children = self._numbers(4)[:1]
+            child, _, layer, _ = self._numbers(4)
+            children, self.layers[number] = [child], layer if number else -1  # the root is on none
             attributes |= self._attributes()
         else:
             count = self._numbers(1)[0]
@@ -116,9 +124,11 @@ class _Scene:
                 return
             number, turn, move = waiting.pop()
             kind, children, attributes = self.nodes[number]
+            if attributes.get(b"_hidden") == b"1" or self.layers.get(number) in self.hidden_layers:
+                continue
             if kind == b"nSHP":
                 yield self.models[children[0]], turn, move
-            elif attributes.get(b"_hidden") != b"1":
+            else:
                 move = move + turn @ np.array(
                     [int(n) for n in attributes.get(b"_t", b"0 0 0").split()], np.int32
                 )

@@ -17,6 +17,8 @@ class Variant:
 
     A kit's tile that is larger than a cell has a `part` in each, and is drawn from part 0.
     With six `sides`, a turn is a sixth. A pack's tile stands on one of its terraces, from 0 up.
+    Tiles of one name, such as a room with its walls on different sides, differ in their `form`.
+    On a staggered or hexagonal map, a `shifted` tile lies in a row that is half a cell along.
     """
 
     name: str
@@ -25,6 +27,8 @@ class Variant:
     part: int = 0
     sides: int = 4
     terrace: int = 0
+    form: int = 0
+    shifted: bool = False
 
     @property
     def move(self) -> Move:

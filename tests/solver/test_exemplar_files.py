@@ -42,7 +42,7 @@ def plain_voxels(path):
 
 def plain_gids(path):
     root = ElementTree.parse(path).getroot()
-    return np.array(root.find("layer/data").text.split(","), np.uint32).reshape(
+    return np.array(root.find(".//layer/data").text.split(","), np.uint32).reshape(
         -1, int(root.get("width"))
     )
 

@@ -75,11 +75,16 @@ def joined_art(exemplars: Sequence[Exemplar]) -> Art:
             raise InputError(
                 f"{first.name} and {other.name} have tiles of different sizes. Use one size."
             )
+        grids = {(e.art.orientation, e.art.stagger_axis) for e in (first, other) if e.art.tiles}
+        if len(grids) > 1:
+            raise InputError(f"{first.name} and {other.name} have different grids. Use one kind.")
     arts = [exemplar.art for exemplar in reversed(exemplars)]
+    deepest = max(arts[::-1], key=lambda art: len(art.layers))
     return replace(
         first.art,
         tiles={name: tile for art in arts for name, tile in art.tiles.items()},
-        layers=max((art.layers for art in arts[::-1]), key=len),
+        layers=deepest.layers,
+        layout=deepest.layout,
         tilesets={name: tileset for art in arts for name, tileset in art.tilesets.items()},
     )
 
@@ -91,12 +96,13 @@ class Alphabet:
         self.art = art
         self.numbers: dict[Variant, int] = {}
 
-    def number(self, name: str, move: Move) -> int:
+    def number(self, name: str, move: Move, shifted: bool = False) -> int:
         tile = self.art.tiles.get(name)
         move = plainest(move, tile.alike) if tile else Move()
-        return self.numbers.setdefault(Variant(name, move.turn, move.mirror), len(self.numbers))
+        variant = Variant(name, move.turn, move.mirror, shifted=shifted)
+        return self.numbers.setdefault(variant, len(self.numbers))
 
     def cells(self, exemplar: Exemplar, move: Move) -> Numbers:
         """The exemplar moved, with each of its tiles moved along."""
-        table = [self.number(v.name, move.after(v.move)) for v in exemplar.variants]
+        table = [self.number(v.name, move.after(v.move), v.shifted) for v in exemplar.variants]
         return np.array([*table, UNKNOWN], np.int32)[move.array(exemplar.cells, self.art.flat)]

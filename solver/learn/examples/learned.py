@@ -11,6 +11,7 @@ from ...model.grid import Grid, Triple
 from ...model.problem import Problem
 from ...model.rules import Rule, Rules, without_pairs
 from ...model.settings import Settings
+from ...model.stagger import staggered
 from ...model.tiles import Variant
 from ..kit import Kit
 
@@ -63,7 +64,8 @@ class Learned:
         allowed: tuple[Rule, ...] = without_pairs(self.rules.allowed, pairs)
         rules = replace(self.rules, allowed=allowed, at_edge=tuple(at_edge))
         grid = Grid(size, (edges[0], edges[1], edges[2]))
-        return Problem(grid, self.variants, rules, (), settings.seed)
+        problem = Problem(grid, self.variants, rules, (), settings.seed)
+        return staggered(problem, self.art, anchored=not settings.base)
 
     def _ends(self, direction: int) -> tuple[int, ...]:
         return tuple(

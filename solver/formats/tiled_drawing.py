@@ -1,0 +1,220 @@
+"""Draws a level on a Tiled map's tile sets, pixel for pixel as Tiled does."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.art import Art, MapTile, Texels, cleaned
+from ..model.problem import Level
+from .images import ImageReader, check_pixels
+from .pictures import check_output_size, level_picture
+from .tiled_data import FLAGS_OF_MOVE, layers_of, refusing_damage
+from .tiled_sets import TileSets
+from .tiled_writer import layer_tiles, level_layout, on_tilesets
+from .tiled_xml import Data
+
+Places = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class LayerStyle:
+    """How a layer is drawn, with all that its groups add."""
+
+    visible: bool
+    opacity: float
+    tint: tuple[float, ...]
+    offset: tuple[float, float]
+
+    @classmethod
+    def of(cls, chain: Sequence[Data]) -> "LayerStyle":
+        tints = (bytes.fromhex(own.get("tintcolor", "").lstrip("#").rjust(8, "f")) for own in chain)
+        alpha, *colour = np.prod([np.divide(list(tint), 255) for tint in tints], axis=0).tolist()
+        x, y = (sum(float(own.get(f"offset{axis}", 0)) for own in chain) for axis in "xy")
+        opacity = math.prod(min(1.0, max(0.0, float(own.get("opacity", 1)))) for own in chain)
+        return cls(
+            all(own.get("visible", True) for own in chain), opacity, (*colour, alpha), (x, y)
+        )
+
+
+class Stamp:
+    """A picture, ready to be drawn many times. Its top left is `x`, `y` from where it is put."""
+
+    def __init__(self, pixels: Texels, style: LayerStyle, x: float = 0, y: float = 0) -> None:
+        self.x, self.y = x, y
+        # Qt keeps a picture in 8 bits, multiplied by its alpha.
+        alpha = pixels[..., 3:] / np.float32(255)
+        values = np.concatenate([pixels[..., :3] * alpha, pixels[..., 3:]], axis=-1).round()
+        values = (values * np.float32([*style.tint[:3], 1])).round()
+        values = (values * np.float32(style.tint[3])).round()
+        values *= np.float32((255 * int(style.opacity * 256) >> 8) / 255)
+        self.values, self.words = values, values.astype(np.uint8).view(np.uint32)[..., 0]
+        self.solid = values[..., 3] == 255
+        self.sheer = (values[..., 3] > 0) & ~self.solid
+        self.is_solid, self.is_sheer = bool(self.solid.all()), bool(self.sheer.any())
+
+    def draw(self, canvas: NDArray[np.uint32], x: float, y: float) -> None:
+        left, top = math.floor(x + self.x + 0.5), math.floor(y + self.y + 0.5)
+        height, width = self.words.shape
+        below = canvas[max(top, 0) : max(top + height, 0), max(left, 0) : max(left + width, 0)]
+        left, top = max(-left, 0), max(-top, 0)
+        part = np.s_[top : top + below.shape[0], left : left + below.shape[1]]
+        np.copyto(below, self.words[part], where=self.is_solid or self.solid[part])
+        if self.is_sheer:
+            sheer = self.sheer[part]
+            below[sheer] = _over(self.values[part][sheer], below[sheer])
+
+
+def _over(upper: NDArray[np.float32], words: NDArray[np.uint32]) -> NDArray[np.uint32]:
+    mixed = words.view(np.uint8).reshape(-1, 4).astype(np.float32)
+    mixed[:, :3] *= mixed[:, 3:] / 255
+    mixed = upper + mixed * (1 - upper[:, 3:] / 255)
+    mixed[:, :3] *= 255 / mixed[:, 3:]
+    return (mixed + 0.5).clip(0, 255).astype(np.uint8).view(np.uint32)[:, 0]
+
+
+class Painter:
+    def __init__(self, layout: Mapping[str, Any], tilesets: TileSets) -> None:
+        self.layout, self.tilesets = layout, tilesets
+        self.width, self.height = int(layout["tilewidth"]), int(layout["tileheight"])
+        if min(self.width, self.height) < 1:
+            raise ValueError
+        check_pixels(f"A cell of {tilesets.holder}", self.width, self.height)
+        self.orientation = layout.get("orientation", "orthogonal")
+        self.layers = [(chain[-1], LayerStyle.of(chain)) for chain in layers_of(layout)]
+        self.styles = [style for layer, style in self.layers if layer["type"] == "tilelayer"]
+        self._stamps: dict[MapTile, Stamp] = {}
+
+    def stamp(self, tile: MapTile) -> Stamp:
+        """To be put at the bottom left corner of its cell."""
+        if tile not in self._stamps:
+            self._stamps[tile] = self._stamp(tile)
+        return self._stamps[tile]
+
+    def _stamp(self, tile: MapTile) -> Stamp:
+        tileset = self.tilesets.data[tile.tileset]
+        pixels = self.tilesets.sprite(tile.tileset, tile.number)
+        offset = np.array([float(tileset.get("tileoffset", {}).get(axis, 0)) for axis in "xy"])
+        size = np.array(pixels.shape[1::-1])
+        if tileset.get("tilerendersize") == "grid":
+            scale = (self.width, self.height) / size
+            scale = scale.min() if tileset.get("fillmode") == "preserve-aspect-fit" else scale
+            pixels, offset = _resized(pixels, size * scale), offset * scale
+            size = np.array([self.width, self.height])
+        flags = FLAGS_OF_MOVE[tile.move]
+        if self.orientation == "hexagonal":
+            flipped = pixels[:: -1 if flags & 2 else 1, :: -1 if flags & 4 else 1]
+            pixels = _turned(flipped, (flags & 1) + 2 * tile.third)
+        else:
+            pixels, size = tile.move.array(pixels[None], True)[0], size[:: -1 if flags & 1 else 1]
+        x, y = (offset + size * (0.5, -0.5) - np.divide(pixels.shape[1::-1], 2)).tolist()
+        return Stamp(np.ascontiguousarray(pixels), self.styles[tile.layer], x, y)
+
+    def cell_picture(self, stack: Sequence[MapTile]) -> Texels:
+        """By [z, y, x], cut to the cell. On squares it has no offsets, which would leave gaps."""
+        canvas = np.zeros((self.height, self.width), np.uint32)
+        for tile in stack:
+            if self.styles[tile.layer].visible:
+                stamp, squares = self.stamp(tile), self.orientation == "orthogonal"
+                x, y = (-stamp.x, -stamp.y - len(stamp.words)) if squares else (0, 0)
+                stamp.draw(canvas, x, y + self.height)
+        return cleaned(canvas.view(np.uint8).reshape(1, self.height, self.width, 4))
+
+    def places(self, columns: int, rows: int) -> tuple[Places, Places, tuple[int, int]]:
+        """The x and y of each cell's bottom left corner, by [row, column], and the map's size."""
+        y, x = np.indices((rows, columns), float)
+        width, height = self.width, self.height
+        if self.orientation == "orthogonal":
+            return x * width, (y + 1) * height, (columns * width, rows * height)
+        if self.orientation == "isometric":
+            left = (x - y) * width // 2 + rows * width // 2 - width // 2
+            size = (columns + rows) * width // 2, (columns + rows) * height // 2
+            return left, (x + y + 2) * height / 2, size
+        width, height = width & ~1, height & ~1
+        if across := self.layout.get("staggeraxis") == "x":
+            x, y, columns, rows, width, height = y, x, rows, columns, height, width
+        side = int(self.layout.get("hexsidelength", 0)) * (self.orientation == "hexagonal")
+        tip = int((height - side) / 2)
+        shifted = y % 2 == (self.layout.get("staggerindex") != "even")
+        x, y = x * width + shifted * (width // 2), y * (tip + side)
+        size = columns * width + width // 2 * (rows > 1), rows * (tip + side) + tip
+        return (y, x + width, (size[1], size[0])) if across else (x, y + height, size)
+
+    def picture(
+        self, tiles: Sequence[Sequence[MapTile | None]], cells: NDArray[np.int16]
+    ) -> Texels:
+        """`tiles` has, for each tile layer, what each number in `cells` stands for."""
+        x, y, size = self.places(*cells.shape[::-1])
+        offsets = np.array([(0, 0), *(style.offset for _, style in self.layers)])
+        (left, top), (right, bottom) = (
+            map(math.ceil, (offsets * sign).max(axis=0).tolist()) for sign in (-1, 1)
+        )
+        shape = top + size[1] + bottom, left + size[0] + right
+        check_output_size(shape[1], shape[0], 1)
+        canvas = np.zeros(shape, np.uint32)
+        order = self.layout.get("renderorder", "") if self.orientation == "orthogonal" else ""
+        order = np.lexsort(
+            ((-x if "left" in order else x).ravel(), (-y if "up" in order else y).ravel())
+        )
+        x, y, numbers = x.ravel()[order] + left, y.ravel()[order] + top, cells.ravel()[order]
+        tables = iter(tiles)
+        for layer, style in self.layers:
+            table = next(tables) if layer["type"] == "tilelayer" else None
+            if style.visible and table:
+                stamps = [tile and self.stamp(tile) for tile in table]
+                at = np.array([bool(tile) for tile in table])[numbers]
+                places = ((x[at] + style.offset[0]).tolist(), (y[at] + style.offset[1]).tolist())
+                for number, *place in zip(numbers[at].tolist(), *places, strict=True):
+                    stamps[number].draw(canvas, *place)  # pyright: ignore[reportOptionalMemberAccess]
+            elif style.visible and layer.get("image"):
+                self._draw_image(canvas, layer, style, (left, top))
+        return cleaned(canvas.view(np.uint8).reshape(*shape, 4))
+
+    def _draw_image(
+        self, canvas: NDArray[np.uint32], layer: Data, style: LayerStyle, origin: tuple[int, int]
+    ) -> None:
+        image, corner = self.tilesets.image(layer), np.add(origin, style.offset).round().astype(int)
+        for axis, name in enumerate("xy"):
+            if layer.get(f"repeat{name}"):
+                along = np.arange(canvas.shape[1 - axis]) - corner[axis]
+                image, corner[axis] = image.take(along % image.shape[1 - axis], 1 - axis), 0
+        for first in range(0, len(image), 256):
+            Stamp(image[first : first + 256], style).draw(canvas, corner[0], corner[1] + first)
+
+
+def _resized(pixels: Texels, size: Places) -> Texels:
+    columns, rows = (
+        (2 * np.arange(new) + 1) * old // (2 * new)
+        for new, old in zip(size.round().clip(1).astype(int), pixels.shape[1::-1], strict=True)
+    )
+    return pixels[rows][:, columns]
+
+
+def _turned(pixels: Texels, sixths: int) -> Texels:
+    """Clockwise about its middle, on a larger ground. Each pixel takes the nearest colour."""
+    if sixths % 3 == 0:
+        return np.rot90(pixels, 2 * sixths // 3)
+    height, width, _ = pixels.shape
+    margin = max(width, height) // 2 + 1
+    y, x = np.indices((height + 2 * margin, width + 2 * margin)) + 0.5 - margin
+    cos, sin = (0.5 if sixths == 1 else -0.5), math.sqrt(0.75)
+    x, y = x - width / 2, y - height / 2
+    columns, rows = cos * x + sin * y + width / 2, cos * y - sin * x + height / 2
+    rows, columns = (
+        np.floor(at).astype(int).clip(-1, n) + 1 for at, n in ((rows, height), (columns, width))
+    )
+    return np.pad(pixels, ((1, 1), (1, 1), (0, 0)))[rows, columns]
+
+
+def map_picture(level: Level, art: Art, read_image: ImageReader) -> Texels:
+    """By [y, x]. What reaches past the map's edge is cut off."""
+    if not on_tilesets(art):
+        return level_picture(level, art)
+    with refusing_damage(
+        "The level's map has damaged layers or tile sets. Save it again from Tiled."
+    ):
+        painter = Painter(level_layout(level, art), TileSets("The level", art.tilesets, read_image))
+        return painter.picture(layer_tiles(level, art), level.cells[0])
