@@ -14,8 +14,8 @@ JOINT = 0.015  # how deep the joints of a floor are
 def paver(piece: Model, xs: Point, ys: Point, colour: str, gap: float = 0.03) -> None:
     lower = rectangle((xs[0] + gap / 2, xs[1] - gap / 2), (ys[0] + gap / 2, ys[1] - gap / 2))
     upper = rectangle((xs[0] + gap, xs[1] - gap), (ys[0] + gap, ys[1] - gap))
-    rings = ([(x, y, z) for x, y in (*ring, ring[0])] for ring, z in ((lower, -JOINT), (upper, 0)))
-    piece.strip(*rings, colour)
+    rim = [(x, y, -JOINT) for x, y in (*lower, lower[0])]
+    piece.strip(rim, [(x, y, 0) for x, y in (*upper, upper[0])], colour)
     piece.flat(upper, 0, colour)
 
 

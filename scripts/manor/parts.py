@@ -30,7 +30,7 @@ def stone(piece: Model, xs: Point, zs: Point, ys: Point, colour: str) -> None:
     for inset, y in zip((0.008, 0.035), ys, strict=True):
         ring = rectangle((xs[0] + inset, xs[1] - inset), (zs[0] + inset, zs[1] - inset))
         rings.append([(x, y, z) for x, z in (*ring, ring[0])])
-    piece.strip(*rings, colour)
+    piece.strip(rings[0], rings[1], colour)
     piece.face(rings[1][:-1], colour)
 
 

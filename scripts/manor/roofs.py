@@ -45,7 +45,7 @@ def slope(piece: Model, colour: str, left: Edge, right: Edge, ys: Point = (-EAVE
         piece.strip(foot, lip, f"dark {colour}")
         piece.strip(top, head, f"dark {colour}")
     under = [[(edge(y), y, height(y) + 0.01) for edge in (right, left)] for y in ys]
-    piece.strip(*under, "wood")
+    piece.strip(under[0], under[1], "wood")
     if ys[0] == -EAVE:
         xs = (max(left(-HALF - 0.1), -HALF - 0.1), min(right(-HALF - 0.1), HALF + 0.1))
         piece.box(xs, (-HALF - 0.1, -HALF + 0.1), (0, PLATE), "oak")
