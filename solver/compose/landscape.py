@@ -48,7 +48,6 @@ def _add_lakes(plan: Plan) -> set[int]:
     """The plan fixes the open water, and the solver finds the shore. Gives all their cells."""
     layout, palette, found = plan.layout, plan.palette, set[int]()
     water = palette.kind("area", "water") & palette.on[0]
-    shore = (palette.kind("shore") | palette.plain) & palette.on[0]
     side, noise = min(layout.width, layout.depth), plan.noise(3)
     wanted = round(layout.count / CELLS_PER_LAKE + 0.45) if water and side >= 7 else 0
     for _ in range(TRIES * wanted):
@@ -59,20 +58,26 @@ def _add_lakes(plan: Plan) -> set[int]:
         near = layout.within(middle, 1.4 * radius)
         core = {c for c in near if layout.distance(c, middle) < radius * (0.55 + 0.9 * noise[c])}
         core = layout.shrunk(layout.grown(core))
-        ring = layout.grown(core) - core
-        bank = layout.grown(ring) - core - ring
-        wishes = dict.fromkeys(sorted(core), water) | dict.fromkeys(sorted(ring), shore)
-        apart = found.isdisjoint(layout.grown(bank, 2))
-        closed = dict.fromkeys(sorted(bank), palette.closed)
-        if len(core) > 2 and apart and plan.draft.claim(wishes | closed):
-            plan.taken |= {
-                cell: "water" for cell in wishes if not plan.draft.allows(cell, palette.plain)
-            }
-            plan.taken |= {cell: "bank" for cell in ring if cell not in plan.taken}
-            found |= core | ring
+        if len(core) > 2 and found.isdisjoint(layout.grown(core, 4)) and claim_lake(plan, core):
+            found |= layout.grown(core)
             if not (wanted := wanted - 1):
                 break
     return found
+
+
+def claim_lake(plan: Plan, core: set[int], closed: bool = True) -> bool:
+    """Open water, and a ring for its shore. A `closed` one has no way just beyond that."""
+    layout, palette = plan.layout, plan.palette
+    water = palette.kind("area", "water") & palette.on[0]
+    shore = (palette.kind("shore") | palette.plain) & palette.on[0]
+    ring = layout.grown(core) - core if closed or palette.kind("shore") else set[int]()
+    bank = layout.grown(ring) - core - ring if closed else ()
+    wishes = dict.fromkeys(sorted(core), water) | dict.fromkeys(sorted(ring), shore)
+    if not plan.draft.claim(wishes | dict.fromkeys(sorted(bank), palette.closed)):
+        return False
+    plan.taken |= {cell: "water" for cell in wishes if not plan.draft.allows(cell, palette.plain)}
+    plan.taken |= {cell: "bank" for cell in ring if cell not in plan.taken}
+    return True
 
 
 def _add_rivers(plan: Plan, shape: int, edge: int) -> None:

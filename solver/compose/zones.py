@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..model.plans import FREE, GROUND, HILL, HOUSES, KEEP, PARK, SQUARE, TOWER, WALL, WOOD, Uses
 from ..model.scenery import Scatter, Scenery
 from .families import Families, Group
 from .layout import OUTSIDE
@@ -23,6 +24,7 @@ ZONES = {
     "verge": (("tree", 3, 1.0), ("plant", 5, 1.4)),
     "yard": (("thing", 4, 1.3), ("thing", 4, 0.8), ("plant", 4, 0.4)),
     "village": (("thing", 4, 0.45), ("thing", 3, 0.25), ("tree", 2, 0.15), ("plant", 3, 0.5)),
+    "park": (("tree", 3, 0.6), ("plant", 8, 4.0), ("thing", 2, 0.06)),
 }
 # The share of a zone's cells that hold a tile with its own trees, rocks or slabs on it.
 DECOR = {
@@ -32,15 +34,25 @@ DECOR = {
     "verge": {"tree": 0.2},
     "yard": {"patch": 0.15, "thing": 0.3},
     "village": {"patch": 0.03, "thing": 0.08},
+    "park": {"plant": 0.25, "tree": 0.1},
 }
+# The zone for each letter of a drawn plan. Any other is a meadow.
+DRAWN = {WOOD: "wood", PARK: "park", SQUARE: "yard", HILL: "rocks", WALL: "rocks"}
+# The share of the cells that are built on, for the letters that are houses.
+BUILT = {**dict(zip(HOUSES, (0.7, 1.0, 1.4), strict=True)), TOWER: 3.0, KEEP: 3.0}
+LETTERS = {"wood": WOOD, "verge": WOOD, "park": PARK, "yard": SQUARE, "village": HOUSES[1]}
 LARGE = 0.3  # of that share, for props that need several cells
 BARE = ("landing", "ramp", "verge")
 
 
 class Zoning:
-    """`factor` multiplies how many props there are. With `claims`, zones ask for tiles too."""
+    """`factor` multiplies how many props there are. With `claims`, zones ask for tiles too.
 
-    def __init__(self, plan: Plan, factor: float, claims: bool) -> None:
+    They keep to a `drawn` plan, if there is one. `letters` tells what each cell became.
+    """
+
+    def __init__(self, plan: Plan, factor: float, claims: bool, drawn: Uses = "") -> None:
+        self.drawn, self.letters = drawn, [GROUND] * plan.layout.count
         self.plan, self.layout, self.palette = plan, plan.layout, plan.palette
         self.factor, self.claims, self.families = factor, claims, Families(plan, factor)
         self.groups: list[Group] = [()] * self.layout.count
@@ -65,6 +77,7 @@ class Zoning:
             settled.update(self._field(place, settled))
         for kind, patch in self._patches():
             cells = [cell for cell in patch if cell not in settled]
+            cells = self._follow(cells) if self.drawn else cells
             if kind == "village":
                 self._village(cells, 0.4)
             elif kind == "yard":  # things stand close together, and near a road if there is one
@@ -82,7 +95,7 @@ class Zoning:
             else:
                 self._zone(kind, cells)
         self._add_ladders()
-        self._add_lone_buildings(settled)
+        self._add_lone_buildings(settled | {c for c, use in enumerate(self.drawn) if use != FREE})
         afloat = self.families.scatter("afloat", 5, 0.3, "afloat")
         for cell, use in plan.taken.items():
             if use == "water" or use in BARE:
@@ -90,6 +103,25 @@ class Zoning:
         numbers = {group: n for n, group in enumerate(dict.fromkeys([(), *self.groups]))}
         zones = tuple(map(numbers.__getitem__, self.groups))
         return replace(scenery, groups=tuple(numbers), zones=zones, marked=tuple(self.marked))
+
+    def _follow(self, patch: Sequence[int]) -> list[int]:
+        """Dresses the cells that the plan has a use for, and gives the others.
+
+        Where no wood or park is drawn, open ground gets the usual mix.
+        """
+        drawn, plan = self.drawn, self.plan
+        free = FREE if WOOD in drawn or PARK in drawn else FREE + GROUND
+        for letter in sorted({drawn[cell] for cell in patch} - set(free)):
+            cells = [cell for cell in patch if drawn[cell] == letter]
+            if letter in BUILT and self._has("building"):
+                sprawl, plan.sprawl = plan.sprawl, 0.9
+                self._village(cells, BUILT[letter])
+                plan.sprawl = sprawl
+            elif letter == HILL and plan.palette.terraces > 1:
+                self._zone(plan.pick(("rocks", "meadow")), cells)
+            else:
+                self._zone("yard" if letter in BUILT else DRAWN.get(letter, "meadow"), cells)
+        return [cell for cell in patch if drawn[cell] in free]
 
     def _has(self, *kinds: str) -> bool:
         return any(
@@ -115,9 +147,8 @@ class Zoning:
             * (1 if self.palette.networks("road") and self._has("tree") else 2)
             * self._has("thing")
         )
-        kinds += (
-            ["village"] * 3 * (self._has("building") and not (self._has("tree") and plan.links))
-        )
+        settled = (self._has("tree") and plan.links) or not BUILT.keys().isdisjoint(self.drawn)
+        kinds += ["village"] * 3 * (self._has("building") and not settled)
         for first in range(0, len(patches), len(kinds)):
             own = patches[first : first + len(kinds)]
             own.sort(key=lambda cells: -sum(plan.heights[cell] for cell in cells) / len(cells))
@@ -139,7 +170,7 @@ class Zoning:
         fence = scatter("fence", 1, 1, "fence") if fenced else ()
         group += fence + tuple(own for entry in ZONES[kind] for own in scatter(*entry))
         for cell in cells:
-            self.groups[cell] = group
+            self.groups[cell], self.letters[cell] = group, LETTERS.get(kind, GROUND)
             if fence:  # along a drop too
                 low = (n for n in self.layout.beside[cell] if plan.heights[n] < plan.heights[cell])
                 self.marked[cell] |= self._sides(

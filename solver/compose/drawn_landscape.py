@@ -1,0 +1,164 @@
+"""Makes a landscape follow a drawn plan, and tells the plan of one that was not drawn.
+
+Woods, parks and houses are zones, which `Zoning` reads from the same letters.
+"""
+
+from collections.abc import Sequence
+
+from ..model.plans import DOOR, GROUND, HILL, ROAD, WATER, Uses
+from .landscape import claim_lake
+from .layout import OUTSIDE, Layout
+from .plan import Plan
+from .strokes import Graph, bridged, centre_lines, squared, stretches
+from .terraces import add_cliffs, add_ramps
+from .way_tiles import lay_ways
+from .ways import Router, Style, edge_cells, tidy
+
+DRAWN = Style(turn=0.05, roughness=0)
+OFF_LINE, OFF_STROKE = 9.0, 14.0  # what a cell costs beside the middle of a stroke, and outside it
+LEG = 3  # cells from one waypoint to the next
+WIDEST_ROAD, WIDEST_RIVER = 6, 2  # that the other is taken to cross
+LEDGE = 3  # cells from the rim of a hill to its next terrace
+TRIES = 8
+
+
+def follow_landscape(plan: Plan, uses: Uses) -> None:
+    """What the pack has no pieces for is left out."""
+    layout, palette = plan.layout, plan.palette
+    water, paved = _cells(uses, WATER), _cells(uses, ROAD + DOOR)
+    roads, rivers = palette.networks("road"), palette.networks("river")
+    pools = palette.kind("area", "water") & palette.on[0]
+    lakes = layout.grown(layout.shrunk(water), 1) & water if pools else set[int]()
+    lakes |= {cell for cell in layout.grown(lakes) & water if _count(layout, cell, lakes) > 2}
+    streams = squared(layout, bridged(layout, water, paved, WIDEST_ROAD), paved) - lakes
+    streams -= {c for part in layout.parts(streams) if water.isdisjoint(part) for c in part}
+    paved = squared(layout, bridged(layout, paved, water - lakes, WIDEST_RIVER), water)
+    climbs = bool(roads) and palette.has_slope(roads[0])
+    _raise_hills(plan, uses, layout.grown(water | (set() if climbs or not roads else paved)))
+    for part in layout.parts(lakes):
+        _add_lake(plan, set(part), paved)
+    if rivers:
+        _trace(plan, streams, rivers[0], leads_on=not pools)
+    if roads:
+        _trace(plan, paved, roads[0], leads_on=True)
+    lay_ways(plan)
+    flowing = layout.grown(c for c, links in plan.links.items() if {*links.values()} & {*rivers})
+    for cell in filter(plan.is_free, sorted(streams - flowing - paved) if pools else ()):
+        plan.take("water", {cell: pools})
+    add_ramps(plan)
+    add_cliffs(plan)
+
+
+def landscape_uses(plan: Plan, zones: Sequence[str]) -> Uses:
+    """Water, roads and hills as they were laid, over the letters of the `zones`."""
+    rivers, found = set(plan.palette.networks("river")), list(zones)
+    for cell, zone in enumerate(zones):
+        shapes = set(plan.links.get(cell, {}).values())
+        if shapes or plan.taken.get(cell) == "water":
+            found[cell] = ROAD if shapes - rivers else WATER
+        elif plan.heights[cell] and zone == GROUND:
+            found[cell] = HILL
+    return "".join(found)
+
+
+def _cells(uses: Uses, letters: str) -> set[int]:
+    return {cell for cell, letter in enumerate(uses) if letter in letters}
+
+
+def _count(layout: Layout, cell: int, cells: set[int]) -> int:
+    return sum(other in cells for other in layout.around[cell])
+
+
+def _raise_hills(plan: Plan, uses: Uses, low: set[int]) -> None:
+    """What is drawn on a hill rises with it, and a wide hill has a second terrace."""
+    layout, high = plan.layout, _cells(uses, HILL)
+    high = layout.shrunk(layout.grown(high)) | high  # no crack is narrower than three cells
+    for part in layout.parts(set(layout.cells) - high) if high else ():
+        if all(OUTSIDE not in layout.beside[cell] and uses[cell] != GROUND for cell in part):
+            high.update(part)
+    high = {cell for cell in high - low if plan.draft.allows(cell, plan.palette.plain)}
+    for terrace in range(1, plan.palette.terraces):
+        for cell in high:
+            plan.heights[cell] = terrace
+        high = layout.grown(layout.shrunk(high, LEDGE + 1)) - layout.grown(_cells(uses, ROAD))
+    for cell, terrace in plan.fixed_heights().items():
+        plan.heights[cell] = terrace
+
+
+def _add_lake(plan: Plan, cells: set[int], paved: set[int]) -> None:
+    """Its shore lies inside what is drawn. A shape that no shore fits is filled bit by bit."""
+    layout, palette = plan.layout, plan.palette
+    shored = bool(palette.kind("shore"))
+    core = layout.shrunk(cells) - layout.grown(paved) if shored else cells
+    if claim_lake(plan, core, closed=False):
+        return
+    water = palette.kind("area", "water") & palette.on[0]
+    for cell in sorted(core, key=lambda cell: -_count(layout, cell, core)):
+        plan.take("water", {cell: water})
+    for cell in layout.grown(core) - core:
+        if not plan.draft.allows(cell, palette.plain):
+            plan.taken.setdefault(cell, "water")
+
+
+def _trace(plan: Plan, cells: set[int], shape: int, leads_on: bool) -> None:
+    """Routes a way along the middle of these cells, and leaves them only where no tile fits.
+
+    With `leads_on`, an end that the pack has no tile for runs on to an edge or another way.
+    """
+    layout, router = plan.layout, Router(plan, shape, DRAWN)
+    graph = centre_lines(layout, {cell for cell in cells if cell not in plan.taken})
+    usual = router.costs
+    router.costs = [
+        1.0 if cell in graph else OFF_LINE if cell in cells else OFF_STROKE for cell in layout.cells
+    ]
+    for chain in sorted(stretches(graph), key=len, reverse=True):
+        stops = [cell for cell in chain if _is_stop(plan, cell, shape)]
+        start = stops[0] if stops else OUTSIDE
+        for number, stop in enumerate(stops[1:], 1):
+            if number % min(LEG, len(stops) // 3 or 1) and number < len(stops) - 1:
+                continue
+            if router.connect(start, stop) or layout.distance(start, stop) > 3 * LEG:
+                start = stop
+    _run_off(plan, graph, shape)
+    router.costs = usual
+    for cell in sorted(plan.links) if leads_on else ():
+        if list(plan.links[cell].values()).count(shape) == 1 and not plan.way(
+            cell, plan.links[cell]
+        ):
+            _lead_on(plan, router, cell)
+    tidy(plan)
+
+
+def _is_stop(plan: Plan, cell: int, shape: int) -> bool:
+    """A way must cross a slope or another way straight, so the router chooses those cells."""
+    others = set(plan.links.get(cell, {}).values()) - {shape}
+    rises = any(plan.heights[n] > plan.heights[cell] for n in plan.layout.beside[cell] if n >= 0)
+    return not (others or rises)
+
+
+def _run_off(plan: Plan, graph: Graph, shape: int) -> None:
+    """A line that ends at the level's edge leaves there, straight on if it can."""
+    layout = plan.layout
+    for cell in graph if plan.is_open else ():
+        links = plan.links.get(cell, {})
+        if list(links.values()) == [shape]:
+            ahead = layout.opposite(min(links))
+            outer = (side for side, other in enumerate(layout.beside[cell]) if other == OUTSIDE)
+            for side in sorted(outer, key=lambda side: side != ahead):
+                if plan.way(cell, links | {side: shape}):
+                    links[side] = shape
+                    break
+
+
+def _lead_on(plan: Plan, router: Router, start: int) -> None:
+    """To the nearest edge, or else to a way that is not just the one behind it."""
+    layout, behind = plan.layout, plan.layout.grown([start], 3)
+    edges = (end for edge in range(4) for end in edge_cells(plan, edge) if plan.is_open)
+    for cell, side in sorted(edges, key=lambda end: layout.distance(start, end[0]))[:TRIES]:
+        if router.run_off(cell, side):
+            if router.connect(start, cell):
+                return
+            del plan.links[cell]
+    ways = {cell for cell, links in plan.links.items() if router.shape in links.values()} - behind
+    nearest = sorted(ways, key=lambda cell: (layout.distance(start, cell), cell))
+    any(router.connect(start, cell) for cell in nearest[:TRIES])

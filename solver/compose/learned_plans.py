@@ -1,0 +1,64 @@
+"""Takes a drawn plan as an example: learns its super tiles, and solves for a plan in its style."""
+
+import contextlib
+from collections import Counter
+
+import numpy as np
+
+from ..learn.examples.exemplar import labelled
+from ..learn.examples.patterns import learn_examples
+from ..model.errors import ImpossibleError, InputError
+from ..model.plans import FREE, GROUND, WALL, Rows, check_plan_size
+from ..model.settings import LearnSettings, Settings
+from ..search.random import Random
+from ..search.solve import solve
+from ..search.watch import OutOfStepsError, Watch
+from .drawn import letters_of, parts_of, rows_from
+
+# The window, and whether the plan has the example's edges. Each is looser than the one before.
+READINGS = ((3, True), (3, False), (2, True), (2, False))
+DRAWS = 6  # of which the one most like the example is taken
+CELLS_OF_ALL_DRAWS = 40_000
+ALIKE = 0.3  # the most unlikeness that ends the search for a looser reading
+
+
+def plan_like(example: Rows, width: int, depth: int, seed: int, watch: Watch) -> Rows:
+    check_plan_size("A plan that is learned", width, depth)
+    letters, random, found = letters_of(example), Random(seed), dict[Rows, float]()
+    exemplar = labelled("The plan", letters[None], "text")
+    own = Watch(watch.timeout, watch.progress and (lambda _: watch.tick()))
+    own.started, own.trial = watch.started, True
+    draws = min(DRAWS, 1 + CELLS_OF_ALL_DRAWS // (width * depth))
+    for window, bounded in READINGS:
+        size = min(window, *letters.shape)
+        learning = LearnSettings(
+            window=(size, size, 1), boundary="hard", symmetry="all", view="top"
+        )
+        learned = learn_examples([exemplar], [], learning)
+        names = np.array([variant.name for variant in learned.variants])
+        for _ in range(draws):
+            settings = Settings((width, depth, 1), random.next(), "hard" if bounded else "free")
+            with contextlib.suppress(ImpossibleError, OutOfStepsError):
+                rows = rows_from(names[solve(learned.problem(settings), settings, own).cells[0]])
+                found[rows] = _unlikeness(rows, example)
+        if found and min(found.values()) <= ALIKE:
+            break
+    if not found:
+        raise InputError(
+            f"No plan of {width}x{depth} cells was found in the style of the drawn one. Draw a "
+            "larger example, or try another plan seed."
+        )
+    return min(found, key=found.__getitem__)
+
+
+def _unlikeness(rows: Rows, example: Rows) -> float:
+    """How much the shares of the letters differ, and how much more of it lies in scraps."""
+    own, wanted = (Counter("".join(plan)) for plan in (rows, example))
+    shares = (abs(own[n] / own.total() - wanted[n] / wanted.total()) for n in sorted(wanted))
+    return round(sum(shares) / 2 + max(0, _joined(example) - _joined(rows)) / 8, 9)
+
+
+def _joined(rows: Rows) -> float:
+    """The share of what is drawn that is in its largest piece."""
+    drawn = ~np.isin(letters_of(rows), (FREE, GROUND, WALL))
+    return float(np.bincount(parts_of(drawn)[drawn]).max() / drawn.sum()) if drawn.any() else 0
