@@ -17,7 +17,7 @@ from .source import Source, read_image, require_blender
 DATA_FORMATS = {".patch.json": patch_bytes, ".json": level_bytes}
 GLTF_FORMATS = (".glb", ".gltf")
 MESH_FORMATS = (*GLTF_FORMATS, ".blend")
-ART_FORMATS = (".png", ".tmx", ".tmj", ".vox", ".lvl", ".tag", ".game")
+ART_FORMATS = (".png", ".tmx", ".tmj", ".vox", ".csv", ".lvl", ".tag", ".game")
 RULE_FORMATS = (".poms.json", ".json")
 LEVEL_FORMATS = (*MESH_FORMATS, *ART_FORMATS, *DATA_FORMATS)
 
@@ -68,6 +68,10 @@ def write_art(path: Path, level: Level, art: Art) -> None:
         from ..solver.formats import vox
 
         write_atomically(path, vox.vox_bytes(level, art))
+    elif suffix == ".csv":
+        from ..solver.formats import csv_grid
+
+        write_atomically(path, csv_grid.csv_bytes(level, art))
     else:
         write_atomically(path, lvl.lvl_bytes(level, art, suffix))
 

@@ -6,9 +6,10 @@ import unicodedata
 from pathlib import Path
 
 from ..solver.formats import images
+from ..solver.formats.files import first_text
 from ..solver.model import limits
 from ..solver.model.errors import InputError, listing
-from .sources.downloads import PIECE_SUFFIXES, check_folder, is_mesh
+from .sources.downloads import PIECE_SUFFIXES, check_folder, has_pieces, is_mesh
 
 TILESETS = Path(__file__).parent.parent / "tilesets"
 _KINDS = {
@@ -16,6 +17,9 @@ _KINDS = {
     ".zip": "download",
     **dict.fromkeys(images.SUFFIXES, "image"),
     **dict.fromkeys((".tmx", ".tmj"), "map"),
+    **dict.fromkeys((".tsx", ".tsj"), "terrains"),
+    ".ldtk": "ldtk",
+    **dict.fromkeys((".csv", ".tsv"), "table"),
     ".vox": "voxels",
     ".lvl": "text",
     ".txt": "labels",
@@ -65,21 +69,41 @@ def file_named(source: str | os.PathLike[str]) -> Path:
 
 def kind_of(path: Path) -> str:
     if path.is_dir():
-        return (
-            "voxel folder"
-            if voxel_files(path) and not any(map(is_mesh, path.iterdir()))
-            else "download"
-        )
-    if path.suffix.lower() not in _KINDS:
+        return _folder_kind(path)
+    suffix = path.suffix.lower()
+    if suffix not in _KINDS:
         raise InputError(
             f"{path} is no kind of source that Tilewright reads. Give a folder of tiles, or one "
             f"of {' '.join(_KINDS)}."
         )
-    return _KINDS[path.suffix.lower()]
+    if suffix == ".txt":
+        return _text_kind(first_text(path))
+    if suffix == ".xml" and (root := re.search(r"<(\w+)", first_text(path))):
+        return {"map": "map", "tileset": "terrains"}.get(root[1], "tile set")
+    return _KINDS[suffix]
 
 
-def voxel_files(folder: Path) -> dict[str, Path]:
-    files = [path for path in folder.glob("[!.]*") if path.suffix.lower() == ".vox"]
+def _folder_kind(folder: Path) -> str:
+    if tile_files(folder, (".vox",)) and not any(map(is_mesh, folder.iterdir())):
+        return "voxel folder"
+    pictures = sum(path.suffix.lower() in images.SUFFIXES for path in folder.glob("[!.]*"))
+    return "picture folder" if pictures > 1 and not has_pieces(folder) else "download"
+
+
+def _text_kind(start: str) -> str:
+    from ..solver.formats.csv_grid import is_table
+    from ..solver.formats.merrell import has_extents
+
+    if has_extents(start):
+        return "labels"
+    lines = start.splitlines()
+    return "table" if is_table(lines[:-1] or lines) else "text"  # the last may be cut short
+
+
+def tile_files(folder: Path, suffixes: tuple[str, ...]) -> dict[str, Path]:
+    """By name. Of two with one name, that with the earlier suffix counts."""
+    files = [path for path in folder.glob("[!.]*") if path.suffix.lower() in suffixes]
     if len(files) > limits.KIT_TILES:
         raise InputError(f"{folder} has over {limits.KIT_TILES:,} tiles. Use fewer.")
-    return dict(sorted((unicodedata.normalize("NFC", path.stem), path) for path in files))
+    files.sort(key=lambda path: (-suffixes.index(path.suffix.lower()), path.name))
+    return dict(sorted({unicodedata.normalize("NFC", path.stem): path for path in files}.items()))

@@ -49,9 +49,13 @@ def is_mesh(path: Path) -> bool:
     return path.suffix.lower() in MESH_SUFFIXES and path.name[0] != "." and path.is_file()
 
 
+def has_pieces(folder: Path) -> bool:
+    """It looks no further than the first."""
+    return any(path.suffix.lower() in PIECE_SUFFIXES for path in _walk(folder, []))
+
+
 def check_folder(folder: Path) -> None:
-    """Refuse a folder with no pieces. It looks no further than the first."""
-    if not any(path.suffix.lower() in PIECE_SUFFIXES for path in _walk(folder, [])):
+    if not has_pieces(folder):
         raise _empty(folder)
 
 

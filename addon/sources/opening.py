@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...solver.formats import graph_file
+from ...solver.formats import graph_file, images
 from ...solver.formats.files import read_json
 from ...solver.formats.inputs import record_inputs
 from ...solver.formats.poms_rules import RuleFile, rule_file_from_data
@@ -19,8 +19,9 @@ from ...solver.model.play import StyleSettings
 from ...solver.model.problem import Level
 from ...solver.model.settings import LearnSettings
 from ...solver.search.watch import Progress
-from ..paths import kind_of, voxel_files
+from ..paths import kind_of, tile_files
 from ..source import BY_WINDOWS, Request, Source, read_image, require_blender, resolved
+from .maps import json_kind
 from .references import recorded_references
 
 if TYPE_CHECKING:
@@ -80,8 +81,21 @@ def _loaded(request: Request, progress: Progress | None) -> Source:
         else ""
     )
     source = None
+    data = read_json(item, limits.RULE_FILE_BYTES) if kind == "json" else None
+    kind = json_kind(data) if kind == "json" else kind
+    learn = request.learn
     if kind == "json":
-        source = _json_source(item, request)
+        source = _json_source(item, data, request)
+    elif kind == "terrains":
+        from ...solver.formats.tiled_terrains import read_terrains
+
+        source = _learned_source(read_terrains(item, request.subset, read_image), request)
+    elif kind == "picture folder":
+        from ...solver.formats.picture_folder import read_picture_folder
+
+        files = tile_files(item, images.SUFFIXES)
+        learned = read_picture_folder(item, files, learn.symmetry, read_image)
+        source, learn = _learned_source(learned, request), replace(learn, symmetry="auto")
     elif kind == "tile set":
         from ...solver.formats.gumin import read_tile_set
 
@@ -97,15 +111,13 @@ def _loaded(request: Request, progress: Progress | None) -> Source:
 
         if isinstance(source := mesh_source(item, collection, request), Request):
             source = load_source(source)
-    if request.subset and kind != "tile set":
-        raise InputError(f"{item} is no XML tile set, so it has no subsets. Leave that out.")
+    if request.subset and kind not in ("tile set", "terrains"):
+        raise InputError(f"{item} is no tile set, so it has no subsets. Leave that out.")
     if not source:
         from ..examples import example_source
 
         source = example_source(items, resolved(request.negatives, None), request)
-    elif kind != "meshes" and (
-        len(items) > 1 or request.negatives or request.learn != LearnSettings()
-    ):
+    elif kind != "meshes" and (len(items) > 1 or request.negatives or learn != LearnSettings()):
         raise InputError(
             f"{item} has its rules already, and is no example. Give it alone, with no negative "
             "examples or settings for learning. Quote a path that has spaces."
@@ -127,17 +139,13 @@ def _needs_blender(item: Any) -> bool:
     )
 
 
-def _json_source(path: Path, request: Request) -> Source | None:
-    """None for a Tiled map, which is an example."""
-    data = read_json(path, limits.RULE_FILE_BYTES)
+def _json_source(path: Path, data: Any, request: Request) -> Source:
     if isinstance(data, dict) and data.get("format") == "tilewright-rules":
         from ...solver.formats.learned_file import learned_from_data
 
         return _learned_source(learned_from_data(data, str(path)), request)
     if isinstance(data, dict) and data.get("format") == graph_file.FORMAT:
         return Source(graph_file.graph_from_data(data, str(path)), _shapeless)
-    if isinstance(data, dict) and "layers" in data and "tilewidth" in data:
-        return None
     return _rule_source(rule_file_from_data(data, path))
 
 
@@ -173,7 +181,7 @@ def _voxel_source(folder: Path) -> Source:
     from ...solver.formats.vox import read_vox
     from ...solver.learn.voxels import voxel_kit
 
-    models = {name: read_vox(path) for name, path in voxel_files(folder).items()}
+    models = {name: read_vox(path) for name, path in tile_files(folder, (".vox",)).items()}
     art = Art("voxels", {name: Tile(texels) for name, texels in models.items()})
 
     def draw(level: Level) -> "Drawing":

@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import io
 import json
 import os
 import re
@@ -66,11 +67,14 @@ def encoding_of(data: bytes) -> str:
     return "utf-8-sig"
 
 
-def read_text(path: Path, most_bytes: int) -> str:
+def read_text(path: Path, most_bytes: int, code_page: str = "") -> str:
+    """Text that is no Unicode is read in the `code_page`, if there is one."""
     data = read_bytes(path, most_bytes)
     try:
         return data.decode(encoding_of(data))
     except UnicodeDecodeError as error:
+        if code_page and error.encoding == "utf-8":
+            return data.decode(code_page, "replace")
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"{path} is cut off, or is not UTF-8 or UTF-16 text, at line {line}. "
@@ -78,8 +82,18 @@ def read_text(path: Path, most_bytes: int) -> str:
         ) from None
 
 
-def read_lines(path: Path, most_bytes: int) -> list[str]:
-    text = unicodedata.normalize("NFC", read_text(path, most_bytes))
+def first_text(path: Path) -> str:
+    """Enough of a file's start to tell its format. Its reader says what is wrong with it."""
+    try:
+        with path.open("rb") if path.is_file() else io.BytesIO() as file:
+            data = file.read(1 << 16)
+    except OSError:
+        return ""
+    return re.sub("\r\n?", "\n", data.decode(encoding_of(data), "replace"))
+
+
+def read_lines(path: Path, most_bytes: int, code_page: str = "") -> list[str]:
+    text = unicodedata.normalize("NFC", read_text(path, most_bytes, code_page))
     return re.split(r"\r\n|\r|\n", text.rstrip("\r\n\x1a"))
 
 

@@ -15,6 +15,10 @@ _EXTENTS = re.compile(
 )
 
 
+def has_extents(text: str) -> bool:
+    return "extents" in text or bool(_EXTENTS.search(text))
+
+
 def read_labels(path: Path) -> Exemplar:
     """Layers come from the bottom up, with a line for each x. Label 0 is air."""
     data = read_bytes(path, limits.EXEMPLAR_CELLS * 16)  # only its digits count, in any code page
@@ -22,8 +26,8 @@ def read_labels(path: Path) -> Exemplar:
     extents = _EXTENTS.search(text)
     if not extents or not all(size := [int(side) for side in extents.groups()]):
         raise InputError(
-            f"{path} is no grid of labels: it has no line with the x, y and z extents. If it has a "
-            "character for each cell, name it .lvl."
+            f"{path} is no grid of labels: it has no line with the x, y and z extents. Write them "
+            "as three whole numbers, each 1 or more."
         )
     check_cells(str(path), size)
     count = size[0] * size[1] * size[2]

@@ -18,6 +18,7 @@ from .tiled_writer import layer_tiles, level_layout, on_tilesets
 from .tiled_xml import Data
 
 Places = NDArray[np.float64]
+FULL = 0xFFFF
 
 
 @dataclass(frozen=True)
@@ -41,19 +42,26 @@ class LayerStyle:
 
 
 class Stamp:
-    """A picture, ready to be drawn many times. Its top left is `x`, `y` from where it is put."""
+    """A picture, ready to be drawn many times. Its top left is `x`, `y` from where it is put.
+
+    Like Qt, which draws for Tiled, it multiplies by alpha in 8 bits and blends in 16.
+    """
 
     def __init__(self, pixels: Texels, style: LayerStyle, x: float = 0, y: float = 0) -> None:
         self.x, self.y = x, y
-        # Qt keeps a picture in 8 bits, multiplied by its alpha.
-        alpha = pixels[..., 3:] / np.float32(255)
-        values = np.concatenate([pixels[..., :3] * alpha, pixels[..., 3:]], axis=-1).round()
-        values = (values * np.float32([*style.tint[:3], 1])).round()
-        values = (values * np.float32(style.tint[3])).round()
-        values *= np.float32((255 * int(style.opacity * 256) >> 8) / 255)
-        self.values, self.words = values, values.astype(np.uint8).view(np.uint32)[..., 0]
-        self.solid = values[..., 3] == 255
-        self.sheer = (values[..., 3] > 0) & ~self.solid
+        values = pixels.astype(np.int64)
+        alpha = values[..., 3:].copy()
+        values[..., :3] = _scaled(values[..., :3], alpha)
+        if min(style.tint) < 1:
+            tint = np.multiply(style.tint, 255).round().astype(int)
+            # Tiled tints what is see-through as if it lay on white.
+            values[..., :3] = _scaled(_scaled(values[..., :3] + 255 - alpha, tint[:3]), alpha)
+            values = _scaled(values, tint[3])
+        self.words = values.astype(np.uint8).view(np.uint32)[..., 0]
+        opacity = 255 * int(style.opacity * 256) >> 8
+        self.values = _scaled(values * 257, opacity * 257, 16).astype(np.uint16)
+        self.solid = self.values[..., 3] == FULL
+        self.sheer = (self.values[..., 3] > 0) & ~self.solid
         self.is_solid, self.is_sheer = bool(self.solid.all()), bool(self.sheer.any())
 
     def draw(self, canvas: NDArray[np.uint32], x: float, y: float) -> None:
@@ -68,12 +76,18 @@ class Stamp:
             below[sheer] = _over(self.values[part][sheer], below[sheer])
 
 
-def _over(upper: NDArray[np.float32], words: NDArray[np.uint32]) -> NDArray[np.uint32]:
-    mixed = words.view(np.uint8).reshape(-1, 4).astype(np.float32)
-    mixed[:, :3] *= mixed[:, 3:] / 255
-    mixed = upper + mixed * (1 - upper[:, 3:] / 255)
-    mixed[:, :3] *= 255 / mixed[:, 3:]
-    return (mixed + 0.5).clip(0, 255).astype(np.uint8).view(np.uint32)[:, 0]
+def _scaled(values: Any, factor: Any, bits: int = 8) -> Any:
+    """Times a fraction of so many bits, with Qt's rounding."""
+    product = values * factor
+    return (product + (product >> bits) + (1 << bits - 1)) >> bits
+
+
+def _over(upper: NDArray[np.uint16], words: NDArray[np.uint32]) -> NDArray[np.uint32]:
+    mixed = words.view(np.uint8).reshape(-1, 4).astype(np.int64) * 257
+    mixed[:, :3] = _scaled(mixed[:, :3], mixed[:, 3:], 16)
+    mixed = upper + _scaled(mixed, FULL - upper[:, 3:], 16)
+    whole = np.where([1, 1, 1, 0], mixed[:, 3:], FULL)
+    return np.rint(mixed * 255 / whole).clip(0, 255).astype(np.uint8).view(np.uint32)[:, 0]
 
 
 class Painter:

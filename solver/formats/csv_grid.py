@@ -1,0 +1,145 @@
+"""Levels as tables: a tile's number or name in each field, as a spreadsheet or Tiled saves them."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ..learn.examples.exemplar import Exemplar, check_cells, labelled
+from ..model import limits
+from ..model.art import Art
+from ..model.errors import InputError
+from ..model.problem import Level
+from ..model.tiles import AIR_NAME
+from .files import read_lines
+from .inputs import record_inputs
+
+SEPARATORS = "\t;,|"
+LONGEST_NAME = 64
+_WHOLE = re.compile(r"'?\+?(-?\d{1,18})([.,]0*)?", re.ASCII)
+Rows = dict[int, list[str]]  # by line
+
+
+def read_csv(path: Path) -> Exemplar:
+    """An empty field is air, and so is -1."""
+    rows = _rows(path, read_lines(path, limits.EXEMPLAR_CELLS * 8, "cp1252"))
+    rows = _without_headings(path, _trimmed(rows))
+    if not rows:
+        raise InputError(f"{path} has no rows. Write a tile's number or name in each cell.")
+    width = Counter(map(len, rows.values())).most_common(1)[0][0]
+    if any("" in row for row in rows.values()):
+        width = max(map(len, rows.values()))  # some programs leave out a row's empty end
+    check_cells(str(path), (width, len(rows)))
+    for line, row in rows.items():
+        if len(row) != width and not any("" in own for own in rows.values()):
+            raise InputError(
+                f"{path}: line {line} has {len(row)} cells, and others have {width}. Make all rows "
+                "equally long."
+            )
+    grid = [
+        [AIR_NAME if name in ("", "-1") else name for name in row + [""] * (width - len(row))]
+        for row in rows.values()
+    ]
+    return labelled(str(path), np.array(grid, object)[None], "text")
+
+
+def is_table(lines: list[str]) -> bool:
+    """Whether lines of text have separated numbers or words, and not a character for each cell."""
+    rows = [line.strip(" ") for line in lines if line.strip()]
+    numbers = re.compile(r"-?\d+(( *[,;] *| +)-?\d+)+[,;]?")
+    tabs = {row.rstrip().count("\t") for row in rows}
+    if all("\t" in row for row in rows) and tabs != {0}:
+        return True
+    return bool(rows) and all(map(numbers.fullmatch, rows))
+
+
+def _rows(path: Path, lines: list[str]) -> Rows:
+    if stated := re.fullmatch(r'(?i)"?sep=(.)"?\s*', lines[0]):
+        separator, lines[0] = stated[1], ""
+    else:
+        counts = {own: sum(own in line for line in lines) for own in SEPARATORS}
+        most = max(counts.values())
+        separator = next(own for own in SEPARATORS if counts[own] == most) if most else " "
+    if sum(line.count(separator) for line in lines) > 4 * limits.EXEMPLAR_CELLS:
+        raise InputError(f"{path} has over {limits.EXEMPLAR_CELLS:,} cells. Use a part of it.")
+    stripped = (line.strip(" ") for line in lines)
+    reader = csv.reader(stripped, delimiter=separator, skipinitialspace=True)
+    try:
+        rows = dict(enumerate(reader, 1))
+    except (csv.Error, ValueError):
+        raise InputError(
+            f"{path} is damaged at line {reader.line_num}. Save it again as CSV."
+        ) from None
+    names = {field: _name(field) for row in rows.values() for field in set(row)}
+    return {line: [names[field] for field in row] for line, row in rows.items() if row}
+
+
+def _name(field: str) -> str:
+    """A spreadsheet may write 7 as 7.0, 7,00 or '7."""
+    field = "".join(c for c in field if unicodedata.category(c) != "Cf").strip()
+    whole = _WHOLE.fullmatch(field)
+    return str(int(whole[1])) if whole else field
+
+
+def _trimmed(rows: Rows) -> Rows:
+    """Without empty rows and columns round the grid. Empty rows inside count if it has gaps."""
+    filled = [line for line, row in rows.items() if any(row)]
+    if not filled:
+        return {}
+    spans = {line: [at for at, name in enumerate(rows[line]) if name] for line in filled}
+    first = min(span[0] for span in spans.values())
+    last = max(span[-1] for span in spans.values())
+    ends = Counter((span[0], span[-1]) for span in spans.values())
+    solid = all(len(span) == span[-1] + 1 - span[0] for span in spans.values())
+    if solid and 2 * ends.most_common(1)[0][1] > len(filled) and len({a for a, _ in ends}) == 1:
+        return {line: rows[line][first : spans[line][-1] + 1] for line in filled}
+    return {line: row[first : last + 1] for line, row in rows.items() if line <= filled[-1]}
+
+
+def _without_headings(path: Path, rows: Rows) -> Rows:
+    """Leave out titles and remarks round a grid of numbers, and the numbers of rows and columns."""
+
+    def counts_up(names: list[str]) -> bool:
+        return len(names) > 2 and any(
+            names == [str(first + n) for n in range(len(names))] for first in (0, 1)
+        )
+
+    def is_words(row: list[str]) -> bool:
+        return any(name and not _WHOLE.fullmatch(name) for name in row)
+
+    lines = list(rows)
+    numbers = [line for line in lines if any(rows[line]) and not is_words(rows[line])]
+    if 2 * len(numbers) > sum(map(any, rows.values())) and any(map(is_words, rows.values())):
+        inside = {line: rows[line] for line in lines if numbers[0] <= line <= numbers[-1]}
+        if not any(map(is_words, inside.values())):
+            rows = _trimmed(inside)
+    head, *body = [*rows.values()] or [[]]
+    if counts_up([row[0] if row else "" for row in body]) and not head[0].isdecimal():
+        rows = {line: row[1:] for line, row in list(rows.items())[1:]}
+    for line, row in rows.items():
+        if long := [name for name in row if len(name) > LONGEST_NAME or not name.isprintable()]:
+            raise InputError(
+                f"{path}: line {line} has {long[0][:20]!r}, which is no tile. Write a number, or a "
+                f"name of up to {LONGEST_NAME} characters."
+            )
+    if len(rows) < len(lines):
+        left = next(line for line in lines if line not in rows)
+        record_inputs([], [f"Headings and remarks in {path} are left out, as on line {left}."])
+    return rows
+
+
+def csv_bytes(level: Level, art: Art) -> Iterator[bytes]:
+    """Tiles by name. Air is -1 among numbers, as Tiled has it, and else an empty field."""
+    if level.size[2] > 1:
+        raise InputError("A .csv holds one layer. Write this level as .vox, .tmx or .json.")
+    names = [*(variant.name for variant in level.tiles), AIR_NAME]
+    blank = "-1" if all(name == AIR_NAME or _WHOLE.fullmatch(name) for name in names) else ""
+    table = np.array([blank if name == AIR_NAME else name for name in names], object)
+    for row in level.cells[0, :: 1 if art.flat else -1]:
+        csv.writer(text := io.StringIO(), lineterminator="\n").writerow(table[row])
+        yield text.getvalue().encode()

@@ -1,0 +1,244 @@
+"""Reads the levels of an LDtk project as exemplars, by way of Tiled maps."""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ..learn.examples.exemplar import Exemplar, check_cells, labelled
+from ..model import limits
+from ..model.art import Art, Tile
+from ..model.errors import InputError, listing
+from ..model.tiles import Variant
+from .files import find_beside, read_json
+from .images import SUFFIXES, ImageReader, check_pixels
+from .inputs import record_inputs
+from .tiled_data import FLAG_SHIFT, refusing_damage
+from .tiled_reader import map_exemplar
+from .tiled_xml import Data
+
+_FLAGS = (0b000, 0b100, 0b010, 0b110)  # Tiled's, for LDtk's flips in X and in Y
+
+
+@dataclass(frozen=True)
+class _Coat:
+    """One Tiled layer of an LDtk layer, whose tiles may be stacked, moved and faded singly."""
+
+    x: int
+    y: int
+    alpha: float
+
+
+def read_ldtk(path: Path, read_image: ImageReader) -> list[Exemplar]:
+    """One for each level that has tiles, the largest first."""
+    with refusing_damage(f"{path} is damaged, or is no LDtk project. Save it again from LDtk."):
+        project = read_json(path, limits.EXEMPLAR_FILE_BYTES)
+        levels = list(_levels(path, project))
+        tilesets = {own["uid"]: own for own in project["defs"]["tilesets"]}
+        shown = [layer for level in levels for layer in _tile_layers(level)]
+        files = {tilesets[layer["__tilesetDefUid"]]["relPath"] or "" for layer in shown}
+        unread = sorted(
+            file or "built-in icons" for file in files if not file.lower().endswith(SUFFIXES)
+        )
+        if shown and not unread:
+            exemplars = _Maps(path, project, shown).exemplars(levels, functools.cache(read_image))
+        else:
+            exemplars = _int_grids(project, levels)
+        advice = f"{path} takes its tiles from {listing(unread)}, which cannot be read"
+        if not exemplars:
+            cause = f"{advice}. Use a PNG." if unread else f"{path} has no tiles. Paint some."
+            raise InputError(cause)
+        note = f"{advice}, so its IntGrid values are learned. Use a PNG for the tiles."
+        record_inputs([], [note] * bool(unread))
+        return sorted(exemplars, key=lambda exemplar: -exemplar.cells.size)
+
+
+def _levels(path: Path, project: Data) -> Iterator[Data]:
+    """Those that are saved in files of their own too. Each has its layers from the bottom up."""
+    levels = [level for world in (project, *project.get("worlds", ())) for level in world["levels"]]
+    if len(levels) > limits.LDTK_LEVELS:
+        raise InputError(f"{path} has over {limits.LDTK_LEVELS:,} levels. Use fewer.")
+    for level in levels:
+        if level.get("layerInstances") is None:
+            level = read_json(
+                find_beside(path, level["externalRelPath"]), limits.EXEMPLAR_FILE_BYTES
+            )
+        name = f"{path} ({level['identifier']})" if len(levels) > 1 else str(path)
+        yield {"name": name, **level, "layerInstances": level["layerInstances"][::-1]}
+
+
+def _tiles(layer: Data) -> list[Data]:
+    return [*layer.get("autoLayerTiles", ()), *layer.get("gridTiles", ())]
+
+
+def _tile_layers(level: Data) -> list[Data]:
+    return [own for own in level["layerInstances"] if own.get("visible", True) and _tiles(own)]
+
+
+class _Maps:
+    """The levels as Tiled maps that all have the same layers, on the grid that most tiles have."""
+
+    def __init__(self, path: Path, project: Data, layers: list[Data]) -> None:
+        self.path = path
+        sides = [int(layer["__gridSize"]) for layer in layers]
+        self.side = max(
+            sides,
+            key=lambda side: sum(
+                len(_tiles(own)) for own, s in zip(layers, sides, strict=True) if s == side
+            ),
+        )
+        self.tilesets: dict[int, Data] = {}
+        first = 1
+        for own in project["defs"]["tilesets"]:
+            if any(layer["__tilesetDefUid"] == own["uid"] for layer in layers):
+                self.tilesets[own["uid"]] = tileset = _tileset(path, own, first)
+                first += tileset["tilecount"]
+        self.background = project.get("defaultLevelBgColor")
+        self.coats: dict[str, list[_Coat]] = {}
+        self.opacities = {layer["__identifier"]: layer.get("__opacity", 1) for layer in layers}
+
+    def exemplars(self, levels: list[Data], read_image: ImageReader) -> list[Exemplar]:
+        levels = [level for level in levels if _tile_layers(level)]
+        shapes = [
+            tuple(-(-int(own[key]) // self.side) for key in ("pxHei", "pxWid")) for own in levels
+        ]
+        for level, shape in zip(levels, shapes, strict=True):
+            check_cells(level["name"], shape[::-1])
+        check_cells(
+            f"The sum of the levels of {self.path}",
+            [sum(y * x for y, x in shapes) // 1024 + 1, 1024],
+        )
+        for level in levels:
+            for layer in level["layerInstances"]:
+                self.coats.setdefault(layer["__identifier"], [])
+        painted = [
+            {layer["__identifier"]: self._painted(layer, shape) for layer in _tile_layers(level)}
+            for level, shape in zip(levels, shapes, strict=True)
+        ]
+        return [
+            map_exemplar(level["name"], self._map(cells, shape), read_image)
+            for level, cells, shape in zip(levels, painted, shapes, strict=True)
+        ]
+
+    def _painted(self, layer: Data, shape: tuple[int, ...]) -> dict[int, dict[int, int]]:
+        """Tiled's number by coat and cell. A tile takes the lowest coat above its cell's last."""
+        tileset, coats = self.tilesets[layer["__tilesetDefUid"]], self.coats[layer["__identifier"]]
+        left, top = (int(layer.get(f"__pxTotalOffset{axis}", 0)) for axis in "XY")
+        step = tileset["tilewidth"] + tileset["spacing"]
+        found: dict[int, dict[int, int]] = {}
+        heights: dict[int, int] = {}
+        for tile in _tiles(layer):
+            x, y = map(int, tile["px"])
+            column, row = ((at + self.side // 2) // self.side for at in (x, y))
+            if not (0 <= column < shape[1] and 0 <= row < shape[0]):
+                continue
+            # Tiled stands a tile on its cell's bottom, where LDtk hangs it from the top.
+            y += tileset["tileheight"] - self.side
+            coat = _Coat(left + x - column * self.side, top + y - row * self.side, tile.get("a", 1))
+            cell = row * shape[1] + column
+            if coat not in coats[heights.get(cell, 0) :]:
+                coats.append(coat)
+                if sum(map(len, self.coats.values())) > limits.MAP_LAYERS:
+                    raise InputError(
+                        f"{self.path} stacks or moves its tiles in over {limits.MAP_LAYERS} ways. "
+                        "Hide the layers whose rules scatter tiles."
+                    )
+            number = coats.index(coat, heights.get(cell, 0))
+            heights[cell] = number + 1
+            across, down = ((int(at) - tileset["margin"]) // step for at in tile["src"])
+            gid = tileset["firstgid"] + down * tileset["columns"] + across
+            found.setdefault(number, {})[cell] = _FLAGS[tile.get("f", 0)] << FLAG_SHIFT | gid
+        return found
+
+    def _map(self, painted: dict[str, dict[int, dict[int, int]]], shape: tuple[int, ...]) -> Data:
+        count = sum(map(len, self.coats.values()))
+        check_pixels(f"The sum of the layers of {self.path}", shape[1] * count, shape[0])
+        layers = []
+        for name, coats in self.coats.items():
+            own = []
+            for number, coat in enumerate(coats):
+                cells, gids = (
+                    np.zeros(shape[0] * shape[1], np.int64),
+                    painted.get(name, {}).get(number, {}),
+                )
+                cells[list(gids)] = list(gids.values())
+                layer = {"type": "tilelayer", "name": f"{name} {number + 1}", "opacity": coat.alpha}
+                layer |= {key: at for key, at in (("offsetx", coat.x), ("offsety", coat.y)) if at}
+                own.append(layer | {"width": shape[1], "height": shape[0], "data": cells.tolist()})
+            if len(own) == 1:
+                layers.append(
+                    own[0] | {"name": name, "opacity": own[0]["opacity"] * self.opacities[name]}
+                )
+            elif own:
+                layers.append(
+                    {"type": "group", "name": name, "opacity": self.opacities[name], "layers": own}
+                )
+        head = {"tilewidth": self.side, "tileheight": self.side}
+        head |= {"backgroundcolor": self.background} if self.background else {}
+        return head | {"tilesets": list(self.tilesets.values()), "layers": layers}
+
+
+def _tileset(path: Path, data: Data, first: int) -> Data:
+    """As Tiled has it. A tile's custom data and its tags become properties."""
+    side, margin, spacing = (
+        int(data.get(key, 0)) for key in ("tileGridSize", "padding", "spacing")
+    )
+    columns, rows = (
+        (int(data[key]) - margin + spacing) // (side + spacing) for key in ("pxWid", "pxHei")
+    )
+    properties: dict[int, list[Data]] = {}
+    for own in data.get("customData", ()):
+        properties.setdefault(own["tileId"], []).append(
+            {"name": "data", "type": "string", "value": own["data"]}
+        )
+    for tag in data.get("enumTags", ()):
+        for number in tag["tileIds"]:
+            properties.setdefault(number, []).append(
+                {"name": tag["enumValueId"], "type": "bool", "value": True}
+            )
+    return {
+        "firstgid": first,
+        "name": data["identifier"],
+        "tilewidth": side,
+        "tileheight": side,
+        "margin": margin,
+        "spacing": spacing,
+        "tilecount": columns * rows,
+        "columns": columns,
+        "image": str(find_beside(path, data["relPath"])),
+        "imagewidth": data["pxWid"],
+        "imageheight": data["pxHei"],
+        "tiles": [{"id": number, "properties": own} for number, own in sorted(properties.items())],
+    }
+
+
+def _int_grids(project: Data, levels: list[Data]) -> list[Exemplar]:
+    """The values of the fullest IntGrid layer, each in its colour and by its name or number."""
+    grids = [
+        (level, own)
+        for level in levels
+        for own in level["layerInstances"]
+        if any(own.get("intGridCsv", ()))
+    ]
+    if not grids:
+        return []
+    uid = max(grids, key=lambda grid: np.count_nonzero(grid[1]["intGridCsv"]))[1]["layerDefUid"]
+    (layer,) = (own for own in project["defs"]["layers"] if own["uid"] == uid)
+    values = {str(own["value"]): own for own in layer["intGridValues"]}
+    names = {key: str(own.get("identifier") or key) for key, own in values.items()}
+    tiles = {
+        names[key]: Tile(
+            np.array([*bytes.fromhex(own["color"][-6:]), 255], np.uint8).reshape(1, 1, 1, 4)
+        )
+        for key, own in values.items()
+    }
+    found = []
+    for level, own in (grid for grid in grids if grid[1]["layerDefUid"] == uid):
+        check_cells(level["name"], size := (int(own["__cWid"]), int(own["__cHei"])))
+        cells = np.array(own["intGridCsv"], np.int64).reshape(1, *size[::-1])
+        exemplar = labelled(level["name"], cells, "text", blank=0)
+        variants = tuple(Variant(names.get(v.name, v.name)) for v in exemplar.variants)
+        found.append(replace(exemplar, variants=variants, art=Art("text", tiles)))
+    return found
