@@ -72,7 +72,7 @@ def gable(piece: Model, side: int, top: float) -> None:
         return sorted((-side * near, -side * far))
 
     with piece.at(turn=90):  # X now runs up the slope
-        outline = [(-HALF, 0), (top, 0), (top, height(top)), (-HALF, PLATE)]
+        outline = [(-HALF, 0), (top, 0), (top, height(top) + 0.015), (-HALF, PLATE + 0.015)]
         piece.panel(outline, across(HALF - 0.1, HALF + 0.1), "cream")
         timber = across(HALF - 0.11, HALF + 0.13)
         piece.box((-HALF, top), timber, (0, 0.1), "oak")
