@@ -1,6 +1,7 @@
 """Pairs a level with the looks of its source."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from .texel_looks import texel_looks
 def kit_drawing(looks: Mapping[str, Look], level: Level) -> Drawing:
     fit, scenery = CellFit(**level.recipe["cell"]), level.scenery
     if scenery:
-        added = {scenery.slab.name: slab_look(scenery)} if scenery.slab else {}
+        added = {slab.name: slab_look(slab, scenery) for slab in scenery.slabs}
         return Drawing({}, fit, pieces={**looks, **added})
     require_looks((n for n in level.tile_counts() if not n.endswith((AIR_NAME, SOLID_NAME))), looks)
     found = {
@@ -64,4 +65,10 @@ def art_drawing(
     looks = {
         index: objects.get(variant.name) or plain[drawn(variant)] for index, variant in used.items()
     }
-    return Drawing(looks, fit, art.flat, art.upright)
+    if art.stagger_axis is not None and not art.upright:  # its rows reach into each other
+        step = np.multiply(
+            fit.size, np.where(np.arange(3) == art.stagger_axis, art.stagger_step, 1)
+        )
+        corner = fit.corner + (fit.size - step) / 2
+        fit = replace(fit, size=tuple(step.tolist()), corner=tuple(corner.tolist()))
+    return Drawing(looks, fit, art.flat, art.upright, stagger_axis=art.stagger_axis)

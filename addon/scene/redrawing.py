@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from bpy.types import Collection
 
-from ...solver.compose.placing import piece_names, placed_pieces
+from ...solver.compose.placing import placed_pieces
 from ...solver.compose.props import hidden_props
+from ...solver.compose.slots import joined_to
 from ...solver.formats.gltf import TILE_NUMBER
 from ...solver.model.errors import InputError
 from ...solver.model.grid import Box, Triple
@@ -72,9 +73,10 @@ class Redrawer:
             fill_patches(root, {(): whole}, read_instancer(whole), None)
 
     def redraw(self, family: Family, level: Level, changed: Sequence[Triple]) -> None:
-        """Also where paint hides or shows props, unless there is hand work."""
+        """Also where paint hides or shows props, or may move a post, unless there is hand work."""
         before, self._hidden = self._hidden, hidden_props(level)
         dressed = {self.grid.cell_at(cell) for cell, _ in before ^ self._hidden}
+        dressed |= joined_to(level, changed)
         cells = {*changed, *(dressed and dressed - family.hand_work(dressed))}
         if not cells:
             return
@@ -152,7 +154,7 @@ def _complete(root: Any, level: Level, draw: Callable[[Level], Drawing]) -> None
 def _every_piece(root: Any, level: Level, drawing: Drawing) -> tuple[Any, Any, Callable[..., Any]]:
     """A pack's whole library, a table that places nothing, and the new number of each old one."""
     assert level.scenery
-    names, old = piece_names(level.scenery), root.get(LIBRARY_KEY)
+    names, old = level.scenery.pieces, root.get(LIBRARY_KEY)
     if not isinstance(old, Collection):
         raise InputError(f"'{root.name}' has lost its tiles. Generate it again.")
     library = piece_library(drawing, root.name, names)

@@ -7,7 +7,7 @@ from typing import Any
 
 from bpy.types import Collection
 
-from ...solver.compose.props import props_of, scattered
+from ...solver.compose.props import dressings, scattered
 from ...solver.formats.gltf import TILE_NUMBER
 from ...solver.model.errors import InputError
 from ...solver.model.grid import Triple
@@ -56,8 +56,8 @@ def with_reordered_props(level: Level, earlier: Level, keeps: Callable[[Triple],
     numbers = {prop: number for number, prop in enumerate(new.props)}
     cells = [n for n in range(level.cells.size) if keeps(level.problem.grid.cell_at(n))]
     kept = {
-        cell: [item._replace(prop=numbers[old.props[item.prop]]) for item in own]
-        for cell, own in zip(cells, props_of(earlier, cells), strict=True)
+        cell: own._replace(props=[p._replace(prop=numbers[old.props[p.prop]]) for p in own.props])
+        for cell, own in dressings(earlier, cells).items()
     }
     return replace(level, scenery=scattered(level, kept)) if kept else level
 
@@ -110,4 +110,6 @@ def _scenery(scenery: Scenery, names: Names) -> Scenery:
         return names.get(name) or " + ".join(names.get(n, n) for n in name.split(" + "))
 
     props = (p._replace(name=title(p.name), parts=placements(p.parts)) for p in scenery.props)
-    return replace(scenery, tiles=tuple(map(placements, scenery.tiles)), props=tuple(props))
+    slots = (s._replace(options=tuple(map(placements, s.options))) for s in scenery.slots)
+    tiles = tuple(map(placements, scenery.tiles))
+    return replace(scenery, tiles=tiles, props=tuple(props), slots=tuple(slots))

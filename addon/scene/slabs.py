@@ -1,4 +1,4 @@
-"""The plain ground that is added to a pack which has none."""
+"""The plain ground and posts that are added to a pack which has none."""
 
 from typing import Any
 
@@ -7,13 +7,11 @@ import numpy as np
 from mathutils import Matrix
 
 from ...solver.learn.kit import GAMMA
-from ...solver.model.scenery import Scenery, slab_corners
+from ...solver.model.scenery import Scenery, Slab, slab_corners
 from .parts import Look, Part
 
 
-def slab_look(scenery: Scenery) -> Look:
-    assert scenery.slab
-    slab = scenery.slab
+def slab_look(slab: Slab, scenery: Scenery) -> Look:
     points, faces = slab_corners(slab, scenery.sides)
     mesh = bpy.data.meshes.new(slab.name)
     mesh.from_pydata((np.array(points) * scenery.width).tolist(), [], faces)

@@ -123,8 +123,8 @@ def _tile_looks(level: Level, drawing: Drawing) -> dict[int, Look]:
     found, width = {}, level.scenery.width
     for index, variant in enumerate(level.tiles):
         parts = []
-        if not (variant.turn or variant.part or variant.terrace):
-            for piece, *position, turn in level.scenery.tiles[index]:
+        if not (variant.turn or variant.part or variant.terrace or variant.form):
+            for piece, *position, turn in level.scenery.plainest(level.scenery.tiles[index]):
                 place = Matrix.Translation([width * value for value in position])
                 place @= Matrix.Rotation(turn * math.tau / TURNS, 4, "Z")
                 parts += (replace(p, matrix=place @ p.matrix) for p in drawing.pieces[piece].parts)

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from ..model import limits
 from ..model.errors import InputError
-from ..model.problem import VOID, Level
-from ..model.scenery import Placement, Scenery, middles
+from ..model.problem import Level
+from ..model.scenery import Placement, middles
 from .props import props_of
+from .slots import SlotFiller
 
 
 class Placed(NamedTuple):
@@ -32,17 +33,11 @@ class Placed(NamedTuple):
         return {name: total for name, total in zip(self.names, totals, strict=True) if total}
 
 
-def piece_names(scenery: Scenery) -> list[str]:
-    """All that a level may come to place."""
-    wholes = (*scenery.tiles, *(prop.parts for prop in scenery.props))
-    return sorted({part.piece for parts in wholes for part in parts})
-
-
 def placed_pieces(level: Level, cells: Sequence[int] | None = None) -> Placed:
     """In these cells, which are numbered with X running fastest, or in all."""
-    scenery, held = level.scenery, level.cells.ravel()
+    scenery = level.scenery
     assert scenery
-    cells = range(held.size) if cells is None else cells
+    cells = range(level.cells.size) if cells is None else cells
     if len(cells) > limits.PLACED_TILES // 4:
         raise InputError(
             f"A level from a pack places the pieces of up to {limits.PLACED_TILES // 4:,} cells at "
@@ -50,14 +45,15 @@ def placed_pieces(level: Level, cells: Sequence[int] | None = None) -> Placed:
         )
     parts: list[Placement] = []
     wholes: list[tuple[int, int, bool]] = []  # the cell, the number of pieces, and whether a prop
+    filler = SlotFiller(level)
     for cell, props in zip(cells, props_of(level, cells), strict=True):
-        own = scenery.tiles[held[cell]] if held[cell] != VOID else ()
+        own = filler.pieces(cell)
         parts += own
         wholes.append((cell, len(own), False))
         for number, x, y, z, turn in props:
             parts += (part.moved(turn, x, y, z) for part in scenery.props[number].parts)
             wholes.append((cell, len(scenery.props[number].parts), True))
-    names = piece_names(scenery)
+    names = scenery.pieces
     numbers = {name: number for number, name in enumerate(names)}
     places, sizes, is_prop = np.array(wholes, np.intp).reshape(-1, 3).T
     whole = np.repeat(np.arange(len(wholes)), sizes)

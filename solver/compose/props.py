@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,24 +30,40 @@ SLACK = 0.94  # of an outline must be over free ground
 TOUCH = 0.015  # how far two outlines may overlap
 UNDER = 0.3  # a prop up to this share of another's height may stand under its crown
 FENCE_INSET = 0.02
+DIE = np.uint64(10_000)
 Points = tuple[tuple[float, float], ...]
 
 
-def scattered(level: Level, kept: Mapping[int, Sequence[PlacedProp]]) -> Scenery:
-    """The level's scenery with the props of every cell, but for those that are `kept`.
+class Dressing(NamedTuple):
+    """What a cell has besides its tile."""
+
+    props: Sequence[PlacedProp]
+    die: int
+
+
+def dressings(level: Level, cells: Sequence[int]) -> dict[int, Dressing]:
+    dice = level.scenery.dice if level.scenery else ()
+    own = zip(cells, props_of(level, cells), strict=True)
+    return {cell: Dressing(props, dice[cell] if dice else 0) for cell, props in own}
+
+
+def scattered(level: Level, kept: Mapping[int, Dressing]) -> Scenery:
+    """The level's scenery with the props and the die of every cell, but for those that are `kept`.
 
     A crown may reach over the next cell. Buildings and fences are placed before all that is loose.
     """
     assert level.scenery
-    scatterer = Scatterer(
-        level, [list(kept.get(cell, ())) for cell in range(level.cells.size)], True
-    )
+    count = level.cells.size
+    old = [[*kept[cell].props] if cell in kept else [] for cell in range(count)]
+    scatterer = Scatterer(level, old, True)
     cells = [cell for cell in range(level.cells.size) if cell not in kept]
     for loose in (False, True):
         for cell in cells:
             scatterer.fill(cell, scatterer.placed[cell], loose)
     placed = tuple(map(tuple, scatterer.placed))
-    return replace(level.scenery, placed=placed, under=tuple(scatterer.held))
+    rolls = (Random(level.problem.seed).many(count * bool(level.scenery.slots)) % DIE).tolist()
+    dice = tuple(kept[cell].die if cell in kept else roll for cell, roll in enumerate(rolls))
+    return replace(level.scenery, placed=placed, under=tuple(scatterer.held), dice=dice)
 
 
 def with_locked_props(level: Level, earlier: Level) -> Level:
@@ -56,8 +73,7 @@ def with_locked_props(level: Level, earlier: Level) -> Level:
         return level
     locks = (mark for mark in level.problem.marks if mark.kind == "lock")
     cells = sorted({y * width + x for mark in locks for x, y, _ in mark.cells})
-    kept = dict(zip(cells, props_of(earlier, cells), strict=True))
-    return replace(level, scenery=scattered(level, kept))
+    return replace(level, scenery=scattered(level, dressings(earlier, cells)))
 
 
 def props_of(level: Level, cells: Iterable[int]) -> Iterator[Sequence[PlacedProp]]:

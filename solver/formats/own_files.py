@@ -12,7 +12,7 @@ from ..model.grid import Triple
 from ..model.rules import Indexes, Rule, Rules
 from ..model.tiles import Variant
 
-_USUAL = (("part", 0), ("sides", 4), ("terrace", 0), ("shifted", False))
+_USUAL = (("part", 0), ("sides", 4), ("terrace", 0), ("form", 0), ("shifted", False))
 
 
 def rules_data(variants: Sequence[Variant], rules: Rules) -> dict[str, Any]:
@@ -69,6 +69,7 @@ class Reader:
                 typed(t.get("part", 0), int),
                 6 if t.get("sides") == 6 else 4,
                 typed(t.get("terrace", 0), int),
+                typed(t.get("form", 0), int),
                 bool(t.get("shifted")),
             )
             for t in self.get("tiles")

@@ -1,5 +1,6 @@
 """The scenery of a level from a pack, as part of a level file."""
 
+from dataclasses import fields
 from typing import Any, get_type_hints
 
 from ..compose.props import settled
@@ -9,18 +10,19 @@ from ..model.scenery import LAYOUTS, TURNS, Scenery
 from .own_files import Reader, require
 
 MOST_AMOUNT = 100  # of one scatter in a cell
+MOST_FILLING = 200  # pieces and slots in one slot
 MOST_REACH = 64  # cells, of a prop
 
 
 def scenery_data(level: Level) -> dict[str, Any]:
-    return {key: value for key, value in vars(settled(level)).items() if key != "under"}
+    scenery = settled(level)
+    return {f.name: getattr(scenery, f.name) for f in fields(scenery) if f.name != "under"}
 
 
 def read_scenery(reader: Reader, problem: Problem, cells: list[int]) -> Scenery:
     data = {**reader.get("scenery", dict), "under": cells}
-    scenery = Scenery(
-        **{k: reader_of(kind)(data[k]) for k, kind in get_type_hints(Scenery).items()}
-    )
+    kinds = get_type_hints(Scenery)
+    scenery = Scenery(**{k: reader_of(kind)(data[k]) for k, kind in kinds.items() if k in data})
     sides = problem.topology.sides if problem.topology else 4
     require(scenery.width > 0 and scenery.sides == sides and problem.grid.size[2] == 1)
     require(len(scenery.tiles) == len(scenery.footings) == len(problem.variants))
@@ -36,6 +38,20 @@ def read_scenery(reader: Reader, problem: Problem, cells: list[int]) -> Scenery:
         p.prop for own in scenery.placed for p in own
     }
     require(all(0 <= number < len(scenery.props) for number in numbers))
-    wholes = (*scenery.tiles, *(prop.parts for prop in scenery.props))
+    options = (option for slot in scenery.slots for option in slot.options)
+    wholes = (*scenery.tiles, *(prop.parts for prop in scenery.props), *options)
     require(all(0 <= part.turn < TURNS for parts in wholes for part in parts))
+    require(all(len(footing.margins) in (0, 4) for footing in scenery.footings))
+    require(len(scenery.dice) == len(cells) * bool(scenery.slots))
+    _check_slots(scenery)
     return scenery
+
+
+def _check_slots(scenery: Scenery) -> None:
+    """Each holds only earlier ones, and comes to few pieces."""
+    require(len(scenery.slot) == len(scenery.slots))
+    sizes = dict.fromkeys(scenery.slot, MOST_FILLING + 1)
+    for name, options, weights, _ in scenery.slots:
+        require(0 < len(options) == len(weights) and min(weights) > 0)
+        sizes[name] = 1 + max(sum(sizes.get(part.piece, 1) for part in own) for own in options)
+        require(sizes[name] <= MOST_FILLING)

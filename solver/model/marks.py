@@ -101,9 +101,8 @@ class Mark:
 
     def data(self) -> dict[str, Any]:
         """As JSON data, for a level that has it."""
-        held = [
-            [*vars(v).values()][: 6 if v.terrace else 5 if v.sides == 6 else 4] for v in self.held
-        ]
+        fields = ([*vars(variant).values()] for variant in self.held)
+        held = [own if any(own[5:]) else own[: 5 if own[4] == 6 else 4] for own in fields]
         own = {key: getattr(self, key) for key in ("tiles", "turn", "mirror", "weight", "name")}
         return {"kind": self.kind, "cells": self.cells, **own, "held": held}
 

@@ -11,7 +11,8 @@ from typing import Any, get_args, get_origin, get_type_hints
 def reader_of(kind: Any) -> Callable[[Any], Any]:
     """For numbers, text, named tuples, `tuple[X, ...]`, `tuple[X, X]` and `X | None`.
 
-    The reader raises ValueError or TypeError for data of another shape.
+    Last fields with defaults may be missing. The reader raises ValueError or TypeError for data of
+    another shape.
     """
     if get_origin(kind) is tuple:
         item = reader_of(get_args(kind)[0])
@@ -21,9 +22,13 @@ def reader_of(kind: Any) -> Callable[[Any], Any]:
         return lambda data: None if data is None else given(data)
     if issubclass(kind, tuple):
         fields = [reader_of(hint) for hint in get_type_hints(kind).values()]
-        return lambda data: kind(
-            *[f(value) for f, value in zip(fields, _listed(data), strict=True)]
-        )
+
+        def named(data: Any) -> Any:
+            if len(_listed(data)) > len(fields):
+                raise ValueError
+            return kind(*[field(value) for field, value in zip(fields, data, strict=False)])
+
+        return named
 
     def plain(data: Any) -> Any:
         if type(data) is not kind and (type(data), kind) != (int, float):

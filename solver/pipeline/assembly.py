@@ -43,7 +43,7 @@ def _of_pack(level: Level, kit: Kit) -> Assembly:
     placed = placed_pieces(
         level, [y * level.size[0] + x for y in range(depth) for x in range(width)]
     )
-    triangles = piece_triangles(kit, scenery.slab, scenery.width, scenery.sides)
+    triangles = piece_triangles(kit, scenery.slabs, scenery.width, scenery.sides)
     tiles = {tile.name: tile for tile in kit.tiles}
     shapes = [
         _shape(kit, tiles[name], triangles[name]) if name in tiles else Shape(name, triangles[name])

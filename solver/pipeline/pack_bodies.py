@@ -1,5 +1,7 @@
 """The shapes of a pack's tiles, for the walker."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..learn.kit import Floats, Kit
@@ -11,10 +13,10 @@ from ..play.terrain import Body
 SMALL = 0.3  # a walker passes a prop that reaches no further from the middle of its cell
 
 
-def piece_triangles(kit: Kit, slab: Slab | None, width: float, sides: int) -> dict[str, Floats]:
+def piece_triangles(kit: Kit, slabs: Sequence[Slab], width: float, sides: int) -> dict[str, Floats]:
     """Each piece about its own origin, in the pack's units."""
     found = {tile.name: tile.triangles for tile in kit.tiles}
-    if slab:
+    for slab in slabs:
         points, faces = slab_corners(slab, sides)
         fans = [(f[0], f[n], f[n + 1]) for f in faces for n in range(1, len(f) - 1)]
         found[slab.name] = np.array(points)[fans] * width
@@ -24,7 +26,7 @@ def piece_triangles(kit: Kit, slab: Slab | None, width: float, sides: int) -> di
 def pack_bodies(rules: PackRules) -> list[Body]:
     """Equal for the turns of a tile on one terrace. What fills under it is left out."""
     fit, theme, width = rules.fit, rules.theme, rules.reading.width
-    pieces = piece_triangles(rules.kit, theme.slab, width, rules.sides)
+    pieces = piece_triangles(rules.kit, theme.slabs, width, rules.sides)
     walks = {tile.name: tile.settings.walk for tile in rules.kit.tiles}
     small = {item.prop.name for item in theme.props if max(item.prop.foot) < SMALL}
     shut, bodies = Body(np.zeros((0, 3, 3)), fit.size, walk="NONE"), dict[object, Body]()

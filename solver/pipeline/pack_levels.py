@@ -13,7 +13,7 @@ from ..compose.landscape import plan_landscape
 from ..compose.layout import Layout
 from ..compose.palette import Palette
 from ..compose.plan import Plan
-from ..compose.props import props_of, scattered
+from ..compose.props import Dressing, dressings, scattered
 from ..compose.streets import plan_streets
 from ..compose.track import plan_track
 from ..compose.zones import Zoning
@@ -25,7 +25,7 @@ from ..learn.kit.tile import PackTile
 from ..model.errors import ImpossibleError, InputError, OutOfTimeError, listing
 from ..model.pairs import verdicts_of, with_verdicts
 from ..model.problem import Level, Problem
-from ..model.scenery import PlacedProp, Scatter, Scenery
+from ..model.scenery import Scatter, Scenery
 from ..model.settings import Settings
 from ..model.steering import constrained
 from ..play.setup import playable
@@ -153,7 +153,7 @@ def _is_level(tile: PackTile) -> bool:
 
 def _with_props(level: Level, rules: PackRules, settings: Settings, zoned: Scenery | None) -> Level:
     """The cells from a saved level keep their props, if it had the same ones to choose from."""
-    base, kept = settings.base, dict[int, list[PlacedProp]]()
+    base, kept = settings.base, dict[int, Dressing]()
     old = base.level.scenery if base else None
     given = base.level.recipe.get("settings") if base else None
     same = isinstance(given, dict) and given.get("props") == settings.props
@@ -164,14 +164,14 @@ def _with_props(level: Level, rules: PackRules, settings: Settings, zoned: Scene
         for box in base.redo:
             stays[level.problem.grid.closed(box).slices] = False
         (left, front, _), cells = base.box(level.size).low, range(base.level.cells.size)
-        for cell, props in zip(cells, props_of(base.level, cells), strict=True):
+        for cell, own in dressings(base.level, cells).items():
             y, x = divmod(cell, base.level.size[0])
             place = (0, front + y, left + x)
             if (
                 stays[place]
                 and level.tiles[level.cells[place]] == base.level.tiles[base.level.cells[0, y, x]]
             ):
-                kept[(front + y) * level.size[0] + left + x] = list(props)
+                kept[(front + y) * level.size[0] + left + x] = own
     if not zoned:  # the level was mended or solved by SAT, with no plan
         composer = _Composer(rules, replace(settings, plan="none"), Watch())
         composer.plan(pack_problem(rules, settings), settings.seed)
@@ -205,8 +205,7 @@ def _denser(scatter: Scatter) -> Scatter:
 
 def _notes(rules: PackRules, settings: Settings, composer: _Composer) -> list[str]:
     theme, notes = rules.theme, []
-    if theme.slab:
-        notes.append(f"The pack has no plain ground, so '{theme.slab.name}' was added.")
+    notes += (f"The pack has no {slab.name}, so '{slab.name}' was added." for slab in theme.slabs)
     placed = {part.piece for tile in theme.tiles for part in tile.parts}
     built = [
         own for own in rules.reading.roles if own.role in _OF_BUILDINGS and own.name not in placed

@@ -12,6 +12,7 @@ from ..learn.kit import Kit
 from ..learn.kit.pack import LOOSE, read_roles
 from ..model.errors import ImpossibleError, InputError, listing
 from ..model.problem import Level, void_level
+from ..model.scenery import pieces_in
 from ..model.settings import Settings, TileSettings
 from ..model.tiles import AIR_NAME
 from ..search.watch import Watch
@@ -90,7 +91,7 @@ def _variety(level: Level) -> int:
         return len(level.tile_counts().keys() - {AIR_NAME})
     wholes = [scenery.tiles[index] for index in np.unique(level.cells).tolist()]
     wholes += [scenery.props[item.prop].parts for own in scenery.placed for item in own]
-    return len({part.piece for parts in wholes for part in parts}) - bool(scenery.slab)
+    return len(pieces_in(wholes, scenery.slots) - {slab.name for slab in scenery.slabs})
 
 
 def _is_wasteful(level: Level, kit: Kit, settings: Settings) -> bool:

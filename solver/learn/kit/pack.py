@@ -35,7 +35,7 @@ class Theme(NamedTuple):
     areas: tuple[Area, ...]
     step: float
     filler: Filler | None
-    slab: Slab | None
+    slabs: tuple[Slab, ...]
 
     def pieces(self) -> set[str]:
         """Those that a plan may place."""
@@ -97,7 +97,7 @@ def read_themes(kit: Kit, settings: KitSettings, guess: int = 0) -> tuple[Theme,
                 tuple(maker.sides.areas),
                 maker.step,
                 maker.filler,
-                plain.slab,
+                (plain.slab,) if plain.slab else (),
             )
         return tuple(found.values())
 

@@ -98,7 +98,7 @@ class PackRules:
             tuple(self.parts(posed) + self._filling(posed) for posed in self.posed),
             tuple(footings),
             tuple(item.prop for item in self.theme.props),
-            self.theme.slab,
+            self.theme.slabs,
         )
 
     def parts(self, posed: Posed) -> tuple[Placement, ...]:

@@ -182,13 +182,19 @@ def _prop(name: str, stack: Sequence[Piece], kind: str) -> Prop:
             height += (_seat(below) if rests else float(below.high[2])) - float(piece.low[2])
         parts.append(piece.placement.moved(z=height))
         bodies.append(piece.triangles + (0, 0, height))
-    triangles, turn = np.concatenate(bodies), _facing_turn(first, kind)
-    triangles = triangles @ turn_matrix(360 / TURNS * turn).T
+    turn = _facing_turn(first, kind)
+    matrix = turn_matrix(360 / TURNS * turn).T
+    return prop_of(name, [(p.moved(turn), b @ matrix) for p, b in zip(parts, bodies, strict=True)])
+
+
+def prop_of(name: str, pieces: Sequence[tuple[Placement, Floats]]) -> Prop:
+    """From placed pieces with their triangles."""
+    triangles = np.concatenate([own for _, own in pieces])
     x, y, _ = (triangles.min(axis=(0, 1)) + triangles.max(axis=(0, 1))) / 2
     triangles, top = triangles - (x, y, 0), float(triangles[..., 2].max())
     points = triangles.reshape(-1, 3)
     low = points[points[:, 2] <= max(FOOT * top, points[:, 2].min())]
-    placed: list[Placement] = [part.moved(turn, -float(x), -float(y)) for part in parts]
+    placed = (part.moved(0, -float(x), -float(y)) for part, _ in pieces)
     return Prop(name, tuple(placed), _reach(points), _reach(low), round(top, 4))
 
 

@@ -1,6 +1,7 @@
 """Measures a piece in its pack's cell. Lengths are in cell widths, and heights from the floor."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -84,10 +85,14 @@ class Piece:
     @cached_property
     def views(self) -> list[View]:
         """One for each of its cells, with X running fastest."""
-        points, sides = _points(self.cell.sides), self.cell.sides
         cells = [(x, y) for y in range(self.span[1]) for x in range(self.span[0])]
-        everywhere = (np.array(cells if self.fits else cells[:1])[:, None] + points).reshape(-1, 2)
-        hits = cast(self.triangles, everywhere).topmost()
+        return self.views_of(self.triangles, cells if self.fits else cells[:1])
+
+    def views_of(self, triangles: Floats, cells: Sequence[tuple[int, int]]) -> list[View]:
+        """Of these cells, with its triangles moved to another place."""
+        points, sides = _points(self.cell.sides), self.cell.sides
+        everywhere = (np.array(cells)[:, None] + points).reshape(-1, 2)
+        hits = cast(triangles, everywhere).topmost()
         seen = np.full((len(everywhere), 4), np.nan)
         seen[hits.lines, 0] = hits.heights
         seen[hits.lines, 1:] = self.kit.colours(self.tile, hits.faces, hits.shares)

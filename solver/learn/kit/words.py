@@ -33,6 +33,8 @@ OVERLAY = BRIDGE | _set("platform plank rug carpet decal puddle patch driveway")
 FIXTURE = _set(
     "banner shelf shelve door window gate chimney ladder shield overhang awning balcony"
 ) | _set("hanging mounted painting poster sconce vent blade wheel curtain shutter switch")
+DOOR, WINDOW = _set("door doorway gate entrance"), _set("window shutter")
+RUINED = _set("broken ruin ruined damaged destroyed collapsed")
 UNUSED = (
     _set("character enemy player hero npc king queen knight soldier astronaut alien zombie")
     | _set("skeleton ghost vampire orc human monster cloud projectile bullet ammo selection")
@@ -62,6 +64,17 @@ THING = VEHICLE | (
     | _set("grave gravestone coffin sack pot bottle candle torch key sample siege spike button")
     | _set("barrow wheelbarrow bucket bookcase computer machine lander trunk")
 )
+FURNITURE = {
+    "bed": _set("bed bunk cot coffin"),
+    "table": _set("table desk altar workbench"),
+    "seat": _set("chair stool bench sofa couch seat throne"),
+    "store": _set("barrel crate box keg container sack pallet cargo skip basket"),
+    "treasure": _set("chest trunk coin treasure key keyring gem"),
+    "cabinet": _set("bookcase cabinet cupboard wardrobe dresser counter computer machine console")
+    | _set("fridge stove oven sink rack locker"),
+    "small": _set("bottle plate candle book cup mug bowl potion jar food sword knife"),
+    "rubble": _set("rock stone rubble debris bone skull"),
+}
 PROP = TREE | PLANT | ROCK | HILL | CROP | AFLOAT | BUILDING | ROADSIDE | WEAPON | THING
 RACING = _set("race racing circuit pit checker lap finish kart")
 CITY = _set("street sidewalk pavement traffic highway driveway crosswalk city roundabout")

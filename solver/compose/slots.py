@@ -1,0 +1,84 @@
+"""Fills the slots of a level's tiles: which wall, which floor, and a post where walls meet."""
+
+import zlib
+from bisect import bisect
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
+
+from ..model.grid import Triple
+from ..model.problem import VOID, Level
+from ..model.scenery import TURNS, Parts, Placement, Slot, within
+from ..search.random import Random
+from .layout import OUTSIDE, Layout
+
+
+class SlotFiller:
+    """A slot's option comes from its cell's die and its place in the cell, and from nothing else."""
+
+    def __init__(self, level: Level) -> None:
+        assert level.scenery
+        self.scenery, self.held = level.scenery, level.cells.ravel()
+        self.layout = Layout(*level.size[:2], self.scenery.sides)
+        self._joints: dict[int, list[Placement]] = {}
+        self._options: dict[tuple[Placement, int], Parts] = {}
+
+    def pieces(self, cell: int) -> Sequence[Placement]:
+        """Those of a cell's tile."""
+        parts = self.scenery.tiles[self.held[cell]] if self.held[cell] != VOID else ()
+        if not self.scenery.slots:
+            return parts
+        joints = self.joints_of(cell)
+        wanted = (part for part in parts if part not in joints or self._has_post(cell, part))
+        return list(self._filled(wanted, self.scenery.dice[cell] if self.scenery.dice else 0))
+
+    def _filled(self, parts: Iterable[Placement], die: int) -> Iterator[Placement]:
+        for part in parts:
+            if (slot := self.scenery.slot.get(part.piece)) is None:
+                yield part
+                continue
+            key = part, _chosen(slot, part, die)
+            if key not in self._options:
+                self._options[key] = within(part, slot.options[key[1]])
+            yield from self._filled(self._options[key], die)
+
+    def joints_of(self, cell: int) -> list[Placement]:
+        held = VOID if cell == OUTSIDE else int(self.held[cell])
+        if held not in self._joints:
+            parts = self.scenery.tiles[held] if held != VOID else ()
+            slots = ((part, self.scenery.slot.get(part.piece)) for part in parts)
+            self._joints[held] = [part for part, slot in slots if slot and slot.joint]
+        return self._joints[held]
+
+    def _has_post(self, cell: int, joint: Placement) -> bool:
+        """Whether it is the first of the walls that end at its corner, and no straight run."""
+        y, x = divmod(cell, self.layout.width)
+        left, front = x - (joint.x < 0), y - (joint.y < 0)
+        ends = [
+            (other, part)
+            for v in (0, 1)
+            for u in (0, 1)
+            for other in [self.layout.at(left + u, front + v)]
+            for part in self.joints_of(other)
+            if (part.x < 0, part.y < 0) == (u, v)
+        ]
+        arms = {part.turn for _, part in ends}
+        straight = arms == {joint.turn, (joint.turn + TURNS // 2) % TURNS}
+        return ends[0] == (cell, joint) and not straight
+
+
+def joined_to(level: Level, changed: Sequence[Triple]) -> set[Triple]:
+    """The cells that share a corner with these, if a post may stand there."""
+    if not (level.scenery and any(slot.joint for slot in level.scenery.slots)):
+        return set()
+    filler, grid = SlotFiller(level), level.problem.grid
+    near = {n for x, y, _ in changed for n in filler.layout.touching(filler.layout.at(x, y))}
+    return {grid.cell_at(cell) for cell in near if filler.joints_of(cell)}
+
+
+def _chosen(slot: Slot, place: Placement, die: int) -> int:
+    if len(slot.options) == 1:
+        return 0
+    salt = zlib.crc32(f"{place.x:.2f} {place.y:.2f} {place.z:.2f} {place.turn}".encode())
+    bounds = list(accumulate(slot.weights))
+    share = (Random(die << 48 ^ len(bounds) << 32 ^ salt).next() >> 44) / (1 << 20)
+    return bisect(bounds, share * bounds[-1])

@@ -1,0 +1,95 @@
+"""Reads what a pack can build, and chooses the plan that suits it."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from .. import words as vocabulary
+from ..ground import SLAB_THICKNESS, Plain
+from ..props import PackProp, props_of
+from ..survey import Piece
+from ..themes import Themes
+from ..words import says
+from .blocks import bands_of, filling_of, storeys_of, wall_blocks
+from .fixtures import chimneys_of, hangings_of
+from .floors import floors_of
+from .furniture import furniture_of, is_indoors
+from .parts import BATTLEMENTS, Architecture
+from .roofs import roofs_of
+from .towers import towers_of
+from .walls import panels_of, plain_post
+
+ROOMS, VILLAGE, CASTLE = "rooms", "village", "castle"
+_OF_BUILDINGS = ("wall", "roof", "post", "fixture")
+
+
+def architecture_of(pieces: Sequence[Piece], roles: Mapping[str, str]) -> Architecture:
+    wanted = [piece for piece in pieces if piece.tile.settings.weight]
+    panels, storeys = panels_of(wanted, roles), storeys_of(wanted, roles)
+    blocks = wall_blocks(wanted, roles)
+    if panels and blocks and BATTLEMENTS not in blocks.facades[0].sides:
+        blocks = None
+    if not (walls := [*panels, *storeys, *filter(None, [blocks])]):
+        return Architecture()
+    hangings, themes = hangings_of(wanted, roles, walls[0].height), Themes(pieces)
+    chosen = [themes.chosen(number, None) for number in range(themes.count)]
+    bands, band = bands_of(wanted, roles, storeys[0]) if storeys else ([], 0.0)
+    return Architecture(
+        tuple(panels),
+        tuple(storeys),
+        blocks,
+        filling_of(wanted, roles),
+        tuple(bands),
+        band,
+        tuple(floors_of(wanted, roles)),
+        tuple(roofs_of(wanted, roles)),
+        tuple(chimneys_of(wanted)),
+        tuple(hangings),
+        tuple(towers_of(wanted, roles, hangings)),
+        tuple(furniture_of(pieces, roles, walls[0].height)),
+        tuple(_outdoor_props(pieces, roles)),
+        plain_post(panels[0]) if panels else None,
+        tuple(words for words, _ in chosen),
+        tuple(tuple(sorted(left_out)) for _, left_out in chosen),
+    )
+
+
+def is_for_building(pieces: Sequence[Piece], roles: Mapping[str, str]) -> bool:
+    """Whether more of the pack is for buildings than for roads, rivers and slopes."""
+    counts = Counter[bool]()
+    for piece in pieces:
+        role, words = roles[piece.name], piece.words
+        if role == "block" and not says(words, vocabulary.GROUND | vocabulary.BLOCK):
+            counts[True] += 1
+        elif role in _OF_BUILDINGS and not says(words, vocabulary.FENCE | {"cliff"}):
+            counts[True] += 1
+        elif role in ("ground", "block") and "floor" not in words:
+            counts[False] += 1
+    return counts[True] > counts[False]
+
+
+def plans_of(built: Architecture) -> list[str]:
+    """Those that it has the pieces for, the best suited first."""
+    roofed = bool(built.storeys or (built.panels and any(len(own) > 1 for own in built.roofs)))
+    fortified = bool(built.blocks and built.towers)
+    found = [CASTLE] * fortified + [VILLAGE] * roofed + [ROOMS] * bool(built.panels or built.blocks)
+    found += [VILLAGE] * bool(built.panels) + [CASTLE] * bool(found)
+    return list(dict.fromkeys(found))
+
+
+def _outdoor_props(pieces: Sequence[Piece], roles: Mapping[str, str]) -> list[PackProp]:
+    names = {piece.words[:1] for piece in pieces if says(piece.words[1:], {"edge", "side"})}
+
+    def stands_alone(piece: Piece) -> bool:
+        """A fountain's corner, or the sails of a mill, do not."""
+        part = says(piece.words, vocabulary.CORNER | {"edge", "side", "center", "centre"})
+        part &= bool(piece.whole.all()) and piece.words[:1] in names
+        axle = piece.low[2] < -0.4 * piece.size[2] and piece.size[2] > 0.8
+        return not (part or axle or says(piece.words[:1], vocabulary.TOWER))
+
+    own = [
+        piece
+        for piece in pieces
+        if (roles[piece.name] == "wall" and says(piece.words, vocabulary.FENCE))
+        or (roles[piece.name] == "prop" and stands_alone(piece) and not is_indoors(piece.words))
+    ]
+    return props_of(own, roles, Plain(None, 0.0, -SLAB_THICKNESS, (), 4), 0.0, set())

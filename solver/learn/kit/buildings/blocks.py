@@ -1,0 +1,147 @@
+"""Finds the blocks that are storeys of houses, and those that are walls a whole cell thick."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ....model.scenery import SPOTS, Parts
+from .. import words as vocabulary
+from ..survey import SAME_COLOUR, SAMPLES, Piece
+from ..words import says
+from .elevations import RECESS, Elevation, Instance, clusters, commonest, plainness
+from .fixtures import infills
+from .parts import BATTLEMENTS, DOOR, DOORWAY, RELIEF, SOLID, WINDOW, Facade, Option, Walls
+
+LEAST_HEIGHT = 0.4
+PLAINEST = 4.0  # the weight of the plainest block, where each other has 1
+FACE = 0.5
+
+
+class _Block(NamedTuple):
+    item: Instance
+    sides: list[Elevation]
+
+    @property
+    def colour(self) -> tuple[float, ...]:
+        return tuple(np.median([side.colour for side in self.sides], axis=0).tolist())
+
+    @property
+    def is_box(self) -> bool:
+        """Whether it fills its cell, but for its openings."""
+        return self.item.piece.cover > 0.97 and all(
+            side.is_framed and np.nanmin(side.depths[[0, -1]][:, [0, -1]], initial=1) > 0.38
+            for side in self.sides
+        )
+
+
+def storeys_of(pieces: Sequence[Piece], roles: Mapping[str, str]) -> list[Walls]:
+    """One for each colour that has a block with a door and one with windows."""
+    own = [p for p in pieces if roles[p.name] == "block" and not says(p.words, vocabulary.TOWER)]
+    fixtures = [piece for piece in pieces if roles[piece.name] == "fixture"]
+    boxes, found = [block for block in _measured(own, 0.02) if block.is_box], []
+    for blocks in clusters(boxes, lambda a, b: math.dist(a.colour, b.colour) <= SAME_COLOUR):
+        facades = [f for block in blocks for f in _fronted(block, blocks[0].colour, fixtures)]
+        facades.sort(key=lambda facade: facade.kind != SOLID)
+        walls = Walls(tuple(facades), round(float(blocks[0].item.high[2]), 4), 1.0, FACE, blocks[0].colour)
+        found += [walls] * bool(walls.of(DOOR) and walls.of(WINDOW))
+    return found
+
+
+def bands_of(pieces: Sequence[Piece], roles: Mapping[str, str], storey: Walls) -> tuple[list[Option], float]:
+    """Cornices and awnings that fit between two storeys, and their height."""
+    found = []
+    for piece in (p for p in pieces if roles[p.name] in ("block", "roof") and p.span == (1, 1)):
+        top = piece.views[0].inner
+        level = piece.cover > 0.98 and np.nanmax(top[:, 0]) - np.nanmin(top[:, 0]) < 0.01
+        like = math.dist(np.nanmedian(top[:, 1:], axis=0), storey.colour) <= SAME_COLOUR
+        if level and like and piece.size[2] < storey.height / 2:
+            turns = (Instance.of(piece).showing(side) for side in (3, 0, 1, 2))
+            found.append(min(turns, key=lambda item: round(float(item.low[1]), 2)))
+    height = commonest((float(item.high[2]) for item in found), 0.005) if found else 0.0
+    found = [item for item in found if abs(item.high[2] - height) <= 0.005]
+    found.sort(key=lambda item: bool(item.low[1] < -0.52))
+    return [Option((item.placement,), item.weight) for item in found], round(height, 4)
+
+
+def wall_blocks(pieces: Sequence[Piece], roles: Mapping[str, str]) -> Walls | None:
+    """With the parts of a rampart that are only half as thick, and the frames that fit a gap."""
+    named = [
+        piece
+        for piece in pieces
+        if says(piece.words, {"wall", "rampart"})
+        and roles[piece.name] in ("block", "wall", "post", "stairs")
+        and piece.size[:2].min() > 0.45
+    ]
+    blocks = _measured(named, 0.15)
+    plain = next((b for b in blocks if b.is_box and not any(s.is_passable for s in b.sides)), None)
+    if not plain:
+        return None
+    facades = [f for b in (plain, *(b for b in blocks if b is not plain)) if (f := _wall_block(b))]
+    facades[0] = facades[0]._replace(weight=PLAINEST * facades[0].weight)
+    height = float(plain.item.piece.views[0].lines[0, SAMPLES // 2, 0])
+    for piece in (p for p in pieces if roles[p.name] in ("post", "wall") and p.size[:2].min() < 0.45):
+        item = Instance.of(piece).showing(0 if piece.size[1] > piece.size[0] else 3).centred()
+        seen = Elevation(item, float(item.high[2]))
+        if 0.9 < item.size[0] < 1.1 and seen.is_passable and seen.covered[-8:].any(axis=0).all():
+            facades.append(Facade((item.placement,), item.weight, DOORWAY, whole=False))
+    face = float(np.median([side.face for side in plain.sides]))
+    return Walls(tuple(facades), round(height, 4), 1.0, round(face, 4), plain.colour)
+
+
+def filling_of(pieces: Sequence[Piece], roles: Mapping[str, str]) -> Parts:
+    """A plain block of rock or earth."""
+    earth = vocabulary.ROCK | vocabulary.GROUND | vocabulary.BLOCK
+    own = [p for p in pieces if roles[p.name] == "block" and p.words and earth.issuperset(p.words)]
+    return next(((block.item.placement,) for block in _measured(own, 0.1) if block.is_box), ())
+
+
+def _measured(pieces: Sequence[Piece], slack: float) -> list[_Block]:
+    """Those of one cell that have the usual height within this share, the plainest first."""
+    items = [Instance.of(p) for p in sorted(pieces, key=plainness) if p.span == (1, 1)]
+    items = [item for item in items if item.high[2] >= LEAST_HEIGHT]
+    usual = commonest(float(item.high[2]) for item in items) if items else 0.0
+    return [
+        _Block(item, [Elevation(item.showing(side), (1 - slack) * usual) for side in range(4)])
+        for item in items
+        if abs(item.high[2] - usual) <= slack * usual
+    ]
+
+
+def _fronted(block: _Block, colour: Sequence[float], fixtures: Sequence[Piece]) -> list[Facade]:
+    """Turned so that its door or its windows are the front, bare and with each frame that fits."""
+    openings = [side.openings(FACE, colour) for side in block.sides]
+    areas = [sum((o.right - o.left) * (o.top - o.bottom) for o in own) for own in openings]
+    words = block.item.piece.words
+    if not any(areas):  # they may be painted on, or stand out
+        areas = [np.nanmean(abs(side.colours - colour)) + np.nanstd(side.depths) for side in block.sides]
+    front = max((3, 0, 1, 2), key=lambda side: round(areas[side], 3))
+    item, own = block.item.showing(front), openings[front]
+    if says(words, vocabulary.DOOR) or any(opening.is_door for opening in own):
+        kind = DOOR
+    else:
+        kind = WINDOW if own or says(words, vocabulary.WINDOW) else SOLID
+    framed = (Facade((item.placement, *o.parts), item.weight * o.weight, kind) for o in infills(own, fixtures, FACE))
+    return [Facade((item.placement,), item.weight, kind), *framed]
+
+
+def _wall_block(block: _Block) -> Facade | None:
+    """With its way through, or else a side that it closes, as the front."""
+    top = np.nan_to_num(block.item.view.spots[:, 0]).reshape(SPOTS, SPOTS)
+    walk = np.median(top[top > 0.7 * top.max()])
+    sides = [
+        BATTLEMENTS
+        if np.rot90(top, n)[2:-2, -1].mean() > walk + 0.025
+        else RELIEF * bool(np.nanstd(seen.depths) > RECESS)
+        for n, seen in enumerate(block.sides)
+    ]
+    passable = [n for n, seen in enumerate(block.sides) if seen.is_passable and seen.is_framed]
+    closed = [n for n, seen in enumerate(block.sides) if seen.covered.mean() > 0.98]
+    if not (passable or closed):
+        return None
+    front = max(passable or closed, key=lambda n: (sides[n], round(block.sides[n].face, 1)))
+    item, turned = block.item.showing(front), tuple(sides[(n + front - 3) % 4] for n in range(4))
+    wide = float((~block.sides[front].covered).mean()) ** 2 if passable else 1.0
+    kind = DOORWAY if passable else SOLID
+    return Facade((item.placement,), round(item.weight * wide, 5), kind, turned, block.is_box)

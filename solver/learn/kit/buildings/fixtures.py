@@ -1,0 +1,94 @@
+"""Finds what hangs on a wall, and the doors and frames that fit into its openings."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ....model.scenery import TURNS
+from .. import words as vocabulary
+from ..survey import Piece
+from ..words import says
+from .elevations import Instance, Opening
+from .parts import Hanging, Option
+
+FIT = 0.05  # by which a frame and its opening may differ
+HUNG = 0.6  # of a wall's height, for the middle of what its author left on the floor
+MOST_DEPTH = 0.42
+_NO_HANGING = (
+    vocabulary.DOOR | vocabulary.WINDOW | vocabulary.FENCE | {"chimney", "blade", "balcony"}
+)
+_LIGHTS = frozenset({"torch", "sconce"})
+
+
+def hangings_of(pieces: Sequence[Piece], roles: Mapping[str, str], height: float) -> list[Hanging]:
+    """For walls of this height. Their `kind` is "light", "banner" or "other"."""
+    found = []
+    for piece in pieces:
+        words, role = piece.words, roles[piece.name]
+        small = role == "wall" and piece.size[:2].max() < 0.7 and piece.size[2] < 0.8 * height
+        named = says(words, vocabulary.FIXTURE | _LIGHTS | {"wall"})
+        chosen = piece.tile.settings.role == "fixture"
+        if (role == "fixture" or small) and (chosen or (named and not says(words, _NO_HANGING))):
+            item, gap = _facing_out(piece)
+            if item.size[0] <= 1.01 and item.size[1] <= MOST_DEPTH and item.size[2] <= height:
+                kind = "light" if says(words, _LIGHTS | {"lamp", "light", "lantern"}) else "other"
+                kind = "banner" if says(words, {"banner", "flag", "curtain"}) else kind
+                item = item.moved(z=_hung_at(item, height) - item.low[2])
+                size = tuple(item.size.round(4).tolist())
+                found.append(Hanging((item.placement,), item.weight, kind, gap, size))
+    return found
+
+
+def chimneys_of(pieces: Sequence[Piece]) -> list[Hanging]:
+    """Each about its middle, with its top at height 0."""
+    items = (Instance.of(piece).centred() for piece in pieces if "chimney" in piece.words)
+    return [
+        Hanging((i.moved(z=-i.high[2]).placement,), i.weight, "chimney", 0.0, (*i.size.tolist(),))
+        for i in items
+        if i.size[:2].max() < 0.45 and i.size[2] > 0.3
+    ]
+
+
+def infills(openings: Sequence[Opening], pieces: Sequence[Piece], face: float | None) -> list[Option]:
+    """Each piece that fits some of the openings, in all of those.
+
+    It stands just before a block's `face`, or else in the middle of a panel.
+    """
+    found = []
+    for piece in pieces if openings else ():
+        width, length = sorted(piece.size[:2].tolist())
+        doors, windows = says(piece.words, vocabulary.DOOR), says(piece.words, vocabulary.WINDOW)
+        if width > 0.12 or not (doors or windows or not says(piece.words, vocabulary.FIXTURE | {"wall"})):
+            continue
+        item = Instance.of(piece).moved(TURNS // 4 * bool(piece.size[1] > piece.size[0])).centred()
+        parts = []
+        for left, right, bottom, top, _ in (o for o in openings if not (windows if o.is_door else doors)):
+            slack = length - (right - left), item.size[2] - (top - bottom)
+            if all(-FIT / 2 <= value <= 1.5 * FIT for value in slack):
+                z = max(0.0, (bottom + top - item.size[2]) / 2) - item.low[2]
+                y = 0.0 if face is None else width / 2 - face - 0.01
+                parts.append(item.moved(0, (left + right) / 2, y, z).placement)
+        found += [Option(tuple(parts), item.weight)] * bool(parts)
+    return found
+
+
+def _facing_out(piece: Piece) -> tuple[Instance, float]:
+    """With its back at Y 0, and how far that lay from its origin, if a wall fits between."""
+    item = Instance(piece, piece.placement, piece.triangles)
+    item = item.moved(0, -piece.placement.x, -piece.placement.y)
+    middle, size = (item.low + item.high)[:2] / 2, item.size[:2]
+    flat = size.min() < 0.6 * size.max()
+    axis = int(size.argmin() if flat else (abs(middle) / size).argmax())
+    # One that lies far from its origin hangs at the side of that cell, and faces the middle.
+    front = np.sign(middle[axis].round(3)) * (-1 if abs(middle[axis]) > 0.27 else 1)
+    item = item.showing(axis + 2 * int(front <= 0))
+    gap = round(float(-item.high[1]), 4)
+    return item.moved(0, -(item.low[0] + item.high[0]) / 2, gap), gap * (0 < gap < 0.2)
+
+
+def _hung_at(item: Instance, height: float) -> float:
+    """The height of its bottom."""
+    low, size = float(item.low[2]), float(item.size[2])
+    if low >= (0.05 if size < 0.65 * height else -0.01) and low + size <= height + 0.01:
+        return low
+    return min(HUNG * height - size / 2, 0.95 * height - size)

@@ -1,0 +1,78 @@
+"""Finds the plates that can be a floor, a street or a lawn, and groups those that look alike."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ....model.rays import cast, lattice
+from .. import words as vocabulary
+from ..ground import is_water
+from ..survey import EXACT, Piece
+from ..words import says
+from .elevations import Instance, clusters, plainness
+from .parts import Floor, Option
+
+GRID = 12
+BUMP = 0.06  # that a walker steps over, and that furniture may stand in
+SAME = 0.07  # in sRGB
+PLAINEST = 6.0  # the weight of the plainest plate, where each other has 1
+_PARTS = vocabulary.BRIDGE | vocabulary.CORNER | {"end", "edge", "kerb", "curb"}
+_LAND = frozenset({"grass", "lawn", "land", "sand", "snow", "terrain"})
+_PAVING = vocabulary.ROAD | {"paving", "pavement", "sidewalk", "cobble", "cobblestone"}
+
+
+class _Plate(NamedTuple):
+    """With its rim at height 0. It is `plain` if it has the colour of its rim all over."""
+
+    item: Instance
+    colour: tuple[float, ...]
+    plain: bool
+    use: str
+
+
+def floors_of(pieces: Sequence[Piece], roles: Mapping[str, str]) -> list[Floor]:
+    """The richest first."""
+    laid = (p for p in pieces if roles[p.name] in ("ground", "overlay"))
+    plates = [plate for piece in sorted(laid, key=plainness) if (plate := _plate(piece))]
+    plates.sort(key=lambda plate: (not plate.plain, bool(plate.item.size[0] < 0.75)))
+
+    def same(first: _Plate, second: _Plate) -> bool:
+        return first.use == second.use and math.dist(first.colour, second.colour) <= SAME
+
+    found = []
+    for own in (own for own in clusters(plates, same) if own[0].plain):
+        whole, small = ([p for p in own if (p.item.size[0] > 0.75) == large] for large in (1, 0))
+        bottom = round(float(own[0].item.low[2]), 5)
+        found.append(Floor(_options(whole), _options(small), own[0].use, bottom))
+    return sorted(found, key=lambda floor: -len(floor.plates + floor.quarters))
+
+
+def _options(plates: Sequence[_Plate]) -> tuple[Option, ...]:
+    return tuple(
+        Option((plate.item.placement,), plate.item.weight * (1 if number else PLAINEST))
+        for number, plate in enumerate(plates)
+    )
+
+
+def _plate(piece: Piece) -> _Plate | None:
+    width = 1.0 if piece.size[0] > 0.75 else 0.5
+    if (abs(piece.size[:2] - width) > EXACT).any() or says(piece.words, _PARTS):
+        return None
+    item = Instance.of(piece).centred()
+    hits = cast(item.triangles, (lattice(GRID) - 0.5 + 1e-4) * width).topmost()
+    if len(hits.lines) < GRID**2:
+        return None
+    heights = hits.heights.reshape(GRID, GRID)
+    colours = piece.kit.colours(piece.tile, hits.faces, hits.shares).reshape(GRID, GRID, 3)
+    rim = np.pad(np.zeros((GRID - 2, GRID - 2), bool), 1, constant_values=True)
+    top, colour = float(np.median(heights[rim])), np.median(colours[rim], axis=0)
+    strange = np.linalg.norm(colours - colour, axis=2) > 0.2
+    level = np.quantile(abs(heights[rim] - top), 0.8) < 0.02 and max(item.high[2] - top, top - heights.min()) <= BUMP
+    if not level or strange[rim].mean() > 0.3 or is_water(colour, piece.words):
+        return None
+    green = colour[1] > colour[[0, 2]].max() + 0.08
+    use = "land" if green or says(piece.words, _LAND) else "floor"
+    use = "paving" if use == "floor" and says(piece.words, _PAVING) else use
+    return _Plate(item.moved(z=-top), tuple(colour.tolist()), bool(strange.mean() < 0.3), use)

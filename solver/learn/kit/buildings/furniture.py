@@ -1,0 +1,110 @@
+"""Turns a pack's props into furniture: each with its back towards +Y, and tables with their seats."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import cycle
+
+import numpy as np
+
+from ....model.rays import cast, lattice
+from ....model.scenery import TURNS
+from .. import words as vocabulary
+from ..props import PackProp, kind_of, prop_of
+from ..survey import Piece
+from ..words import says
+from .elevations import Instance
+
+SEAT_GAP = 0.01
+MOST_SET = 1.5  # the width of a table with its seats
+_OUTDOORS = ("tree", "afloat", "crop", "hill")
+
+
+def furniture_of(pieces: Sequence[Piece], roles: Mapping[str, str], height: float) -> list[PackProp]:
+    """For rooms of this height. Kinds are those of FURNITURE, "set", "pillar" and "thing"."""
+    items: dict[str, list[Instance]] = {}
+    for piece in pieces:
+        if kind := _kind(piece, roles[piece.name], height):
+            items.setdefault(kind, []).append(_backed(piece, kind))
+    tables, seats, smalls = (items.get(kind, []) for kind in ("table", "seat", "small"))
+    laid = list(_laid(tables, smalls))
+    groups = [(kind, [item]) for kind, own in items.items() for item in own]
+    groups += [("table", group) for group in laid]
+    whole = [[item] for item in tables if not says(item.piece.words, vocabulary.RUINED)]
+    groups += [("set", group) for group in _seated([*whole, *laid], seats)]
+    return [
+        PackProp(
+            prop_of(" + ".join(dict.fromkeys(item.piece.name for item in group)), [(i.placement, i.triangles) for i in group]),
+            kind,
+            group[0].piece.colour,
+            min(item.weight for item in group),
+            True,
+        )
+        for kind, group in groups
+    ]
+
+
+def is_indoors(words: Sequence[str]) -> bool:
+    """Whether it would look lost in a street."""
+    own = vocabulary.FURNITURE
+    return says(words[:1], own["bed"] | own["cabinet"] | own["small"] | {"key", "chair", "sofa"})
+
+
+def _kind(piece: Piece, role: str, height: float) -> str:
+    words, length = piece.words, float(piece.size[:2].max())
+    if role == "post" and says(words, {"pillar", "column"}) and length < 0.6:
+        return "pillar"
+    if role == "block" and says(words, vocabulary.FRAME) and length < 1.05:
+        return "pillar"
+    if role != "prop" or length > MOST_SET or piece.size[2] > 1.1 * height:
+        return ""
+    kind = next((k for word in words for k, own in vocabulary.FURNITURE.items() if word in own), "")
+    if kind == "small" and max(length, piece.size[2]) > 0.35 * height:
+        return "thing"
+    outdoor = vocabulary.BUILDING | vocabulary.VEHICLE | vocabulary.GROUND | {"well", "fountain", "bush", "torch", "balcony", "flag"}
+    if not kind and (kind_of(piece) in _OUTDOORS or says(words[:1], outdoor)):
+        return ""
+    return kind or ("small" if piece.size.max() < 0.2 * height else "thing")
+
+
+def _backed(piece: Piece, kind: str) -> Instance:
+    """Its back is where it is tallest, or else a long side."""
+    item = Instance.of(piece).centred()
+    points = item.triangles.reshape(-1, 3)
+    upper = points[points[:, 2] > item.low[2] + 0.8 * item.size[2], :2]
+    lean = (upper.min(axis=0) + upper.max(axis=0)) / 2 / item.size[:2].clip(1e-6) if len(upper) else np.zeros(2)
+    if kind in ("seat", "bed", "cabinet") and abs(lean).max() > 0.2:
+        axis = int(lean[1] ** 2 > 0.04 or abs(lean[1]) > abs(lean[0]))
+        return item.showing(axis + 2 * int(lean[axis] > 0))
+    return item.moved(TURNS // 4 * bool(kind != "bed" and item.size[1] > 1.3 * item.size[0]))
+
+
+def _laid(tables: Sequence[Instance], smalls: Sequence[Instance]) -> Iterator[list[Instance]]:
+    """Bare tables with small things on them, until each of those has had its turn."""
+    bare = [table for table in tables if _is_bare(table)]
+    waiting = list(smalls)
+    for table in cycle(bare):
+        if not waiting:
+            return
+        group, x = [table], -0.42 * table.size[0]
+        while waiting and len(group) < 5 and (len(group) == 1 or x + waiting[0].size[0] < 0.42 * table.size[0]):
+            item = waiting.pop(0)
+            y = max(0.0, 0.4 * table.size[1] - item.size[1] / 2) * (0.6, -0.6)[len(group) % 2]
+            x = min(x + item.size[0] / 2, max(0.0, 0.42 * table.size[0] - item.size[0] / 2))
+            group.append(item.moved(0, x, y, table.high[2] - item.low[2]))
+            x += item.size[0] / 2 + 0.03
+        yield group
+
+
+def _is_bare(table: Instance) -> bool:
+    hits = cast(table.triangles, (lattice(4) - 0.5) * 0.8 * table.size[:2]).topmost()
+    return len(hits.lines) == 16 and bool((hits.heights > table.high[2] - 0.012).all())
+
+
+def _seated(tables: Sequence[list[Instance]], seats: Sequence[Instance]) -> Iterator[list[Instance]]:
+    """Seats of one kind along both long sides."""
+    for group, seat in zip(tables, cycle(seats), strict=False):
+        table = group[0]
+        count = max(1, min(3, int(table.size[0] / (1.7 * seat.size[0]))))
+        distance = table.size[1] / 2 + seat.size[1] / 2 + SEAT_GAP
+        places = ((np.arange(count) + 0.5) / count - 0.5) * table.size[0]
+        if table.size[1] + 2 * seat.size[1] <= MOST_SET:
+            yield [*group, *(seat.moved(0, x, distance).moved(turn) for x in places for turn in (0, 6))]

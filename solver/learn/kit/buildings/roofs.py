@@ -1,0 +1,108 @@
+"""Tells slopes, hips, valleys, ridges and flat roofs apart by their heights, with no names."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import Floats
+from .. import words as vocabulary
+from ..survey import SAMPLES, Piece, alike
+from ..words import says
+from .elevations import GRID, Elevation, Instance, clusters, plainness
+from .parts import Edge, Roof
+
+FLAT = 0.16  # a roof that rises less is flat
+WIDEST = 1.6  # with its eaves
+SAME_PEAK = 0.1
+OVERHANG = 0.02
+PLAINEST = 3.0  # the weight of the plainest piece of a shape, where each other has 1
+
+
+class _Seen(NamedTuple):
+    """`sides` has the heights and colours along each, and `middle` is the height in its middle."""
+
+    item: Instance
+    sides: Floats
+    middle: float
+    rise: float
+    colour: Floats
+
+
+def roofs_of(pieces: Sequence[Piece], roles: Mapping[str, str]) -> list[tuple[Roof, ...]]:
+    """One family for each colour, the richest first. Pitched and flat ones are not mixed."""
+    own = (p for p in pieces if roles[p.name] == "roof" and not says(p.words, vocabulary.TOWER))
+    items = (_in_one_cell(p) for p in sorted(own, key=plainness) if p.size[:2].max() < WIDEST)
+    seen = [_seen(item) for item in items if np.isfinite(item.view.spots[:, 0]).mean() > 0.98]
+    families = []
+    for members in clusters(seen, lambda a, b: alike(a.colour, b.colour)):
+        members = [own for own in members if own.rise > FLAT] or members
+        peaks, family = list[float](), list[Roof]()
+        for one in members:
+            if edges := _edges(one, peaks):
+                shapes = (sorted(edge[:2] for edge in roof.edges) for roof in family)
+                weight = 1 if sorted(edge[:2] for edge in edges) in shapes else PLAINEST
+                height = round(float(one.item.high[2]), 4)
+                family.append(Roof((one.item.placement,), one.item.weight * weight, edges, height))
+        families += [tuple(family)] * bool(family)
+    return sorted(families, key=lambda family: -len(family))
+
+
+def _in_one_cell(piece: Piece) -> Instance:
+    """Wide eaves make a piece seem to lie across two."""
+    return Instance.of(piece).moved(0, (1 - piece.span[0]) / 2, (1 - piece.span[1]) / 2)
+
+
+def _seen(item: Instance) -> _Seen:
+    view = item.view
+    sides, heights = np.nan_to_num(view.sides), view.inner[:, 0]
+    rise = float(max(np.nanmax(heights), sides[..., 0].max()) - np.nanmin(heights))
+    middle = float(np.nan_to_num(view.lines[0, SAMPLES // 2, 0]))
+    return _Seen(item, sides, middle, rise, np.nanmedian(view.inner[:, 1:], axis=0))
+
+
+def _edges(seen: _Seen, peaks: list[float]) -> tuple[Edge, ...]:
+    """Empty if a side has none of the profiles. `peaks` are the family's, and gain new ones."""
+
+    def numbered(peak: float, near: float) -> int:
+        if not any(abs(peak - other) <= near for other in peaks):
+            peaks.append(peak)
+        return min(range(len(peaks)), key=lambda n: abs(peaks[n] - peak))
+
+    found, base = [], float(seen.sides[..., 0].min())
+    profiles = [_profile((own[:, 0] - base) / max(seen.rise, FLAT)) for own in seen.sides]
+    for side, samples in enumerate(seen.sides):
+        heights, item = samples[:, 0], seen.item.showing(side)
+        if seen.rise <= FLAT:
+            kerb = bool(np.median(heights) > seen.middle + 0.03)
+            found.append(Edge("flat", numbered(seen.middle, 0.02), True, kerb))
+            continue
+        # The side that faces a ridge is an eave, whatever dormer stands on it.
+        profile = "eave" if profiles[side - 2] == "high" and profiles[side] == "gable" else profiles[side]
+        if not profile:
+            return ()
+        trim = alike(samples[:, 1:], seen.colour).mean() < 0.5 or item.low[1] < -0.5 - OVERHANG
+        peak = 0 if profile == "eave" else numbered(float(heights.max()) * (-1 if profile == "gable" else 1), SAME_PEAK)
+        found.append(Edge(profile, peak, profile == "eave" or _is_closed(item, heights), bool(trim)))
+    return tuple(found)
+
+
+def _profile(shares: Floats) -> str:
+    """From a side's heights, as shares of the roof's rise."""
+    first, middle, last = shares[1], shares[SAMPLES // 2 - 1 : SAMPLES // 2 + 1].mean(), shares[-2]
+    if max(first, middle, last) < 0.33:
+        return "eave"
+    if min(first, middle, last) > 0.67:
+        return "high"
+    if max(first, last) < 0.4 and middle > 0.67:
+        return "gable"
+    rake = min(first, last) < 0.33 and max(first, last) > 0.6 and 0.25 < middle < 0.75
+    return "" if not rake else "rises" if last > first else "falls"
+
+
+def _is_closed(item: Instance, heights: Floats) -> bool:
+    """Whether it has a wall of its own under the front edge."""
+    seen = Elevation(item, float(heights.max()))
+    levels = (np.arange(GRID)[:, None] + 0.5) / GRID * seen.height
+    under = levels < heights[np.arange(GRID) * SAMPLES // GRID] - 0.15
+    return bool(not under.any() or (seen.depths[under] > 0.3).mean() > 0.9)

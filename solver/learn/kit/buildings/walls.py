@@ -1,0 +1,165 @@
+"""Finds a pack's thin walls: how they stand, their front, their openings and their styles."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ....model.scenery import TURNS, Slab
+from .. import words as vocabulary
+from ..roles import THIN
+from ..survey import SAME_COLOUR, Piece
+from ..tile import CLEARANCE
+from ..words import says
+from .elevations import Elevation, Instance, clusters, commonest, plainness
+from .fixtures import infills
+from .parts import DOOR, DOORWAY, SOLID, WINDOW, Facade, Option, Walls
+
+POST = "plain post"
+LEAST_HEIGHT, MOST_HEIGHT = 0.4, 3.1
+PLAINEST = 5.0  # the weight of the plainest wall or post, where each other has 1
+LEAST_TWINS = 3  # walls that exist with and without a word, before it counts as a style
+_NO_WALL = vocabulary.FENCE | {"cliff", "waterfall"}
+
+
+class _Panel(NamedTuple):
+    item: Instance
+    seen: Elevation
+    kind: str
+
+
+def panels_of(pieces: Sequence[Piece], roles: Mapping[str, str]) -> list[Walls]:
+    """One for each style, the richest first."""
+    items = [_along_x(piece) for piece in pieces if _may_be_panel(piece, roles[piece.name])]
+    if not any(item.size[1] <= THIN for item in items):
+        return []
+    height = commonest(float(item.high[2]) for item in items)
+    items = [item for item in items if -0.04 <= item.high[2] - height <= 0.12 * height]
+    items.sort(key=lambda item: plainness(item.piece))
+    plain = next((i for i in items if Elevation(i.centred(), height).covered.all()), items[0])
+    panels = [
+        _Panel(item, seen, kind)
+        for item in _aligned(items, plain)
+        if (kind := _kind(item.piece, seen := Elevation(item, height)))
+    ]
+    styles = _styles(panels)
+    for panel in (panel for panel in panels if panel.kind != SOLID and styles):
+        min(styles, key=lambda own: (_strangeness(own[0], panel), _contrast(own[0], panel))).append(panel)
+    inside = 0.3 < abs(plain.low[1] + plain.high[1]) / 2 and plain.size[1] < 0.25
+    fixtures = [piece for piece in pieces if roles[piece.name] in ("fixture", "wall")]
+    posts = [piece for piece in pieces if roles[piece.name] == "post"]
+    found = [_walls(own, panels, fixtures, posts)._replace(inside=bool(inside)) for own in styles]
+    return sorted(found, key=lambda walls: -len(walls.facades))
+
+
+def plain_post(walls: Walls) -> Slab:
+    """For a pack that has none to close the corners of its walls."""
+    return Slab(POST, round(1.03 * walls.height, 4), walls.colour, round(walls.thickness + 0.04, 4))
+
+
+def _may_be_panel(piece: Piece, role: str) -> bool:
+    width, length = sorted(piece.size[:2].tolist())
+    named = role == "wall" or (role == "post" and says(piece.words, {"wall"}))
+    named |= role == "fixture" and says(piece.words, vocabulary.DOOR | vocabulary.WINDOW)
+    named &= piece.tile.settings.role == "wall" or not says(piece.words, _NO_WALL)
+    tall = LEAST_HEIGHT <= piece.size[2] <= MOST_HEIGHT
+    return bool(named and tall and 0.98 <= length <= 1.15 and width < 0.55)
+
+
+def _along_x(piece: Piece) -> Instance:
+    return Instance.of(piece).moved(TURNS // 4 * bool(piece.size[1] > piece.size[0]))
+
+
+def _aligned(items: Sequence[Instance], plain: Instance) -> list[Instance]:
+    """About the middle of the plain wall, with the face that has more on it as the front."""
+    middle, found = (plain.low[1] + plain.high[1]) / 2, []
+    for item in items:
+        shared = item.low[1] <= plain.low[1] + 0.03 and item.high[1] >= plain.high[1] - 0.03
+        x, y, _ = (item.low + item.high) / 2
+        found.append(item.moved(0, -x, -middle if shared else -y))
+    votes = [np.sign(item.triangles[..., 1].round(3)).mean() for item in found]
+    return [item.moved(TURNS // 2) for item in found] if sum(votes) > 0.05 else found
+
+
+def _kind(piece: Piece, seen: Elevation) -> str:
+    """Empty for a ruin, or for half of a wide arch."""
+    words = piece.words
+    if not seen.is_framed:
+        return ""
+    if seen.is_passable:
+        return "" if says(words, vocabulary.RUINED) else DOORWAY
+    if says(words, vocabulary.WINDOW):
+        return WINDOW
+    if says(words, vocabulary.DOOR):
+        return DOOR
+    if seen.covered.mean() > 0.995:
+        return SOLID
+    return "" if says(words, {"wall"}) else WINDOW
+
+
+def _contrast(first: _Panel, second: _Panel) -> float:
+    return math.dist(first.seen.colour, second.seen.colour)
+
+
+def _strangeness(first: _Panel, second: _Panel) -> int:
+    return len({*first.item.piece.words} ^ {*second.item.piece.words})
+
+
+def _styles(panels: Sequence[_Panel]) -> list[list[_Panel]]:
+    """The solid panels, grouped by a word that several walls have with a twin, or else by colour."""
+    names = {panel.item.piece.words for panel in panels}
+    rests = Counter((own[:n], own[n + 1 :]) for own in names for n in range(len(own)))
+    twinned = Counter(
+        word
+        for own in names
+        for n, word in enumerate(own)
+        if own[:n] + own[n + 1 :] in names or (rests[own[:n], own[n + 1 :]] > 1 and own[n + 1 :])
+    )
+    told = {word for word, count in twinned.items() if count >= LEAST_TWINS}
+    told -= vocabulary.DOOR | vocabulary.WINDOW | {"wall", "open", "closed", "detail"}
+
+    def same(first: _Panel, second: _Panel) -> bool:
+        words = [told.intersection(panel.item.piece.words) for panel in (first, second)]
+        return words[0] == words[1] and (bool(told) or _contrast(first, second) <= SAME_COLOUR)
+
+    return clusters((panel for panel in panels if panel.kind == SOLID), same)
+
+
+def _walls(
+    own: Sequence[_Panel], every: Sequence[_Panel], fixtures: Sequence[Piece], posts: Sequence[Piece]
+) -> Walls:
+    """A style with no window or no door borrows those of the others."""
+    plain, kinds, facades = own[0], {panel.kind for panel in own}, []
+    for panel in (*own, *(panel for panel in every if panel.kind not in kinds)):
+        item, kind = panel.item, panel.kind
+        facades.append(Facade((item.placement,), item.weight * (PLAINEST if panel is plain else 1), kind))
+        fitted = infills(panel.seen.openings(), fixtures, None) if kind != SOLID else []
+        facades += (
+            Facade((item.placement, *parts), item.weight * weight / 2, DOOR if kind == DOORWAY else kind)
+            for parts, weight in fitted
+        )
+    seen, thickness = plain.seen, round(float(plain.item.size[1]), 4)
+    options = _posts(posts, plain)
+    return Walls(
+        tuple(facades), round(seen.height, 4), thickness, round(seen.face, 4), seen.colour, False, options
+    )
+
+
+def _posts(pieces: Sequence[Piece], plain: _Panel) -> tuple[Option, ...]:
+    """Those that hide the ends of two walls, and are most like them in name and colour."""
+    found, thickness = [], plain.item.size[1]
+    for item in (Instance.of(piece).centred() for piece in sorted(pieces, key=plainness)):
+        width, length = sorted(item.size[:2].tolist())
+        slim = thickness - 0.01 <= width and length <= min(max(0.3, 1.7 * thickness), 1.1 * width)
+        upright = says(item.piece.words, vocabulary.POST) or length < 0.2
+        if slim and upright and 0.97 <= item.high[2] / plain.seen.height <= 1.35:
+            found.append(item.moved(z=2 * CLEARANCE))
+
+    def unlike(item: Instance) -> tuple[bool, int]:
+        named = says(item.piece.words, set(plain.item.piece.words) - {"wall"})
+        return not named, round(math.dist(item.piece.colour, plain.seen.colour) / SAME_COLOUR)
+
+    best = min(map(unlike, found), default=None)
+    return tuple(Option((item.placement,), item.weight) for item in found if unlike(item) == best)
