@@ -7,6 +7,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from .compose.plan_preferences import Guidance
 from .editing.repair import is_mending, solve_or_mend
 from .graphs.laying import chosen_surface
 from .learn.cell import fit_cell
@@ -15,10 +16,13 @@ from .learn.kit_cache import cached_rules
 from .learn.kit_rules import KitRules
 from .model.errors import ImpossibleError, InputError, OutOfTimeError, listing
 from .model.grid import Triple
+from .model.plans import rows_of
 from .model.problem import Level, Problem
+from .model.rules import Rule
 from .model.settings import Settings
 from .model.steering import constrained
 from .model.verify import verify
+from .pipeline.kit_plans import KitPlan, kit_plan
 from .play.setup import playable
 from .play.solving import uses_sat
 from .play.terrain import Body, Terrain, bodies_of
@@ -37,6 +41,7 @@ ENOUGH_ROAD = 0.15
 ENOUGH_JOINED = 0.75
 DRAWS = 8
 SMALL_LEVEL = 64 * 64
+NO_PLAN = "No plan could be followed under these constraints, so the level has none."
 
 
 def rules_of(kit: Kit, settings: Settings) -> KitRules:
@@ -58,7 +63,7 @@ def rules_of(kit: Kit, settings: Settings) -> KitRules:
 def kit_level(kit: Kit, settings: Settings, watch: Watch) -> Level:
     learned = rules_of(kit, settings)
     try:
-        return _level(learned, settings, watch, kit_terrain(kit, learned, settings))
+        return _level(kit, learned, settings, watch)
     except (ImpossibleError, OutOfTimeError) as error:
         if isinstance(error, OutOfTimeError) and error.partial:
             error.partial = replace(error.partial, recipe={"cell": asdict(learned.fit)})
@@ -72,7 +77,8 @@ def kit_terrain(kit: Kit, learned: KitRules, settings: Settings) -> Terrain:
     return Terrain(kit.name, bodies=cache(bodies), grounded=True)
 
 
-def _level(learned: KitRules, settings: Settings, watch: Watch, terrain: Terrain) -> Level:
+def _level(kit: Kit, learned: KitRules, settings: Settings, watch: Watch) -> Level:
+    terrain = kit_terrain(kit, learned, settings)
     height, edges, usable = suited(learned, settings)
     size = settings.size_or((DEFAULT_SIDE, DEFAULT_SIDE, height))
 
@@ -81,15 +87,20 @@ def _level(learned: KitRules, settings: Settings, watch: Watch, terrain: Terrain
         return playable(steered, settings.play, terrain)
 
     problem = problem_with(edges)
+    plan = kit_plan(kit, learned, problem, settings)
 
     # What the user did not ask for gives way if it makes the level impossible.
-    level = None
     if problem.rules.roads and _usable(learned, height, edges, settings, spaced=True) >= usable:
         problem = replace(problem, rules=replace(problem.rules, preferred=learned.spaced))
+    level = _planned(problem, plan.guidance, settings, watch) if plan.guidance else None
+    if plan.guidance and not level:
+        plan = KitPlan(notes=(NO_PLAN,))
+    if problem.rules.preferred and not (
+        level or is_mending(settings) or uses_sat(problem, settings)
+    ):
         draw = partial(_with_roads, learned=learned, settings=settings, watch=watch)
-        if not (is_mending(settings) or uses_sat(problem, settings)):
-            with contextlib.suppress(ImpossibleError):
-                level = solve_or_mend(problem, settings, watch, draw)
+        with contextlib.suppress(ImpossibleError):
+            level = solve_or_mend(problem, settings, watch, draw)
     if not level and edges == "auto" and not watch.trial:
         with contextlib.suppress(ImpossibleError):
             level = solve_or_mend(problem, settings, watch)
@@ -107,7 +118,35 @@ def _level(learned: KitRules, settings: Settings, watch: Watch, terrain: Terrain
     notes = (note,) * bool(unused) + (
         f"Off the cube grid a tile has one cell, which leaves out {listing(wide)}.",
     ) * bool(wide)
-    return replace(level, recipe={"cell": asdict(learned.fit)}, notes=level.notes + notes)
+    recipe = {"cell": asdict(learned.fit)}
+    recipe |= {"plan": list(rows_of(plan.uses, size[0]))} if plan.uses else {}
+    return replace(level, recipe=recipe, notes=(*level.notes, *plan.notes, *notes))
+
+
+def _planned(problem: Problem, plan: Guidance, settings: Settings, watch: Watch) -> Level | None:
+    """A level that follows the plan as far as it can. Counts and paths are mended into it."""
+    rules = problem.rules
+    choices = [rules.preferred] * bool(rules.preferred and plan.spaced) + [rules.allowed]
+
+    def draw(local: Problem, allowed: tuple[Rule, ...]) -> Level:
+        own = replace(local.rules, allowed=allowed)
+        trial, watch.trial = watch.trial, True
+        try:
+            level = solve(replace(local, rules=own, preferences=plan.preferences), settings, watch)
+        finally:
+            watch.trial = trial
+        return replace(level, problem=local)
+
+    settings = replace(settings, solver=settings.solver.replace("auto", "poms"))
+    for allowed in choices:
+        try:
+            return solve_or_mend(problem, settings, watch, partial(draw, allowed=allowed))
+        except ImpossibleError:
+            continue
+        except OutOfTimeError:
+            if watch.is_late:
+                raise
+    return None
 
 
 def kit_problems(kit: Kit, settings: Settings) -> Callable[[Triple], Problem]:

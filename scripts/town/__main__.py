@@ -15,7 +15,7 @@ TAGS = {
     "water": "^canal",
     "house": "^(cream|brick|ochre|core)",
     "door": "door|shop|arcade|tower-base",
-    "tree": "tree|cypress|^lawn|square-corner$",
+    "tree": "tree|cypress|grove|^lawn-(edge|corner|middle)$|square-corner$",
     "landmark": "tower-base|obelisk|fountain",
 }
 

@@ -33,6 +33,17 @@ def bush(tile: Model, colour: str = "dark leaf") -> None:
         tile.blob(0.4, colour)
 
 
+def flowers(tile: Model) -> None:
+    for number, (x, y) in enumerate(arc(0, 0, 0.6, 0, 300, 5)):
+        with tile.at(x, y, 0.08):
+            tile.blob(0.2, ("blossom", "white", "ochre")[number % 3])
+
+
+def pond(tile: Model) -> None:
+    tile.lathe([(1.7, 0), (1.65, 0.1), (1.45, 0.1), (1.45, 0.04)], "stone", 10)
+    tile.lathe([(1.45, 0.04), (0, 0.04)], "water", 10)
+
+
 def planter(tile: Model, radius: float) -> None:
     tile.lathe([(radius, 0), (radius, 0.2), (radius - 0.14, 0.2), (radius - 0.14, 0.14)], "stone")
     tile.lathe([(radius - 0.14, 0.14), (0, 0.14)], "grass")

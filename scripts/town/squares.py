@@ -44,12 +44,20 @@ def tiles() -> Iterator[Model]:
         "cafe", 0.08, *((x, x, 30, lambda t: props.parasol(t, "ochre")) for x in (-0.8, 0.8))
     )
 
-    yield lawn("edge", "edge", 0.35, (0.3, 0.5, 0, props.tree), (-1.2, -0.6, 0, props.bush))
+    yield lawn("edge", "edge", 0.25, (0.3, 0.5, 0, props.tree), (-1.2, -0.6, 0, props.bush))
+    yield unmirrored(lawn("edge-bush", "edge", 0.1, (0.9, -0.5, 0, props.bush)))
     yield lawn("corner", "corner", 0.25, (-0.2, 0.2, 0, props.cypress), (-1.2, -0.6, 0, props.bush))
-    yield lawn("corner-tree", "corner", 0.7, (-0.3, 0.3, 0, props.tree))
+    yield lawn("corner-tree", "corner", 0.6, (-0.3, 0.3, 0, props.tree))
+    yield unmirrored(lawn("corner-bench", "corner", 0.1, (0, -0.6, 0, props.bench)))
+    yield lawn("nook", "nook", 0.01)
     yield lawn(
-        "middle", "", 0.1, (0, 0, 0, lambda t: props.tree(t, "blossom")), (1.2, -1, 0, props.bush)
+        "middle", "", 0.03, (0, 0, 0, lambda t: props.tree(t, "blossom")), (1.2, -1, 0, props.bush)
     )
+    dark: Prop = lambda t: props.tree(t, "dark leaf")  # noqa: E731
+    yield lawn("grove", "", 0.1, (-0.6, 0.7, 0, props.tree), (0.7, -0.5, 40, dark))
+    yield lawn("grass", "", 0.08)
+    yield unmirrored(lawn("flowers", "", 0.015, (0.5, -0.3, 0, props.flowers)))
+    yield lawn("pond", "", 0.004, (0, 0, 0, props.pond))
 
     planted = ((-0.7, 0.7, 0, bed), (-0.7, 0.7, 0, props.cypress))
     yield square("edge", "edge", 0.12, (0, 0.1, 0, props.bench))
@@ -60,6 +68,12 @@ def tiles() -> Iterator[Model]:
     )
     yield square("obelisk", "", 1, (0, 0, 0, props.obelisk))
     yield square("fountain", "", 1, (0, 0, 0, props.fountain))
+
+
+def unmirrored(tile: Model) -> Model:
+    """It keeps the kit within 512 variants, a domain of eight words."""
+    tile.settings["mirror"] = False
+    return tile
 
 
 def furnish(tile: Model, z: float, things: tuple[tuple[float, float, float, Prop], ...]) -> Model:

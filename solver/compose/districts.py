@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.plans import GROUND, HOUSES, PARK, ROAD, SQUARE, WOOD, Uses
+from ..model.plans import GROUND, HOUSES, PARK, ROAD, SQUARE, WATER, WOOD, Uses
 from ..search.random import Random
 
 LOW, MIDDLE, HIGH = HOUSES
@@ -21,6 +21,7 @@ AVENUES_FROM = 40  # the side of a level from which trees line its main streets
 # Distances from the centre, where the middle of a side of the level is at 1.
 DENSE, SETTLED = 0.8, 1.02
 PARK_SHARE, SQUARE_SHARE = 0.07, 0.025  # of the blocks
+CANAL_SHARE = 0.25  # of the main streets that run one way
 LOT = 3  # the side of the ground for one house at the edge of the town
 
 
@@ -45,8 +46,9 @@ class _Block(NamedTuple):
         return (self.right - self.left) * (self.back - self.front)
 
 
-def draw_districts(width: int, depth: int, seed: int) -> Uses:
-    return _Town(width, depth, Random(seed)).drawn()
+def draw_districts(width: int, depth: int, seed: int, canals: bool = False) -> Uses:
+    """With `canals`, water runs beside some main streets, and other streets cross it."""
+    return _Town(width, depth, Random(seed)).drawn(canals)
 
 
 class _Town:
@@ -59,7 +61,7 @@ class _Town:
         self.centre = [side // 2 + self._between(-(side // 20), side // 20) for side in self.size]
         self.square = min(2 + 2 * (min(self.size) // 24), 8)  # from the centre to its street
 
-    def drawn(self) -> Uses:
+    def drawn(self, canals: bool) -> Uses:
         xs, ys = self._main_streets(0), self._main_streets(1)
         # Round the centre lie a quarter of each height, and a second low one with a large park.
         turn, way = self.random.below(4), self.random.below(2) * 2 - 1
@@ -85,6 +87,11 @@ class _Town:
         self._surround(square := _Block(x - half, y - half, x + half, y + half))
         self.letters[self.streets] = ROAD
         self._fill(square, SQUARE)
+        if canals and verge:
+            axis = self.random.below(2)
+            for line in (xs, ys)[axis][1:-1]:
+                if line == self.centre[axis] or self._chance() < CANAL_SHARE:
+                    self._dig(axis, line + 4 * self.random.below(2) - 2)
         return self.letters.tobytes().decode()
 
     def _main_streets(self, axis: int) -> list[int]:
@@ -102,10 +109,11 @@ class _Town:
         parts = self._beside_the_square(quarter) if is_cut else [quarter]
         blocks = [block for part in parts for block in self._blocks(part)]
         reach = 0.96 + 0.08 * self._chance()
-        dense = [block for block in blocks if self._distance(block) < DENSE * reach]
+        distances = {block: self._distance(block) / reach for block in blocks}
+        dense = [block for block in blocks if distances[block] < DENSE]
         parks = sorted(dense, key=lambda block: -block.area)[: has_park * (1 + len(dense) // 8)]
-        for block in blocks:
-            distance, chance = self._distance(block) / reach, self._chance()
+        for block, distance in distances.items():
+            chance = self._chance()
             if block in parks or (block in dense and len(dense) > 8 and chance < PARK_SHARE):
                 self._fill(block, PARK)
             elif block in dense:
@@ -159,6 +167,19 @@ class _Town:
             for line in block[axis::2]:
                 if 0 <= line < self.size[axis]:
                     streets[line, max(block[1 - axis], 0) : block[3 - axis] + 1] = True
+
+    def _dig(self, axis: int, line: int) -> None:
+        """A canal, which stops short of the central square and of the streets next to that."""
+        letters, streets = (
+            np.moveaxis(own, 1 - axis, 0)[line] for own in (self.letters, self.streets)
+        )
+        is_dug, middle = ~streets, self.centre[1 - axis]
+        for way in (-1, 1) if abs(line - self.centre[axis]) < self.square else ():
+            end = middle + way * self.square
+            while streets[end + 2 * way]:
+                end += 2 * way
+            is_dug[min(middle, end + way) : max(middle, end + way) + 1] = False
+        letters[is_dug] = WATER
 
     def _scatter(self, block: _Block, density: float) -> None:
         """Lots for low houses, in some corners of a block."""

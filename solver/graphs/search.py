@@ -87,8 +87,8 @@ class GraphSearch:
             domains = self.engine.narrow(block)
         if domains is not None:
             state = self.engine.begin(replace(block, domains=domains), tactics)
-        if wishes is not None and state == State.RUNNING:
-            self.engine.prefer(wishes[0].astype(np.int32), wishes[1])
+        if state == State.RUNNING and (asked := wishes or block.planned()):
+            self.engine.prefer(asked[0].astype(np.int32), asked[1])
         self.watch.tick(1 + len(index) // 4)
         if (state := self._finished(state)) == State.SOLVED:
             return self.engine.variants()[: len(free)]
@@ -147,6 +147,6 @@ class GraphSearch:
         local[index] = rows = np.arange(len(index), dtype=np.int32)
         pinned = rows >= len(free)
         start = np.where(pinned & (cells[index] >= 0), ~cells[index], rows).astype(np.int32)
-        own = self.weighting.within(index) if self.weighting else ()
+        own = self.weighting.within(index) if self.weighting else (None, None, None)
         neighbours = local[self.network.neighbours[index]]
         return index, Block(neighbours, start, pinned, self.domains[index], *own)

@@ -12,6 +12,7 @@ from .grid import Grid, Triple
 from .guarantees import Count, Reach
 from .marks import Mark
 from .patterns import Patterns
+from .preferences import Preferences
 from .rules import Indexes, Rules
 from .scenery import Scenery
 from .tiles import Variant
@@ -29,6 +30,7 @@ class Problem:
     `games` has the variants of each game. With `patterns`, the rules say only what follows from
     those for two neighbours. If it is `soft`, rules and patterns may be broken, but seldom.
     With a `topology`, that says which cells of a layer are neighbours.
+    `preferences` are a plan's, while a level is drawn. The level does not keep them.
     """
 
     grid: Grid
@@ -45,6 +47,7 @@ class Problem:
     counts: tuple[Count, ...] = ()
     reach: Reach | None = None
     topology: Topology | None = None
+    preferences: Preferences | None = None
 
     @property
     def has_guarantees(self) -> bool:

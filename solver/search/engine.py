@@ -25,6 +25,7 @@ class Block:
     start       per cell, a row of `domains`, or `~variant` for a decided cell
     pinned      cells that restrict their neighbours and are never narrowed
     weighting   per cell, a row of `weights`, where some cells have weights of their own
+    wishes      for each of those rows, the domain that a plan asks for, or an empty one
     """
 
     neighbours: NDArray[np.int32]
@@ -33,6 +34,15 @@ class Block:
     domains: Words
     weighting: NDArray[np.int32] | None = None
     weights: NDArray[np.int32] | None = None
+    wishes: Words | None = None
+
+    def planned(self) -> tuple[NDArray[np.int32], Words] | None:
+        """The arguments of `Engine.prefer`, if there is a plan. Lower rows come first."""
+        if self.wishes is None or self.weighting is None:
+            return None
+        cells = np.flatnonzero(self.wishes.any(axis=1)[self.weighting] & ~self.pinned)
+        cells = cells[np.argsort(self.weighting[cells], kind="stable")]
+        return cells.astype(np.int32), self.wishes[self.weighting[cells]]
 
 
 @dataclass(frozen=True)

@@ -136,18 +136,23 @@ class Regions:
 
     def _hash(self) -> str:
         """Of the problem's content, and of the only settings that reach a region's search."""
-        tables, zones, settings = self.search.tables, self.search.zones, self.settings
+        tables, settings = self.search.tables, self.settings
         rules = (tables.weights, tables.no_road, tables.fingerprint(), self.search.tuning.sweep)
         search = (settings.block, settings.scheduler, settings.soften, self.seed, SIDE, REACH)
         text = json.dumps([rules, search, self.grid.size, self.grid.edges], default=int)
-        return run_hash(text, [zones.of_cell, zones.domains, *(zones.weighting or ())])
+        return run_hash(text, self._arrays())
 
     def _hash_of_version_1(self) -> str:
-        tables, zones = self.search.tables, self.search.zones
+        tables = self.search.tables
         text = _RUN_OF_VERSION_1.format(
             tables.weights, tables.fingerprint(), self.settings, self.grid, self.seed, SIDE, REACH
         )
-        return run_hash(text, [zones.of_cell, zones.domains, *(zones.weighting or ())])
+        return run_hash(text, self._arrays())
+
+    def _arrays(self) -> list[NDArray[np.generic]]:
+        zones = self.search.zones
+        own = (array for array in zones.weighting or () if array is not None)
+        return [zones.of_cell, zones.domains, *own]
 
     def _run(self, after_each: Callable[[], None]) -> None:
         watch, pool = self.search.watch, self.search.watch.pool

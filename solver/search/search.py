@@ -100,7 +100,7 @@ class Search:
         if wishes:
             tactics = replace(tactics, horizon=self.tables.count, sweep=False)
         state = self.engine.begin(block, tactics)
-        if wishes and state == State.RUNNING:
+        if state == State.RUNNING and (wishes := wishes or block.planned()):
             self.engine.prefer(*wishes)
         self.watch.tick(1 + len(block.start) // 4)
         film = self.watch.film

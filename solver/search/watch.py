@@ -73,11 +73,15 @@ class Watch:
         self.checkpoint.claim()
         return replace(level, notes=tuple(dict.fromkeys(level.notes + self.checkpoint.notes())))
 
+    @property
+    def is_late(self) -> bool:
+        return bool(self.timeout and time.monotonic() - self.started > self.timeout)
+
     def tick(self, steps: int = 0) -> None:
         self.steps += steps
         if self.progress:
             self.progress(self.done)
-        if self.timeout and time.monotonic() - self.started > self.timeout:
+        if self.is_late:
             raise OutOfTimeError(self._message(f"{self.timeout:g} s", "a longer time limit"))
         budget = self.budget // TRIAL_SHARE if self.trial else self.budget
         if self.steps > budget and (self.trial or not self.timeout):

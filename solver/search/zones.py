@@ -76,7 +76,7 @@ class Zones:
             fixed = rim if self.given is None else rim | self.given[index]
             start = np.where(fixed & (held >= 0), ~held, start)
         neighbours = window.neighbours(self.tables.directions)
-        own = self.weighting.within(index) if self.weighting else ()
+        own = self.weighting.within(index) if self.weighting else (None, None, None)
         return Block(neighbours, start, rim | frozen, self.domains, *own)
 
     def settle(self, engine: Engine, step: Triple, tick: Callable[[], None]) -> int | None:

@@ -1,0 +1,283 @@
+"""Turns the letters of any plan into preferences for the tiles of a kit."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..learn.kit_rules import KitRules
+from ..model import plans
+from ..model.moves import ANTICLOCKWISE
+from ..model.plans import GROUND, HILL, HOUSES, PARK, ROAD, SQUARE, TOWER, WATER, WOOD, Uses
+from ..model.preferences import Preferences
+from ..model.problem import Problem
+from ..model.rules import Indexes
+from .lines import Mask, beside, inside, middles, thinned
+from .tile_uses import Family, TileUses
+
+LOW, MIDDLE, HIGH = HOUSES
+STREAM = "s"  # water as a line of canal or river, in a kit that has no lakes
+# In the order in which they are served. Any other letter leaves its cells to the solver.
+LETTERS = (ROAD, STREAM, TOWER, WATER, SQUARE, PARK, WOOD, HILL, GROUND, *HOUSES, plans.FREE)
+_WITH_RIMS = (WATER, SQUARE, WOOD, *HOUSES)  # whose inner cells differ from those at their edges
+_SAME = {plans.CORRIDOR: ROAD, plans.KEEP: TOWER}
+
+# How a letter shares out its cells. A tree that stands alone on plain ground has the use "tree".
+SHARES: dict[str, dict[str, float]] = {
+    GROUND: {"plain": 1},
+    SQUARE: {"plain": 0.82, "square": 0.15, "tree": 0.03},
+    PARK: {"park": 0.99, "tree": 0.007, "plain": 0.003},
+    WOOD: {"park": 0.9, "tree": 0.099, "plain": 0.001},
+    HILL: {"hill": 0.9, "park": 0.09, "plain": 0.01},
+    WATER: {"water": 0.999, "plain": 0.001},
+    LOW: {"house": 0.7, "park": 0.17, "tree": 0.1, "plain": 0.03},
+    MIDDLE: {"house": 0.86, "park": 0.04, "tree": 0.04, "square": 0.02, "plain": 0.04},
+    HIGH: {"house": 0.94, "tree": 0.02, "square": 0.01, "plain": 0.03, "landmark": 0.0003},
+}
+# Factors on the weights: of a tile for each side at which it carries a plot on, and of trees.
+GROWTH = {
+    PARK: {"park": 40.0},
+    WOOD: {"park": 40.0},
+    WATER: {"water": 100.0},
+    SQUARE: {"square": 2},
+}
+TREES = {GROUND: 0.001, PARK: 0.15, WOOD: 30.0}
+HEIGHTS = {LOW: 0.12, MIDDLE: 0.5, HIGH: 0.87, TOWER: 1.2}  # from a family's lowest to its highest
+YARDS = 0.25  # the factor on houses of one cell that are away from the edge of their block
+LANES = 0.1  # on roads that the plan did not draw
+TURNINGS = 0.008  # the odds that a cell of a planned road has a way off to one of those
+UNWISHED, SURE = 1e-4, 60.0
+LANDMARK_SQUARE = 9  # cells, from which a square has something in its middle
+
+
+class Kind(NamedTuple):
+    """`street` and `stream` have a bit for each side at which those go on."""
+
+    letter: str
+    street: int
+    stream: int
+    is_inner: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Guidance:
+    """`unmet` are the plan's letters for which the kit has no tiles.
+
+    It is `spaced` if no two bends or junctions touch, as a kit's stricter rules ask.
+    """
+
+    preferences: Preferences
+    spaced: bool
+    unmet: str
+
+
+def guidance_for(uses: Uses, problem: Problem, learned: KitRules, tiles: TileUses) -> Guidance:
+    width, depth, _ = problem.grid.size
+    letters, sides = np.frombuffer(uses.encode("ascii", "replace"), np.uint8), learned.fit.sides
+    numbers = np.full(256, len(LETTERS) - 1, np.uint16)
+    for letter in (*LETTERS, *_SAME):
+        numbers[ord(letter)] = LETTERS.index(_SAME.get(letter, letter))
+    unmet = [letter for letter in sorted(set(uses)) if not _has_tiles(letter, tiles)]
+    numbers[[ord(STREAM), *(ord(letter) for letter in unmet if letter in LETTERS)]] = numbers[0]
+    keys = numbers[letters].reshape(depth, width)
+
+    def cells(letter: str) -> Mask:
+        return keys == LETTERS.index(letter)
+
+    towers = middles(cells(TOWER), 1)
+    keys[cells(TOWER)] = LETTERS.index(SQUARE)
+    if _has_tiles(TOWER, tiles):
+        towers = towers if towers.any() else middles(cells(SQUARE), LANDMARK_SQUARE)
+        keys[towers] = LETTERS.index(TOWER)
+    roads, water = cells(ROAD), cells(WATER)
+    streets = thinned(roads, sides) if tiles.street else roads
+    streams = np.zeros(keys.shape, bool)
+    if tiles.stream and not tiles.of("water") and water.any():
+        streams = thinned(water | _crossings(roads, water), sides)
+        keys[water] = LETTERS.index(GROUND)
+    keys[roads] = LETTERS.index(GROUND)
+    keys[streams], keys[streets] = LETTERS.index(STREAM), LETTERS.index(ROAD)
+    inner = np.logical_or.reduce([inside(cells(letter)) for letter in _WITH_RIMS])
+    inner |= cells(WOOD) & ~inside(~inside(cells(WOOD)), edge=True)  # all but rows of trees
+    exits = [_exits(lines, sides) for lines in (streets, streams)]
+    keys = keys << 12 | exits[0] << 6 | exits[1] | inner
+    present = np.zeros(1 << 16, bool)
+    present[keys] = True
+    kinds = [_kind(key) for key in np.flatnonzero(present).tolist()]
+    rows = _Rows(problem, learned, tiles)
+    factors, wishes = zip(*map(rows.of, kinds), strict=True)
+    of_column = (present.cumsum() - 1).astype(np.uint16)[keys]
+    preferences = Preferences(of_column, np.array(factors), np.array(wishes))
+    return Guidance(preferences, _is_spaced(streets | streams, sides), "".join(unmet))
+
+
+def _has_tiles(letter: str, tiles: TileUses) -> bool:
+    found = {
+        ROAD: tiles.street or tiles.paving,
+        WATER: tiles.stream or tiles.of("water"),
+        PARK: tiles.of("park") or tiles.trees,
+        WOOD: tiles.trees,
+        HILL: tiles.of("hill"),
+        TOWER: tiles.of("landmark") or tiles.monuments,
+        **dict.fromkeys(HOUSES, tiles.of("house")),
+        **dict.fromkeys((GROUND, SQUARE, plans.FREE), True),
+    }
+    return bool(found.get(_SAME.get(letter, letter)))
+
+
+def _kind(key: int) -> Kind:
+    letter = LETTERS[key >> 12]
+    is_line = letter in (ROAD, STREAM)
+    return Kind(letter, key >> 6 & 63, key & 63 if is_line else 0, bool(key & 1) and not is_line)
+
+
+def _crossings(roads: Mask, water: Mask) -> Mask:
+    """The cells of road that have water at both ends of their row of road, or of their column."""
+    found = np.zeros(roads.shape, bool)
+    for road, wet, crossed in ((roads, water, found), (roads.T, water.T, found.T)):
+        places, last = np.arange(road.shape[1]), road.shape[1] - 1
+        before = np.maximum.accumulate(np.where(road, 0, places), axis=1)
+        after = np.minimum.accumulate(np.where(road, last, places)[:, ::-1], axis=1)[:, ::-1]
+        crossed |= road & np.take_along_axis(wet, before, 1) & np.take_along_axis(wet, after, 1)
+    return found
+
+
+def _exits(lines: Mask, sides: int) -> NDArray[np.uint16]:
+    """A bit for each side at which a line goes on. One that ends at the edge runs straight off."""
+    near, within = beside(lines, sides), beside(np.ones(lines.shape, bool), sides)
+    is_end = np.sum(near, axis=0, dtype=np.int8) == 1
+    found = np.zeros(lines.shape, np.uint16)
+    for side in range(sides):
+        runs_off = is_end & near[side - sides // 2] & ~within[side]
+        found[lines & (near[side] | runs_off)] |= 1 << side
+    return found
+
+
+def _is_spaced(lines: Mask, sides: int) -> bool:
+    straight = [1 << side | 1 << side + sides // 2 for side in range(sides // 2)]
+    turning = lines & ~np.isin(_exits(lines, sides), straight)
+    return not any((turning & near).any() for near in beside(turning, sides))
+
+
+class _Rows:
+    """Works out the factors and the wish of each kind of column."""
+
+    def __init__(self, problem: Problem, learned: KitRules, tiles: TileUses) -> None:
+        self.tiles, self.layers, rules = tiles, problem.grid.size[2], learned.rules
+        self.weights = np.array(problem.rules.weights)
+        self.streets, self.streams = (
+            _exits_of(problem, learned, side) for side in (tiles.street, tiles.stream)
+        )
+        self.ways, self.trees = self._mask(tiles.ways), self._mask(tiles.trees)
+        closed = [self._mask(variants) for variants in rules.at_edge[:4]]
+        self.joins = 4 - np.sum(closed, axis=0)
+        self.first = closed[1] & closed[3]  # of a plot, in the order in which cells are filled
+        self.uses: dict[str, list[Family]] = {"tree": []}
+        for family in sorted(tiles.families, key=lambda family: family.height):
+            is_tree = family.use == "plain" and self.trees[list(family.variants)].all()
+            self.uses.setdefault("tree" if is_tree else family.use, []).append(family)
+        self.uses["plain"] = self.uses.get("plain") or self._barest()
+
+    def of(self, kind: Kind) -> tuple[NDArray[np.float64], Mask]:
+        factors = np.ones((self.layers, len(self.weights)))
+        if kind.letter == plans.FREE:
+            return factors, self._mask(())
+        if kind.letter in (ROAD, STREAM):
+            ground = self._way(kind)
+        else:
+            ground = self._landmark() if kind.letter == TOWER else self._area(kind)
+        factors[0] = np.where(ground > 0, ground, UNWISHED * ground[ground > 0].min(initial=1))
+        if own := self._buildings(kind.letter):
+            factors[:, list(self.tiles.carriers)] *= self._rises(own, kind.letter)[:, None]
+        return factors, ground > 0
+
+    def _way(self, kind: Kind) -> NDArray[np.float64]:
+        """A street may have more exits than the plan drew, and a stream more bridges."""
+        if not self.tiles.street and kind.letter == ROAD:
+            return self._mask(self.tiles.paving) * 1.0
+        for stream in (kind.stream, 0):  # with no bridge, the street goes through
+            fits = (self.streets & kind.street == kind.street) & (self.streams & stream == stream)
+            fits &= (self.streets if kind.letter == ROAD else self.streams) > 0
+            if fits.any():
+                break
+        is_exact = (self.streets == kind.street) & (self.streams == stream)
+        exact, other = (self._total(1.0 * own) for own in (is_exact, fits & ~is_exact))
+        return self._scaled(
+            fits * np.where(is_exact, 1, TURNINGS * (exact or 1) / (other or 1)), SURE
+        )
+
+    def _landmark(self) -> NDArray[np.float64]:
+        tall = self.uses.get("landmark", [])[-1:]
+        return self._scaled(self._mask(tall[0].variants if tall else self.tiles.monuments), 1)
+
+    def _area(self, kind: Kind) -> NDArray[np.float64]:
+        letter, factors = kind.letter, np.zeros(len(self.weights))
+        for use, share in SHARES[letter].items():
+            families = self._buildings(letter) if use == "house" else self.uses.get(use, [])
+            own = self._mask([index for family in families for index in family.variants]) * 1.0
+            if use == "house" and kind.is_inner and not self.joins[own > 0].any():
+                share *= YARDS
+            if use in ("park", "square") and letter in _WITH_RIMS and not kind.is_inner:
+                own[self.joins > 0] = 0  # or a park would spread over the lot or verge beside it
+            for joins in range(1, 5):
+                own[self.joins >= joins] *= GROWTH.get(letter, {}).get(use, 1)
+            own[self.trees] *= TREES.get(letter, 1) if use != "house" else 1
+            if total := self._total(own * self.first) or self._total(own):
+                factors += own * (share / total)
+        if letter == WATER and kind.is_inner:
+            factors *= self._mask(self.tiles.fillers) if self.joins[factors > 0].any() else 1
+        factors = self._scaled(factors, 1)
+        return factors + LANES * self.ways if letter in HOUSES else factors
+
+    def _buildings(self, letter: str) -> list[Family]:
+        """The families of houses are dealt out by height. With under three, letters share them."""
+        if letter == TOWER:
+            return self.uses.get("landmark", [])[-1:]
+        houses, rank = self.uses.get("house", []), HOUSES.find(letter)
+        low, high = ((n * len(houses) + 1) // len(HOUSES) for n in (rank, rank + 1))
+        return [] if rank < 0 else houses[low:high] or houses[max(low - 1, 0) :][:1]
+
+    def _rises(self, families: Sequence[Family], letter: str) -> NDArray[np.float64]:
+        """By layer, the factor on going higher: above 1 below the height that the letter asks."""
+        ends = [layer for family in families for layer in family.ends]
+        span = max(ends) - min(ends)
+        goal = min(ends) + HEIGHTS[letter] * span
+        powers = ((2 * (goal - layer) - 1) / max(1, span / 2) for layer in range(self.layers))
+        rises = [round(8 ** min(max(power, -3), 1.5), 4) for power in powers]
+        return np.array([1.0, *rises[1:]])
+
+    def _barest(self) -> list[Family]:
+        """In place of plain ground: the lowest open tile that stands alone."""
+        alone = [f for f in self.tiles.families if not self.joins[list(f.variants)].any()]
+        return sorted(alone, key=lambda family: (family.use == "house", family.height))[:1]
+
+    def _scaled(self, factors: NDArray[np.generic], most: float) -> NDArray[np.float64]:
+        """So that the heaviest variant weighs `most` times the kit's heaviest."""
+        own = factors.astype(np.float64)
+        return own * (most * self.weights.max() / ((own * self.weights).max() or 1))
+
+    def _total(self, factors: NDArray[np.float64]) -> float:
+        return math.fsum((factors * self.weights).tolist())
+
+    def _mask(self, variants: Sequence[int]) -> Mask:
+        mask = np.zeros(len(self.weights), bool)
+        mask[list(variants)] = True
+        return mask
+
+
+def _exits_of(problem: Problem, learned: KitRules, socket: int) -> NDArray[np.int_]:
+    """For each variant, a bit for each of its sides that is this socket."""
+
+    def having(direction: int) -> Indexes:
+        return tuple(
+            i for i, own in enumerate(learned.sockets) if socket and own[direction] == socket
+        )
+
+    found, topology = np.zeros(len(learned.sockets), int), problem.topology
+    for side in range(learned.fit.sides):
+        own = topology.facing(side, having(0)) if topology else having(ANTICLOCKWISE[side])
+        found[list(own)] |= 1 << side
+    return found

@@ -1,0 +1,246 @@
+"""Finds what the tiles of a kit are for in a town: houses, streets, lawns, squares and so on.
+
+Only tiles that stand on the ground are sorted, since the rules say what they carry. Those that join
+each other make a family, such as the walls and corners of one style of house. A family's use comes
+from its tags, or else from the words in its names, or else from its shape and colour.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..learn.kit import Kit, KitTile, words
+from ..learn.kit_rules import KitRules
+from ..model.grid import DOWN, UP
+from ..model.rules import Indexes
+
+_STREET = words.ROAD | {"avenue", "boulevard", "alley"}
+_TREE = words.TREE | {"wood", "woods", "grove", "firs"}
+_MONUMENT = frozenset({"landmark", "monument", "fountain", "statue", "obelisk", "well"})
+_WORDS = {
+    "landmark": frozenset(
+        {"landmark", "tower", "church", "cathedral", "temple", "castle", "palace", "lighthouse"}
+    ),
+    "house": frozenset(
+        {"house", "building", "home", "hut", "cabin", "cottage", "apartment", "skyscraper"}
+    ),
+    "water": words.WATER | {"coast", "shore"},
+    "hill": words.HILL | {"peak", "rock"},
+    "park": frozenset({"park", "lawn", "grass", "garden", "meadow", "field"}),
+    "square": _MONUMENT | {"square", "plaza", "market", "stall"},
+}
+LOW = 0.3  # of a cell's width. What is higher stands on the ground, and is no part of it
+WALLED = 0.9  # the area of a building's walls, in squares of a cell's width
+COLOURED = 0.3  # the share of the ground that makes a tile a lawn or water
+LEAFY = 0.04  # the share of a cell that a tree covers
+
+
+class Look(NamedTuple):
+    """In widths of a cell. `green` and `blue` are shares of its ground."""
+
+    height: float = 0.0
+    walls: float = 0.0
+    green: float = 0.0
+    blue: float = 0.0
+    leaves: float = 0.0
+
+
+@dataclass(frozen=True)
+class Family:
+    """`use` is house, landmark, park, square, water, hill or plain.
+
+    `ends` are the layers in which its buildings may end, and `height` is their usual one in cells.
+    """
+
+    use: str
+    variants: Indexes
+    ends: Indexes = (0,)
+    height: float = 0.0
+
+
+@dataclass(frozen=True)
+class TileUses:
+    """Variants by use. `street` and `stream` are the sides at which those leave a tile, or 0.
+
+    `ways` have either side, or are roads of another kind. `paving` is named as a road, but has no
+    such side. `fillers` make the inside of a family's plots, and `carriers` bear another tile.
+    """
+
+    families: tuple[Family, ...]
+    street: int
+    stream: int
+    has_bridges: bool
+    ways: Indexes
+    paving: Indexes
+    trees: Indexes
+    monuments: Indexes
+    fillers: Indexes
+    carriers: Indexes
+
+    def of(self, use: str) -> list[Family]:
+        """The lowest first."""
+        return sorted((f for f in self.families if f.use == use), key=lambda f: f.height)
+
+
+def tile_uses(kit: Kit, learned: KitRules, layers: int) -> TileUses:
+    return _Reader(kit, learned, layers).uses()
+
+
+class _Reader:
+    def __init__(self, kit: Kit, learned: KitRules, layers: int) -> None:
+        self.learned, self.layers, rules = learned, layers, learned.rules
+        self.names = [variant.name for variant in learned.variants]
+        self.looks = defaultdict(Look, {t.name: _look(kit, t, learned) for t in kit.tiles})
+        told = words.telling_words(list(learned.settings))
+        self.words = {name: (*own, "".join(own)) for name, own in told.items()}
+        self.tags = {
+            name: words.words_in(" ".join(own.tags)) for name, own in learned.settings.items()
+        }
+        self.variants: defaultdict[str, list[int]] = defaultdict(list)
+        self.sides: defaultdict[str, set[int]] = defaultdict(set)  # with 0 for a closed one
+        closed = [set(variants) for variants in rules.at_edge[:UP]]
+        for index in rules.at_edge[DOWN]:
+            if rules.weights[index]:
+                self.variants[self.names[index]].append(index)
+                self.sides[self.names[index]] |= {
+                    0 if index in closed[d] else learned.sockets[index][d] for d in range(UP)
+                }
+        self.tops = set(rules.at_edge[UP])
+
+    def uses(self) -> TileUses:
+        roads = {self.names[index] for index in self.learned.rules.roads} & self.sides.keys()
+        street, stream = self._way_sides(roads)
+        ways = roads | {n for n, own in self.sides.items() if own & ({street, stream} - {0})}
+        rest = [name for name in self.variants if name not in ways]
+        paving = [n for n in rest if self.sides[n] == {0} and self._says(n, _STREET)]
+        fillers = [n for n in rest if len(self.sides[n]) == 1 and 0 not in self.sides[n]]
+        groups = self._joined([name for name in rest if name not in paving], fillers)
+        families = [self._family(names) for names in groups]
+        if not any(family.use == "house" for family in families):  # a kit of towers
+            families = [
+                replace(f, use="house") if f.use == "landmark" and len(f.ends) > 1 else f
+                for f in families
+            ]
+        return TileUses(
+            tuple(families),
+            street,
+            stream,
+            bool(street and stream) and any({street, stream} <= self.sides[n] for n in ways),
+            self._indexes(ways),
+            self._indexes(paving),
+            self._indexes(n for n in rest if self._says(n, _TREE) or self.looks[n].leaves > LEAFY),
+            self._indexes(name for name in rest if self._says(name, _MONUMENT)),
+            self._indexes(fillers),
+            tuple(index for index in range(len(self.names)) if index not in self.tops),
+        )
+
+    def _way_sides(self, roads: set[str]) -> tuple[int, int]:
+        """Of the kinds of road, the street and the stream. A wall or a corridor is neither."""
+        streets, streams = Counter[int](), Counter[int]()
+        for name in sorted(roads):
+            if len(own := self.sides[name] - {0}) == 1:
+                look, (side,), is_named = self.looks[name], own, self._says(name, _STREET)
+                if self._says(name, words.WATER) or (look.blue > COLOURED and not is_named):
+                    streams[side] += 1
+                else:
+                    streets[side] += 2 if is_named else 1 if look.height < LOW else -1
+        street, stream = (
+            max(+votes, key=votes.__getitem__, default=0) for votes in (streets, streams)
+        )
+        return street, stream * (stream != street)
+
+    def _joined(self, names: Sequence[str], fillers: Sequence[str]) -> list[list[str]]:
+        """Styles of house may share their insides, so a filler's side makes no two one family."""
+        shared = {0}.union(*(self.sides[name] for name in fillers))
+        groups: list[tuple[list[str], set[int]]] = []
+        for name in names:
+            own = self.sides[name]
+            met = [group for group in groups if group[1] & own - shared]
+            groups = [group for group in groups if not group[1] & own - shared]
+            joined = [*(other for group in met for other in group[0]), name]
+            groups.append((joined, own.union(*(group[1] for group in met))))
+        insides = [group for group in groups if 0 not in group[1]]
+        return [
+            [*own, *(name for inside in insides if inside[1] & sides for name in inside[0])]
+            for own, sides in groups
+            if 0 in sides
+        ]
+
+    def _family(self, names: Sequence[str]) -> Family:
+        outer = [name for name in names if 0 in self.sides[name]]
+        ends = self._ends(self._indexes(outer)) or {0: 0.0}
+        heights = [layer + height for layer, height in ends.items()]
+        height = round((min(heights) + max(heights)) / 2, 3)
+        return Family(self._use(names, outer), self._indexes(names), tuple(ends), height)
+
+    def _use(self, names: Sequence[str], outer: Sequence[str]) -> str:
+        def most(found: Iterable[bool]) -> bool:
+            return 2 * sum(own := list(found)) >= len(own)
+
+        looks = [self.looks[name] for name in outer]
+        carries = most(not self.tops.issuperset(self.variants[name]) for name in outer)
+        is_tall = carries or most(look.height > 2 * LOW for look in looks)
+        fits = dict.fromkeys(_WORDS, not carries) | {"house": True, "water": not is_tall}
+        for said in (self.tags, self.words):
+            for use, vocabulary in _WORDS.items():
+                is_meant = is_tall if use == "landmark" else said is self.tags or fits[use]
+                if is_meant and most(words.says(said[name], vocabulary) for name in outer):
+                    return use
+        is_leafy = most(self._says(name, _TREE) for name in outer)
+        if carries or (is_tall and most(look.walls > WALLED for look in looks) and not is_leafy):
+            return "house"
+        if len(names) > 1 and most(self.looks[name].blue > COLOURED for name in names):
+            return "water"
+        return "park" if most(self.looks[name].green > COLOURED for name in names) else "plain"
+
+    def _ends(self, standing: Iterable[int]) -> dict[int, float]:
+        """The layers in which a stack on these variants may end, and its height above each."""
+        fit, ends, here = self.learned.fit, {}, set(standing)
+        upright = [rule for rule in self.learned.rules.allowed if rule.axis == 2]
+        for layer in range(self.layers):
+            here = {index for index in here if self._may_stand(self.names[index], layer)}
+            if last := here if self.layers == 1 else here & self.tops:
+                tallest = max(self.looks[self.names[index]].height for index in last)
+                ends[layer] = tallest * fit.size[0] / fit.size[2]
+            here -= self.tops
+            here = {i for rule in upright if not here.isdisjoint(rule.before) for i in rule.after}
+        return ends
+
+    def _may_stand(self, name: str, layer: int) -> bool:
+        own = self.learned.settings[name]
+        lowest, highest = (n + self.layers * (n < 0) for n in (own.lowest, own.highest))
+        return lowest <= layer <= highest
+
+    def _says(self, name: str, vocabulary: frozenset[str]) -> bool:
+        return words.says((*self.tags[name], *self.words[name]), vocabulary)
+
+    def _indexes(self, names: Iterable[str]) -> Indexes:
+        return tuple(sorted(index for name in names for index in self.variants[name]))
+
+
+def _look(kit: Kit, tile: KitTile, learned: KitRules) -> Look:
+    fit = learned.fit
+    if not len(tile.triangles):
+        return Look()
+    points = (tile.triangles + fit.shifts.get(tile.name, 0) - np.array(fit.corner)) / fit.size[0]
+    normals = np.cross(points[:, 1] - points[:, 0], points[:, 2] - points[:, 0]) / 2
+    areas, flat = np.linalg.norm(normals, axis=1), abs(normals[:, 2])
+    is_high = points[..., 2].mean(axis=1) > LOW
+    above = (points[..., 2].max(axis=1) - LOW / 2) / np.ptp(points[..., 2], axis=1).clip(1e-9)
+    walls = (areas * above.clip(0, 1))[flat < 0.1 * areas].sum()
+    faces = np.arange(len(points))
+    red, green, blue = kit.colours(tile, faces, np.full((len(faces), 3), 1 / 3)).T
+    seen = normals[:, 2].clip(0) * bool(kit.finishes)
+    is_green, is_blue = (green > 1.1 * red) & (green > 1.1 * blue), blue > 1.5 * red
+    ground = max(seen[~is_high].sum(), 1e-9)
+    found = (
+        points[..., 2].max(),
+        walls,
+        seen[~is_high & is_green].sum() / ground,
+        seen[~is_high & is_blue & ~is_green].sum() / ground,
+        seen[is_high & is_green].sum(),
+    )
+    return Look(*(round(float(value), 3) for value in found))
