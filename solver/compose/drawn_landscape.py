@@ -28,7 +28,8 @@ def follow_landscape(plan: Plan, uses: Uses) -> None:
     water, paved = _cells(uses, WATER), _cells(uses, ROAD + DOOR)
     roads, rivers = palette.networks("road"), palette.networks("river")
     pools = palette.kind("area", "water") & palette.on[0]
-    lakes = layout.grown(layout.shrunk(water), 1) & water if pools else set[int]()
+    fills = bool(pools) and not palette.kind("shore")  # so that water may take any shape
+    lakes = layout.grown(layout.shrunk(water)) & water if pools else set[int]()
     lakes |= {cell for cell in layout.grown(lakes) & water if _count(layout, cell, lakes) > 2}
     streams = squared(layout, bridged(layout, water, paved, WIDEST_ROAD), paved) - lakes
     streams -= {c for part in layout.parts(streams) if water.isdisjoint(part) for c in part}
@@ -38,12 +39,12 @@ def follow_landscape(plan: Plan, uses: Uses) -> None:
     for part in layout.parts(lakes):
         _add_lake(plan, set(part), paved)
     if rivers:
-        _trace(plan, streams, rivers[0], leads_on=not pools)
+        _trace(plan, streams, rivers[0], leads_on=not fills)
     if roads:
         _trace(plan, paved, roads[0], leads_on=True)
     lay_ways(plan)
     flowing = layout.grown(c for c, links in plan.links.items() if {*links.values()} & {*rivers})
-    for cell in filter(plan.is_free, sorted(streams - flowing - paved) if pools else ()):
+    for cell in filter(plan.is_free, sorted(streams - flowing - paved) if fills or (pools and not rivers) else ()):
         plan.take("water", {cell: pools})
     add_ramps(plan)
     add_cliffs(plan)
@@ -72,7 +73,8 @@ def _count(layout: Layout, cell: int, cells: set[int]) -> int:
 def _raise_hills(plan: Plan, uses: Uses, low: set[int]) -> None:
     """What is drawn on a hill rises with it, and a wide hill has a second terrace."""
     layout, high = plan.layout, _cells(uses, HILL)
-    high = layout.shrunk(layout.grown(high)) | high  # no crack is narrower than three cells
+    for _ in range(2):  # no crack is narrower than three cells
+        high = bridged(layout, high, layout.cells, 2)
     for part in layout.parts(set(layout.cells) - high) if high else ():
         if all(OUTSIDE not in layout.beside[cell] and uses[cell] != GROUND for cell in part):
             high.update(part)

@@ -46,7 +46,7 @@ def centre_lines(layout: Layout, cells: set[int]) -> Graph:
                 cell
                 for cell in sorted(left)
                 if (other := layout.beside[cell][side]) not in left and other != OUTSIDE
-                if sum(near in left for near in layout.around[cell]) > 1
+                if sum(near in left for near in layout.beside[cell]) > 1
                 if layout.beside[cell][layout.opposite(side)] in left
             ]
             for cell in rim:
