@@ -220,6 +220,10 @@ def _mixed(items: Sequence[Item], games: list[str], request: Request, load: Load
         raise InputError(
             f"Of {name}, some are flat and some have layers. Blend sources of one kind."
         )
+    if any(art.stagger_axis is not None for art in arts):
+        raise InputError(
+            f"Staggered and hexagonal maps cannot be blended. Give {name} as examples."
+        )
     tiles = {key: tile for art in arts for key, tile in art.tiles.items()}
     art = replace(arts[0], tiles=tiles) if len({a.shape for a in arts}) == 1 else Art(arts[0].kind)
     mix = Mix(name, tuple(styles), _grids(request.styles, games), art.flat)

@@ -64,7 +64,7 @@ def attempt(data):
             return
         frames = traceback.extract_tb(error.__traceback__)
         own = [f for f in frames if {"solver", "addon"} & set(Path(f.filename).parts)] or frames
-        found = FINDINGS / f"{Path(own[-1].filename).stem}-{own[-1].lineno}--{NAME}"
+        found = FINDINGS / f"{Path(own[-1].filename).stem}-{own[-1].lineno}--{Path(NAME).name}"
         if not found.exists() or len(data) < found.stat().st_size:
             print("Finding", found.name, repr(error)[:200], flush=True)
             found.write_bytes(data)

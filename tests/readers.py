@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import maps
 import numpy as np
 from PIL import Image
 from program import FIXTURES
@@ -28,7 +29,7 @@ FLAGS = (
 
 def _source(path, settings=SMALL):
     level = api.generate(path, settings)
-    for suffix in (".json", ".png", ".tmx"):
+    for suffix in (".json", ".png", ".tmx", ".tmj"):
         api.save(level, path.with_name(f"out{suffix}"))
 
 
@@ -63,6 +64,14 @@ READERS = {
     "graph.json": lambda path: api.generate(path, api.Settings(timeout=0.3)),
     "map.tmx": _source,
     "map.tmj": _source,
+    "rich.tmx": _source,
+    "rich.tmj": _source,
+    "hexagons.tmx": _source,
+    "shore.tsx": _source,
+    "world.ldtk": _source,
+    "table.csv": _source,
+    "text.txt": _source,
+    "tiles/a.png": lambda path: _source(path.parent),
     "model.vox": _source,
     "text.lvl": _source,
     "labels.txt": _source,
@@ -101,6 +110,8 @@ def write_samples(folder):
         "cave.lvl": CAVE,
         "text.lvl": CAVE + META,
         "labels.txt": "x, y, and z extents\n3 2 2\n\n1 1 2\n1 2 1\n\n0 0 0\n0 0 0\n",
+        "text.txt": CAVE,
+        "table.csv": 'sep=;\nA cave\n1;1;1;1\n1;"2";-1;1\n1;1;1;1\n',
         "set.xml": TILE_SET,
         "frames.json": FRAMES,
         "frames.lvl": "\n\n".join(f"WWWWW\nW{row}W\nWWWWW" for row in ("P_D", "_PD", "__P")),
@@ -114,5 +125,6 @@ def write_samples(folder):
         (folder / name).write_text(text)
     for name in ("map.tmx", "map.tmj", "model.vox"):
         api.save(level, folder / name)
+    maps.write_samples(folder)
     for number, name in enumerate(("dot", "bar")):
         Image.fromarray(np.full((2, 2, 3), 200 * number, np.uint8)).save(folder / f"{name}.png")

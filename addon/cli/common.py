@@ -55,7 +55,11 @@ def add_source(parser: argparse.ArgumentParser, examples: bool = False) -> None:
         metavar="KIT",
         help="A kit whose tiles are named after the example's, and stand in for them",
     )
-    add("--subset", metavar="NAME", help="A subset of an XML tile set")
+    add(
+        "--subset",
+        metavar="NAME",
+        help="A subset of an XML tile set, or a terrain set of a Tiled one",
+    )
     add_options(parser, "examples", LearnSettings)
     add_options(parser, "kit", KitSettings, *(["cell_size"] * examples))
     if not examples:

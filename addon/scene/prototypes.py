@@ -38,6 +38,7 @@ class Drawing:
 
     An `upright` level has its rows above each other, and its looks are already turned.
     A level from a pack is drawn from `pieces`, by their names.
+    Along the `stagger_axis`, every other row or column is shifted by half a cell.
     """
 
     looks: Mapping[int, Look]
@@ -45,6 +46,7 @@ class Drawing:
     rows_down: bool = False
     upright: bool = False
     pieces: Mapping[str, Look] = field(default_factory=dict)
+    stagger_axis: int | None = None
 
     def bounds(self, size: Triple) -> NDArray[np.float64]:
         """The lowest and the highest corner of a level's cells."""
@@ -167,7 +169,10 @@ def make_library(
     offsets = np.zeros((len(turns), 3))
     offsets[:, :2] = middle - np.einsum("vij,vj->vi", TURN_MATRICES[turns * (TURNS // 4)], pivots)
     offsets[:, 2] = drawing.upright * (level.size[1] - 1) * fit.size[2]
-    return library, Placing(number_of, turns, offsets, drawing.cell_matrix(level.size)[:3, :3])
+    steps = drawing.cell_matrix(level.size)[:3, :3]
+    if drawing.stagger_axis is not None:
+        offsets[[v.shifted for v in level.tiles]] += steps[:, 1 - drawing.stagger_axis] / 2
+    return library, Placing(number_of, turns, offsets, steps)
 
 
 def require_looks(names: Iterable[str], looks: Mapping[str, Look]) -> None:

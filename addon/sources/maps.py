@@ -1,13 +1,16 @@
 """Opens the examples that come from level editors and spreadsheets."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from ...solver.formats.files import read_json
+from ...solver.formats.inputs import record_inputs
 from ...solver.learn.examples.exemplar import Exemplar
 from ...solver.model import limits
-from ...solver.model.errors import InputError
+from ...solver.model.art import Art
+from ...solver.model.errors import InputError, listing
 from ..paths import kind_of
 from ..source import BY_WINDOWS, Request, read_image
 
@@ -44,6 +47,16 @@ def with_all_levels(items: Sequence[tuple[Any, str | None]]) -> list[tuple[Any, 
             read_maps(item) if isinstance(item, Path) and kind_of(item) in MAP_KINDS else [item]
         )
     ]
+
+
+def record_map_files(art: Art) -> None:
+    """Count a map's tile sets and pictures among the inputs, with a note on any that are gone."""
+    from ...solver.formats.tiled_data import needed_files
+
+    files = needed_files([*art.tilesets.values(), art.layout])
+    gone = sorted({file for file in files if not os.path.isfile(file)})
+    note = f"The map names {listing(gone)}, which cannot be found. Tiled will miss that too."
+    record_inputs(files, [note] * bool(gone))
 
 
 def check_grid(exemplar: Exemplar, request: Request) -> None:

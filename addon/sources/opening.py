@@ -10,7 +10,6 @@ from ...solver.formats import graph_file, images
 from ...solver.formats.files import read_json
 from ...solver.formats.inputs import record_inputs
 from ...solver.formats.poms_rules import RuleFile, rule_file_from_data
-from ...solver.formats.tiled_data import needed_files
 from ...solver.learn.examples.learned import Learned
 from ...solver.model import limits
 from ...solver.model.art import Art, Tile
@@ -21,7 +20,7 @@ from ...solver.model.settings import LearnSettings
 from ...solver.search.watch import Progress
 from ..paths import kind_of, tile_files
 from ..source import BY_WINDOWS, Request, Source, read_image, require_blender, resolved
-from .maps import json_kind
+from .maps import json_kind, record_map_files
 from .references import recorded_references
 
 if TYPE_CHECKING:
@@ -122,6 +121,8 @@ def _loaded(request: Request, progress: Progress | None) -> Source:
             f"{item} has its rules already, and is no example. Give it alone, with no negative "
             "examples or settings for learning. Quote a path that has spaces."
         )
+    if isinstance(source.rules, Learned) and source.rules.art.tilesets:
+        record_map_files(source.rules.art)
     origin = request.origin()
     rules = (
         replace(source.rules, origin=origin)
@@ -170,7 +171,6 @@ def _learned_source(learned: Learned, request: Request) -> Source:
     from ..examples import companion_of, textured_source
 
     origin = Request.from_origin(learned.origin, learned.name)
-    record_inputs(needed_files([*learned.art.tilesets.values(), learned.art.layout]))
     if learned.art.kind != "meshes":
         usual = origin.objects or next(map(companion_of, origin.sources), None)
         return textured_source(learned, request.objects or usual)

@@ -1,6 +1,6 @@
 """Reads the levels of an LDtk project as exemplars, by way of Tiled maps."""
 
-import functools
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -16,7 +16,7 @@ from .files import find_beside, read_json
 from .images import SUFFIXES, ImageReader, check_pixels
 from .inputs import record_inputs
 from .tiled_data import FLAG_SHIFT, refusing_damage
-from .tiled_reader import map_exemplar
+from .tiled_reader import MapTiles
 from .tiled_xml import Data
 
 _FLAGS = (0b000, 0b100, 0b010, 0b110)  # Tiled's, for LDtk's flips in X and in Y
@@ -43,7 +43,7 @@ def read_ldtk(path: Path, read_image: ImageReader) -> list[Exemplar]:
             file or "built-in icons" for file in files if not file.lower().endswith(SUFFIXES)
         )
         if shown and not unread:
-            exemplars = _Maps(path, project, shown).exemplars(levels, functools.cache(read_image))
+            exemplars = _Maps(path, project, shown).exemplars(levels, read_image)
         else:
             exemplars = _int_grids(project, levels)
         advice = f"{path} takes its tiles from {listing(unread)}, which cannot be read"
@@ -82,13 +82,10 @@ class _Maps:
 
     def __init__(self, path: Path, project: Data, layers: list[Data]) -> None:
         self.path = path
-        sides = [int(layer["__gridSize"]) for layer in layers]
-        self.side = max(
-            sides,
-            key=lambda side: sum(
-                len(_tiles(own)) for own, s in zip(layers, sides, strict=True) if s == side
-            ),
-        )
+        sides: Counter[int] = Counter()
+        for layer in layers:
+            sides[int(layer["__gridSize"])] += len(_tiles(layer))
+        self.side = sides.most_common(1)[0][0]
         self.tilesets: dict[int, Data] = {}
         first = 1
         for own in project["defs"]["tilesets"]:
@@ -106,10 +103,10 @@ class _Maps:
         ]
         for level, shape in zip(levels, shapes, strict=True):
             check_cells(level["name"], shape[::-1])
-        check_cells(
-            f"The sum of the levels of {self.path}",
-            [sum(y * x for y, x in shapes) // 1024 + 1, 1024],
-        )
+        if sum(rows * columns for rows, columns in shapes) > limits.EXEMPLAR_CELLS:
+            raise InputError(
+                f"The levels of {self.path} have over {limits.EXEMPLAR_CELLS:,} cells. Use fewer."
+            )
         for level in levels:
             for layer in level["layerInstances"]:
                 self.coats.setdefault(layer["__identifier"], [])
@@ -117,8 +114,9 @@ class _Maps:
             {layer["__identifier"]: self._painted(layer, shape) for layer in _tile_layers(level)}
             for level, shape in zip(levels, shapes, strict=True)
         ]
+        tiles = MapTiles(str(self.path), self._map(painted[0], shapes[0]), read_image)
         return [
-            map_exemplar(level["name"], self._map(cells, shape), read_image)
+            tiles.exemplar(level["name"], self._map(cells, shape))
             for level, cells, shape in zip(levels, painted, shapes, strict=True)
         ]
 

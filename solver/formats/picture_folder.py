@@ -2,15 +2,15 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
-from ..learn.edge_rules import SIDE, edge_rules, edges_of
+from ..learn.edge_rules import edge_learned, edges_of
 from ..learn.examples.learned import Learned
 from ..model import limits
 from ..model.art import Art, Texels, Tile, symmetries_of
 from ..model.errors import InputError, listing
 from ..model.moves import STILL, moves_of, plainest
-from ..model.rules import Rules
 from ..model.tiles import Variant
 from .images import ImageReader
 
@@ -36,12 +36,14 @@ def read_picture_folder(
         raise InputError(f"{folder} has over {limits.VARIANTS:,} turned tiles. Use fewer.")
     faces = [art.texels(variant.name, variant.move) for variant in variants]
     rivals = Counter(map(edges_of, faces))  # those with the same edges share one weight
-    rules = edge_rules(faces, [1 / rivals[edges_of(f)] for f in faces], list(map(_is_plain, faces)))
-    notes += _misfits(folder, variants, rules)
-    found = {"tiles": len(tiles), "patterns": len(variants), "tile_size": art.shape[::-1]}
-    return Learned(
-        str(folder), tuple(variants), rules, art, (SIDE, SIDE, 1), found=found, notes=notes
-    )
+    weights = [1 / rivals[edges_of(face)] for face in faces]
+    learned = edge_learned(str(folder), variants, art, faces, weights, list(map(_is_plain, faces)))
+    if len({v.name for v, w in zip(variants, learned.rules.weights, strict=True) if w}) < 2:
+        raise InputError(
+            f"Too few pictures in {folder} have the same pixels along their edges to fill a "
+            "level. Make the edges equal, or draw a small example with the tiles and give that."
+        )
+    return replace(learned, notes=notes + learned.notes)
 
 
 def _same_size(
@@ -80,20 +82,3 @@ def _seen_from_above(pictures: Mapping[str, Texels]) -> bool:
             marked = (edge for edge in edges if (edge != edge[0]).any())
             found.update(edge[::step].tobytes() for edge in marked for step in (1, -1))
     return bool(upright & level)
-
-
-def _misfits(folder: Path, variants: list[Variant], rules: Rules) -> tuple[str, ...]:
-    """A note on the tiles that have an edge which nothing matches."""
-    names = [variant.name for variant in variants]
-    if all(len({names[i] for i in rule.before + rule.after}) == 1 for rule in rules.allowed):
-        raise InputError(
-            f"No two pictures in {folder} have the same pixels along an edge, so nothing says "
-            "which may touch. Draw a small example with them, and give that."
-        )
-    fitting = set(range(len(names)))
-    for axis in range(2):
-        own = [rule for rule in rules.allowed if rule.axis == axis]
-        fitting &= {i for r in own for i in r.before} & {i for r in own for i in r.after}
-    lone = [f"'{name}'" for name in sorted(set(names) - {names[i] for i in fitting})]
-    note = f"Nothing matches an edge of {listing(lone)}, which can lie only at a level's edge."
-    return (note,) * bool(lone)

@@ -1,6 +1,7 @@
 """Draws a level on a Tiled map's tile sets, pixel for pixel as Tiled does."""
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +14,7 @@ from ..model.problem import Level
 from .images import ImageReader, check_pixels
 from .pictures import check_output_size, level_picture
 from .tiled_data import FLAGS_OF_MOVE, layers_of, refusing_damage
-from .tiled_sets import TileSets
+from .tiled_sets import MissingFileError, TileSets
 from .tiled_writer import layer_tiles, level_layout, on_tilesets
 from .tiled_xml import Data
 
@@ -96,8 +97,11 @@ class Painter:
         self.width, self.height = int(layout["tilewidth"]), int(layout["tileheight"])
         if min(self.width, self.height) < 1:
             raise ValueError
-        check_pixels(f"A cell of {tilesets.holder}", self.width, self.height)
         self.orientation = layout.get("orientation", "orthogonal")
+        self.cell_size = self.width, self.width if self.orientation == "isometric" else self.height
+        check_pixels(
+            f"A cell of {tilesets.holder}", self.width, max(self.cell_size[1], self.height)
+        )
         self.layers = [(chain[-1], LayerStyle.of(chain)) for chain in layers_of(layout)]
         self.styles = [style for layer, style in self.layers if layer["type"] == "tilelayer"]
         self._stamps: dict[MapTile, Stamp] = {}
@@ -128,14 +132,21 @@ class Painter:
         return Stamp(np.ascontiguousarray(pixels), self.styles[tile.layer], x, y)
 
     def cell_picture(self, stack: Sequence[MapTile]) -> Texels:
-        """By [z, y, x], cut to the cell. On squares it has no offsets, which would leave gaps."""
+        """By [z, y, x], cut to the cell. An isometric diamond is seen from above, as a square.
+
+        On squares it has no offsets, which would leave gaps.
+        """
         canvas = np.zeros((self.height, self.width), np.uint32)
         for tile in stack:
             if self.styles[tile.layer].visible:
                 stamp, squares = self.stamp(tile), self.orientation == "orthogonal"
                 x, y = (-stamp.x, -stamp.y - len(stamp.words)) if squares else (0, 0)
                 stamp.draw(canvas, x, y + self.height)
-        return cleaned(canvas.view(np.uint8).reshape(1, self.height, self.width, 4))
+        if self.orientation == "isometric":
+            y, x = (np.indices(self.cell_size) + 0.5) / self.width
+            rows, columns = (x + y) / 2 * self.height, (1 + x - y) / 2 * self.width
+            canvas = canvas[rows.astype(int), columns.astype(int)]
+        return cleaned(canvas.view(np.uint8).reshape(1, *canvas.shape, 4))
 
     def places(self, columns: int, rows: int) -> tuple[Places, Places, tuple[int, int]]:
         """The x and y of each cell's bottom left corner, by [row, column], and the map's size."""
@@ -183,7 +194,7 @@ class Painter:
                 places = ((x[at] + style.offset[0]).tolist(), (y[at] + style.offset[1]).tolist())
                 for number, *place in zip(numbers[at].tolist(), *places, strict=True):
                     stamps[number].draw(canvas, *place)  # pyright: ignore[reportOptionalMemberAccess]
-            elif style.visible and layer.get("image"):
+            elif style.visible and os.path.isfile(layer.get("image") or ""):
                 self._draw_image(canvas, layer, style, (left, top))
         return cleaned(canvas.view(np.uint8).reshape(*shape, 4))
 
@@ -224,11 +235,19 @@ def _turned(pixels: Texels, sixths: int) -> Texels:
 
 
 def map_picture(level: Level, art: Art, read_image: ImageReader) -> Texels:
-    """By [y, x]. What reaches past the map's edge is cut off."""
+    """By [y, x]. What reaches past the map's edge is cut off.
+
+    Learned rules may outlive their tile sets. Squares are then drawn from their own texels.
+    """
     if not on_tilesets(art):
         return level_picture(level, art)
     with refusing_damage(
         "The level's map has damaged layers or tile sets. Save it again from Tiled."
     ):
         painter = Painter(level_layout(level, art), TileSets("The level", art.tilesets, read_image))
-        return painter.picture(layer_tiles(level, art), level.cells[0])
+        try:
+            return painter.picture(layer_tiles(level, art), level.cells[0])
+        except MissingFileError:
+            if art.orientation != "orthogonal":
+                raise
+            return level_picture(level, art)

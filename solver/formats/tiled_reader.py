@@ -1,5 +1,6 @@
 """Reads a Tiled map as an exemplar. All that its layers have in one cell is one tile."""
 
+import functools
 import math
 import os
 from collections import Counter
@@ -43,36 +44,15 @@ _NOT_LAYOUT = {
 
 def read_map(path: Path, read_image: ImageReader) -> Exemplar:
     with refusing_damage(f"{path} is damaged, or is no Tiled map. Save it again from Tiled."):
-        return map_exemplar(str(path), read_tiled(path), read_image)
-
-
-def map_exemplar(name: str, data: Data, read_image: ImageReader) -> Exemplar:
-    """From a map as Tiled's JSON has it, with absolute paths."""
-    tiles = MapTiles(name, data, read_image)
-    numbers, corner = _numbers(name, data)
-    shifted = np.zeros(numbers.shape[1:], np.int64)
-    if (axis := tiles.art().stagger_axis) is not None:
-        lines = np.indices(shifted.shape)[1 - axis] + corner[axis]
-        shifted += lines % 2 == (data.get("staggerindex") != "even")
-    cells = shifted.ravel()
-    for layer in numbers:
-        cells = np.unique(cells << 32 | layer.ravel(), return_inverse=True)[1]
-    _, firsts, counts = np.unique(cells, return_index=True, return_counts=True)
-    tiles.check_count(len(firsts))
-    stacks = numbers.reshape(len(numbers), -1)[:, firsts].T.tolist()
-    variants = tuple(
-        replace(tiles.variant(stack), shifted=bool(shifted.flat[first]))
-        for stack, first in zip(stacks, firsts, strict=True)
-    )
-    tiles.weigh([(v.name, count) for v, count in zip(variants, counts.tolist(), strict=True)])
-    if filled := [f"'{c[-1].get('name', '')}'" for c in layers_of(data) if c[-1].get("objects")]:
-        note = f"The objects on {listing(filled)} in {name} are not learned, and are left out."
-        record_inputs([], [note])
-    return Exemplar(name, cells.reshape(1, *shifted.shape).astype(np.int32), variants, tiles.art())
+        data = read_tiled(path)
+        return MapTiles(str(path), data, read_image).exemplar(str(path), data)
 
 
 class MapTiles:
-    """Makes a tile of each stack of a map's tile numbers."""
+    """Makes a tile of each stack of a map's tile numbers.
+
+    The map is as Tiled's JSON has it, with absolute paths.
+    """
 
     def __init__(self, name: str, data: Data, read_image: ImageReader) -> None:
         self.name, self.layout = name, _layout(data)
@@ -91,15 +71,43 @@ class MapTiles:
         self.tilesets = TileSets(name, tilesets, read_image)
         self.painter = Painter(self.layout, self.tilesets)
         self.tiles: dict[str, Tile] = {}
+        self._alike = functools.cache(self._symmetries)
 
     def art(self) -> Art:
         layers = tuple(str(layer.get("name", "")) for layer in tile_layers(self.layout))
         return Art("map", self.tiles, False, layers, self.tilesets.data, self.layout)
 
+    def exemplar(self, name: str, data: Data) -> Exemplar:
+        """From that map, or from another with the same layers and tile sets."""
+        numbers, corner = _numbers(name, data)
+        shifted = np.zeros(numbers.shape[1:], np.int64)
+        if (axis := self.art().stagger_axis) is not None:
+            lines = np.indices(shifted.shape)[1 - axis] + corner[axis]
+            shifted += lines % 2 == (data.get("staggerindex") != "even")
+        cells = shifted.ravel()
+        for layer in numbers:
+            cells = np.unique(cells << 32 | layer.ravel(), return_inverse=True)[1]
+        _, firsts, counts = np.unique(cells, return_index=True, return_counts=True)
+        self.check_count(len(firsts))
+        stacks = numbers.reshape(len(numbers), -1)[:, firsts].T.tolist()
+        variants = tuple(
+            replace(self.variant(stack), shifted=bool(shifted.flat[first]))
+            for stack, first in zip(stacks, firsts, strict=True)
+        )
+        self._weigh([(v.name, count) for v, count in zip(variants, counts.tolist(), strict=True)])
+        if filled := [
+            f"'{c[-1].get('name', '')}'" for c in layers_of(data) if c[-1].get("objects")
+        ]:
+            note = f"The objects on {listing(filled)} in {name} are not learned, and are left out."
+            record_inputs([], [note])
+        return Exemplar(
+            name, cells.reshape(1, *shifted.shape).astype(np.int32), variants, self.art()
+        )
+
     def check_count(self, count: int) -> None:
         if count > limits.VARIANTS:
             raise too_varied(self.name, "tiles")
-        width, height = self.painter.width, self.painter.height
+        width, height = self.painter.cell_size
         check_pixels(f"The sheet of the tiles of {self.name}", width * count, height)
 
     def variant(self, numbers: Sequence[int]) -> Variant:
@@ -112,7 +120,8 @@ class MapTiles:
         stack = [replace(tile, move=move.undone.after(tile.move)) for tile in stack]
         name = "+".join(_name(tile, place) for place, tile in enumerate(stack)) or AIR_NAME
         if name not in self.tiles:
-            alike = frozenset(ALL_MOVES).intersection(*map(self._symmetries, stack))
+            self.check_count(len(self.tiles) + 1)
+            alike = frozenset(ALL_MOVES).intersection(*map(self._alike, stack))
             self.tiles[name] = Tile(self.painter.cell_picture(stack), alike, stack=tuple(stack))
         return Variant(name, move.turn, move.mirror)
 
@@ -134,13 +143,13 @@ class MapTiles:
         sprite = self.tilesets.sprite(tile.tileset, tile.number)
         return symmetries_of(tile.move.array(sprite[None], True), True)
 
-    def weigh(self, counts: Sequence[tuple[str, int]]) -> None:
+    def _weigh(self, counts: Sequence[tuple[str, int]]) -> None:
         """Give each tile the product of its parts' probabilities, from how often each is seen."""
         seen: Counter[tuple[str, int]] = Counter()
         for name, count in counts:
             seen.update({(part.tileset, part.number): count for part in self.tiles[name].stack})
         factors = self._factors(seen)
-        for name, tile in self.tiles.items():
+        for name, tile in ((name, self.tiles[name]) for name, _ in counts):
             weight = math.prod(factors[part.tileset, part.number] for part in tile.stack)
             self.tiles[name] = replace(
                 tile, weight=min(max(weight, LEAST_WEIGHT), 1 / LEAST_WEIGHT)

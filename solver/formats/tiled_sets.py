@@ -14,6 +14,10 @@ from .tiled_xml import Data
 WangId = tuple[int, ...]  # terrains clockwise from the top, at edges and corners in turn. 0 is none
 
 
+class MissingFileError(InputError):
+    pass
+
+
 class TileSets:
     """By name. A picture is read when a tile needs it, so one that no tile needs may be missing."""
 
@@ -59,7 +63,7 @@ class TileSets:
 
     def _require(self, path: str) -> None:
         if not Path(path).is_file():
-            raise InputError(
+            raise MissingFileError(
                 f"{self.holder} needs {path}, which does not exist. Put it there, or beside the "
                 "file that names it."
             )

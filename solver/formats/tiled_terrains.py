@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ..learn.edge_rules import SIDE, Face, edge_rules
+from ..learn.edge_rules import Face, edge_learned
 from ..learn.examples.learned import Learned
 from ..model import limits
 from ..model.errors import InputError, listing, suggestion
@@ -31,10 +32,14 @@ def read_terrains(path: Path, subset: str | None, read_image: ImageReader) -> Le
         if not 1 <= len(placed) <= limits.VARIANTS:
             raise InputError(f"{path} must have 1 to {limits.VARIANTS:,} tiles with terrains.")
         variants, faces, weights = zip(*placed, strict=True)
-        art = tiles.art()
-        found = {"tiles": len(art.tiles), "patterns": len(variants), "tile_size": art.shape[::-1]}
-        rules = edge_rules(faces, weights, list(map(_is_plain, faces)))
-        return Learned(str(path), variants, rules, art, (SIDE, SIDE, 1), found=found, notes=notes)
+        plain = list(map(_is_plain, faces))
+        learned = edge_learned(str(path), variants, tiles.art(), faces, weights, plain)
+        if not any(learned.rules.weights):
+            raise InputError(
+                f"The tiles of '{chosen.get('name', '')}' in {path} cannot fill a level. Mark the "
+                "terrains of more tiles, such as a plain one."
+            )
+        return replace(learned, notes=notes + learned.notes)
 
 
 def _chosen(path: Path, sets: list[Data], wanted: str | None) -> tuple[Data, tuple[str, ...]]:

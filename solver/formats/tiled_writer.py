@@ -40,8 +40,13 @@ _USUAL: dict[str, Data] = {
 
 
 def on_tilesets(art: Art) -> bool:
-    """Whether all its tiles come from the tile sets of a map."""
-    return art.kind == "map" and all(t.stack or name == AIR_NAME for name, t in art.tiles.items())
+    """Whether all its tiles come from its map's tile sets, as those of a blend may not."""
+    parts = (part for tile in art.tiles.values() for part in tile.stack)
+    return (
+        art.kind == "map"
+        and all(tile.stack or name == AIR_NAME for name, tile in art.tiles.items())
+        and all(part.tileset in art.tilesets and part.layer < len(art.layers) for part in parts)
+    )
 
 
 def write_map(path: Path, level: Level, art: Art) -> None:

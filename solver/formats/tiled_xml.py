@@ -173,7 +173,7 @@ def _property_xml(tag: str, item: Data) -> Element:
     element = Element(
         tag, _attributes(item | {"value": str(value).lower() if isinstance(value, bool) else value})
     )
-    if item.get("type") == "list":
+    if item.get("type") == "list" and isinstance(value, list):
         typed = (own if isinstance(own, dict) and "value" in own else _typed(own) for own in value)
         element.extend(_property_xml("item", own) for own in typed)
     elif isinstance(value, dict | list):

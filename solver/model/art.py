@@ -82,6 +82,15 @@ class Art:
         return int(self.layout.get("staggeraxis") != "x")
 
     @property
+    def stagger_step(self) -> float:
+        """From one shifted or unshifted row to the next, as a share of a tile."""
+        if self.orientation != "hexagonal":
+            return 0.5 if self.orientation == "staggered" else 1.0
+        side = self.layout.get("hexsidelength")
+        length = self.shape[1 if self.stagger_axis else 2]
+        return (1 + min(max(side / length, 0), 1)) / 2 if isinstance(side, int) else 0.5
+
+    @property
     def shape(self) -> tuple[int, ...]:
         """The texels of one tile along z, y and x."""
         shapes = (tile.texels.shape[:3] for tile in self.tiles.values() if tile.texels is not None)

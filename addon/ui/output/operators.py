@@ -137,7 +137,7 @@ class TILEWRIGHT_OT_save_film(Saving, Operator):
 
 
 class TILEWRIGHT_OT_export(Saving, Operator):
-    """Write the level as .glb or .gltf, or as .png, .tmx, .tmj, .vox, .lvl or .json"""
+    """Write the level as .glb or .gltf, or as .png, .tmx, .tmj, .vox, .csv, .lvl or .json"""
 
     bl_idname = "tilewright.export"
     bl_label = "Export glTF"
