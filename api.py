@@ -3,6 +3,7 @@
 import os
 import weakref
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +20,9 @@ from .addon.outputs import (
     write_rules,
 )
 from .addon.puzzle_files import write_puzzles
-from .addon.source import BY_WINDOWS, Request
+from .addon.source import BY_WINDOWS, Request, resolved
 from .addon.sources.opening import open_source
+from .addon.sources.starts import drawn_base
 from .addon.surface_files import open_surface
 from .solver.analysis import analyze as _analyze
 from .solver.editing.editor import Editor
@@ -111,8 +113,12 @@ def generate(
     read: str = "auto",
     subset: str | None = None,
     jobs: int = 1,
+    start: Any = None,
 ) -> Level:
-    """A verified level from a kit, from rules, or from one example or a list of them."""
+    """A verified level from a kit, from rules, or from one example or a list of them.
+
+    `start` is a picture or a map to grow or to fill in.
+    """
     settings = settings or Settings()
     request = Request(
         _listed(source),
@@ -128,6 +134,9 @@ def generate(
     if isinstance(source, Learned) and source.art.kind == "meshes" and source in _requests:
         request = _requests[source]
     with recorded_inputs() as inputs, local_pool(jobs) as pool, open_source(request) as opened:
+        if start is not None:
+            drawing = resolved([start], None)[0][0]
+            settings = replace(settings, base=drawn_base(drawing, opened.rules, settings.size))
         level = opened.generate(settings, pool=pool)
     _requests[level], _inputs[level] = request, inputs.files
     return level

@@ -11,12 +11,13 @@ from ..solver.formats.merrell import read_labels
 from ..solver.formats.vox import read_vox
 from ..solver.learn.examples.exemplar import Exemplar, fitted
 from ..solver.learn.examples.learned import Learned
-from ..solver.learn.examples.patterns import learn_examples
 from ..solver.learn.examples.sheets import Sheet, SheetCutter
+from ..solver.learn.examples.trials import learn_examples
 from ..solver.model.errors import InputError
 from ..solver.model.problem import Level
 from .paths import bundled_sets, kind_of
 from .source import Request, Source, read_image
+from .sources.maps import MAP_KINDS, check_grid, read_maps, with_all_levels
 
 if TYPE_CHECKING:
     from .scene.exemplars import MeshExemplars
@@ -38,7 +39,7 @@ def read_examples(
     positives: Sequence[Item], negatives: Sequence[Item], request: Request
 ) -> Examples:
     """A part of a level needs a whole example beside it, which has its tiles."""
-    read = [_read(*item) for item in (*positives, *negatives)]
+    read = [read_example(*item) for item in (*positives, *negatives)]
     wholes = [
         item
         for item in read[: len(positives)]
@@ -73,6 +74,7 @@ def read_examples(
     ]  # fmt: skip
     others = [item for item in exemplars if not item.fragment]
     for number, item in enumerate(exemplars):
+        check_grid(item, request)
         if item.fragment:
             variants = cutter.renamed(item.variants) if cutter else item.variants
             exemplars[number] = fitted(replace(item, variants=variants), others)
@@ -82,7 +84,8 @@ def read_examples(
 def example_source(
     positives: Sequence[Item], negatives: Sequence[Item], request: Request
 ) -> Source:
-    read = read_examples(positives, negatives, request)
+    first, positives = positives[0][0], with_all_levels(positives)
+    read = read_examples(positives, with_all_levels(negatives), request)
     exemplars, meshes, found = read.exemplars, read.meshes, read.found
     square = not meshes or meshes.size[0] == meshes.size[1]
     learned = learn_examples(
@@ -93,7 +96,7 @@ def example_source(
     )
     if meshes:
         return Source(replace(learned, shapes=meshes.shapes()), meshes.drawing, lambda: learned.art)
-    return textured_source(learned, request.objects or companion_of(positives[0][0]))
+    return textured_source(learned, request.objects or companion_of(first))
 
 
 def textured_source(learned: Learned, objects: Any) -> Source:
@@ -116,17 +119,15 @@ def companion_of(item: Any) -> Path | None:
     return path if path and path.is_file() else None
 
 
-def _read(item: Any, collection: str | None) -> Any:
+def read_example(item: Any, collection: str | None) -> Any:
     """An Exemplar, a Sheet, or a name with Blender's collection or object."""
     if isinstance(item, Exemplar | tuple):
         return item
     if not isinstance(item, Path):
         return _from_blender(item)
     kind = kind_of(item)
-    if kind in ("map", "json"):
-        from ..solver.formats.tiled_reader import read_map
-
-        return read_map(item, read_image)
+    if kind in MAP_KINDS:
+        return read_maps(item)[0]
     if kind == "meshes":
         from .kit_files import example_holder
 

@@ -115,6 +115,10 @@ def _grown(source: Rulebook, settings: Settings, watch: Watch) -> Level:
     size = (0, 0, settings.size[2]) if topology and topology.sides == 4 else settings.size
     size = (size[0], size[1], 1) if base.level.scenery else size
     settings = replace(settings, size=Settings(size=size).size_or(base.level.size))
+    if base.drawn:  # its pins go afterwards, so that the level can be painted like any other
+        level = _level(source, settings, watch)
+        notes = base.level.notes + level.notes
+        return replace(level, problem=base.unpinned(level.problem), notes=notes)
     if settings.size == base.level.size:
         edges = _edges_of(base.level) if settings.edges == "auto" else settings.edges
         return _level(source, replace(settings, edges=edges), watch)

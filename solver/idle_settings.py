@@ -116,8 +116,8 @@ IDLE: tuple[tuple[str, Callable[[Run], object], str], ...] = (
     ),
     (
         "boundary",
-        lambda r: r.is_sampled and r.settings.learn.boundary == "empty",
-        "a template knows no air",
+        lambda r: r.is_sampled and r.settings.learn.boundary in ("empty", "margin"),
+        "a template adds nothing round its example",
     ),
     ("view", lambda r: r.art and not r.source.art.flat, "the example has layers"),
     ("window neighbours anchor", lambda r: r.is_sampled, "a template gives the patterns"),

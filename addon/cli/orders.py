@@ -3,18 +3,20 @@
 import argparse
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...solver.compose.placing import placed_pieces
 from ...solver.formats.inputs import recorded_inputs, unrecorded
 from ...solver.formats.level_file import read_level
-from ...solver.generate import blank_level
+from ...solver.generate import Rulebook, blank_level
 from ...solver.idle_settings import Run, changed_fields, idle_notes
+from ...solver.learn.examples.learned import likeness_line
 from ...solver.model.errors import InputError, TilewrightError, UnsoundLevelError, listing
-from ...solver.model.grid import Grid, size_text
+from ...solver.model.grid import Box, Grid, Triple, size_text
 from ...solver.model.growing import DROPPABLE, Base
 from ...solver.model.marks import Mark
 from ...solver.model.problem import Level
@@ -24,7 +26,8 @@ from ...solver.model.verify import find_flaws
 from ...solver.play.paths import paths_of
 from ..memory import FEW_COLUMNS, check_room, columns_at_once
 from ..outputs import DATA_FORMATS, GLTF_FORMATS, LEVEL_FORMATS, format_of, write_level
-from ..source import Request, Source, require_blender
+from ..source import Request, Source, record_named, require_blender
+from ..sources.starts import drawn_base, is_drawing
 from ..surface_files import open_surface
 from .arguments import (
     pair_reader,
@@ -117,7 +120,8 @@ def add_order(parser: argparse.ArgumentParser) -> None:
         dest="base",
         type=Path,
         metavar="LEVEL",
-        help="Keep its cells, mend them round new constraints, and grow it to --size",
+        help="Keep its cells, mend them round new constraints, and grow it to --size. For "
+        "examples it may be a picture or a map, whose blank cells are filled in",
     )
     add(
         "--at",
@@ -161,11 +165,13 @@ class Order:
     output: OutputSettings
     masks: tuple[tuple[str, tuple[str, ...]], ...] = ()
     strict: bool = False
+    locks: tuple[Box, ...] = ()
+    drawing: Callable[[Rulebook, Triple], Base] | None = None  # reads it in a source's tiles
 
     @classmethod
     def of(cls, arguments: argparse.Namespace) -> "Order":
         request = replace(request_of(arguments), styles=styles_of(arguments))
-        base = _base_of(arguments)
+        drawing = _drawing_of(arguments)
         settings = Settings(
             **given_options(arguments, Settings),
             pins=tuple(arguments.pin),
@@ -174,30 +180,37 @@ class Order:
             tiles=tile_changes(arguments),
             pairs=tuple(arguments.pairs),
             learn=request.learn,
-            base=base,
+            base=None if drawing else _base_of(arguments),
+            marks=tuple(arguments.path),
             surface=open_surface(arguments.surface) if arguments.surface else None,
             play=play_of(arguments),
             styles=request.styles,
         )
-        whole = base and base.box(settings.size_or(base.level.size))
-        locks = (Mark("lock", Grid(whole.high).closed(box)) for box in arguments.lock)  # pyright: ignore
-        settings = replace(settings, marks=(*locks, *arguments.path))
         output = OutputSettings(**given_options(arguments, OutputSettings))
-        return cls(request, settings, output, tuple(arguments.mask), arguments.strict)
+        masks, locks = tuple(arguments.mask), tuple(arguments.lock)
+        return cls(request, settings, output, masks, arguments.strict, locks, drawing)
+
+    def _based(self, source: Source) -> Settings:
+        settings = self.settings
+        base = self.drawing(source.rules, settings.size) if self.drawing else settings.base
+        whole = base and base.box(settings.size_or(base.level.size))
+        locks = (Mark("lock", Grid(whole.high).closed(box)) for box in self.locks)  # pyright: ignore
+        return replace(settings, base=base, marks=(*locks, *settings.marks))
 
     def fitted(self, source: Source) -> "Order":
-        """With the source's names for its tiles, and its masks as marks on the source's cells."""
+        """With the source's names for its tiles, and its drawing and masks on its cells."""
         names = TileNames(source.rules)
-        settings = names.spelled(self.settings)
+        settings = names.spelled(self._based(source))
+        order = replace(self, settings=settings, masks=(), locks=(), drawing=None)
         if not self.masks:
-            return replace(self, settings=settings)
+            return order
         require_blender("Reading a mask")
         from ..scene.masks import file_marks
 
         blank = blank_level(source.rules, source.completed(settings))
         masks = [(file, names.listed(tiles)) for file, tiles in self.masks]
         marks = (*settings.marks, *file_marks(masks, blank, source.draw))
-        return replace(self, settings=replace(settings, marks=marks), masks=())
+        return replace(order, settings=replace(settings, marks=marks))
 
     def check_room(self, source: Source, files: Sequence[Path]) -> None:
         """Refuse a glTF too large for the memory, by the tiles in a small level of the source."""
@@ -268,6 +281,15 @@ class Order:
         return report
 
 
+def _drawing_of(arguments: argparse.Namespace) -> Callable[[Rulebook, Triple], Base] | None:
+    if not (arguments.base and is_drawing(arguments.base)):
+        return None
+    if arguments.drop:
+        raise InputError(f"{arguments.base} has only cells, and nothing to drop. Leave --drop out.")
+    record_named([arguments.base])
+    return partial(drawn_base, arguments.base, at=arguments.at, redo=tuple(arguments.region))
+
+
 def _base_of(arguments: argparse.Namespace) -> Base | None:
     if not arguments.base:
         if arguments.at or arguments.region or arguments.lock or arguments.drop:
@@ -302,6 +324,8 @@ def summary(report: dict[str, Any]) -> str:
         f"{report['solve_seconds']:.2f} s, from {used}"
     )
     if report["verified"]:
-        return f"Solved and verified {made}. {ending}"
+        return " ".join(
+            filter(None, [f"Solved and verified {made}.", likeness_line(report), ending])
+        )
     warnings = "".join(f"\nWarning: {defect['text']}" for defect in report["defects"])
     return f"Solved {made}, but it fails the inspection. {ending}{warnings}"

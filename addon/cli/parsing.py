@@ -42,8 +42,6 @@ def add_options(parser: argparse.ArgumentParser, title: str, settings: type, *on
             details.update(choices=list(option.choices), type=str.lower)
         elif isinstance(option.default, tuple):
             shape = {
-                "--size": "WxD[xH]",
-                "--block": "WxD[xH]",
                 "--offset": "X,Y[,Z]",
                 "--chunk": "W[xD]",
                 "--distribution": "W[xD]",
@@ -78,22 +76,24 @@ def number_reader(flag: str, kind: type) -> Callable[[str], Any]:
 
 def _size_reader(flag: str, option: Option) -> Callable[[str], tuple[float, ...]]:
     kind = type(option.default[0])
+    # In a length, a comma may be meant as a decimal point.
+    between = "," if flag == "--offset" else "[xX\u00d7,]" if kind is int else "[xX\u00d7]"
 
     def read(text: str) -> tuple[float, ...]:
         if flag == "--distribution" and text.lower() in ("0", "none"):
             return (0,)
         try:
-            sides = [
-                kind(part) for part in re.split("," if flag == "--offset" else "[xX\u00d7]", text)
-            ]
+            sides = [kind(part) for part in re.split(between, text.strip())]
         except ValueError:
             sides = []
         if flag == "--offset":
             if len(sides) not in (2, 3) or min(sides) < 0:
                 raise InputError(f"--offset {text} is not an offset. Write it like 4,4.")
             return (*sides, -1)[:3]
-        if not (2 if flag in ("--size", "--block") else 1) <= len(sides) <= 3:
-            example = "16x16 or 12x12x5" if flag in ("--size", "--block") else "2 or 4x4x3"
+        if len(sides) == 1 and flag in ("--size", "--block"):
+            sides *= 2
+        if not 1 <= len(sides) <= 3:
+            example = "16, 16x24 or 12x12x5" if flag in ("--size", "--block") else "2 or 4x4x3"
             raise InputError(f"{flag} {text} is not a size. Write it in digits, like {example}.")
         if not all(side > 0 for side in sides):
             raise InputError(f"{flag} {text} has a side of 0 or less. Make each side above 0.")

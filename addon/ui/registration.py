@@ -134,6 +134,7 @@ CLASSES = (
     doctor.TILEWRIGHT_PT_doctor,
     examples.TILEWRIGHT_PT_examples,
     examples.TILEWRIGHT_PT_portfolio,
+    examples.TILEWRIGHT_PT_example_start,
     examples.TILEWRIGHT_PT_reading,
     examples.TILEWRIGHT_PT_example_tiles,
     blend.TILEWRIGHT_PT_blend,

@@ -15,7 +15,9 @@ from .menders import mender_for
 def is_mending(settings: Settings) -> bool:
     """A saved level that neither grows nor has a region to redo changes only where it must."""
     base = settings.base
-    return bool(base and not base.redo and settings.size_or(base.level.size) == base.level.size)
+    if not base or base.redo or base.drawn:
+        return False
+    return settings.size_or(base.level.size) == base.level.size
 
 
 def solve_or_mend(

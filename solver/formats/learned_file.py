@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ..learn.examples.exemplar import UNKNOWN, Exemplar
 from ..learn.examples.learned import Learned, Removal
 from ..model import limits
 from ..model.art import KINDS, Art, MapTile, Tile
 from ..model.grid import check_size
 from ..model.moves import ALL_MOVES, closed
+from ..model.tiles import Variant
 from .files import json_entries
 from .own_files import Reader, reading, require, rules_data, triple, typed
 
@@ -41,9 +43,33 @@ def learned_bytes(learned: Learned) -> Iterator[bytes]:
             "layout": art.layout,
             "looks": {name: _tile_data(tile) for name, tile in art.tiles.items()},
             "texel_size": art.shape[::-1],
+            "examples": list(map(_example_data, learned.examples)),
         }
     )
     yield b'"texels":"' + base64.b64encode(zlib.compress(b"".join(drawn))) + b'"\n}\n'
+
+
+def _example_data(example: Exemplar) -> dict[str, Any]:
+    cells = base64.b64encode(zlib.compress(example.cells.astype("<i2").tobytes())).decode()
+    tiles = [[v.name, v.turn, v.mirror, v.shifted] for v in example.variants]
+    return {"size": example.cells.shape[::-1], "tiles": tiles, "cells": cells}
+
+
+def _examples(listed: list[Any], name: str, art: Art) -> Iterator[Exemplar]:
+    room = limits.CELLS
+    for data in listed:
+        size = triple(data["size"])
+        require(min(size) >= 1 and (room := room - math.prod(size)) >= 0)
+        packed = base64.b64decode(typed(data["cells"], str))
+        cells = np.frombuffer(
+            zlib.decompressobj().decompress(packed, 2 * math.prod(size) + 2), "<i2"
+        ).reshape(size[::-1])
+        variants = tuple(
+            Variant(typed(tile, str), range(4).index(turn), bool(mirror), shifted=bool(shifted))
+            for tile, turn, mirror, shifted in data["tiles"]
+        )
+        require(cells.min() >= UNKNOWN and 0 <= cells.max() < len(variants))
+        yield Exemplar(name, cells.astype(np.int32), variants, art)
 
 
 def _tile_data(tile: Tile) -> dict[str, Any]:
@@ -74,18 +100,19 @@ def learned_from_data(data: dict[str, Any], name: str) -> Learned:
         )
         require(reader.get("ground", int | None) in (None, 1, 2))
         found, origin = reader.get("found", dict), reader.get("origin", dict)
-        edges = reader.edges()
+        edges, art = reader.edges(), _art(reader)
         return Learned(
             name,
             variants,
             rules,
-            _art(reader),
+            art,
             size,
             edges,
             data["ground"],
             removals,
             found,
             origin,
+            examples=tuple(_examples(typed(data.get("examples", []), list), name, art)),
         )
 
 

@@ -1,5 +1,6 @@
 """Carries the cells of a saved level into a new problem."""
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,8 +8,8 @@ import numpy as np
 from .constraints import Constraint
 from .errors import InputError
 from .grid import Box, Triple, size_text
-from .problem import VOID, Level, Problem
-from .tiles import words_of
+from .problem import VOID, Cells, Level, Problem
+from .tiles import Variant, words_of
 
 DROPPABLE = ("path", "counts", "pins", "bans", "weights", "pairs", "locks", "all")
 
@@ -19,7 +20,8 @@ class Base:
 
     Its cells stay, apart from those in `redo`, and `loosened` rows at each side that grows.
     A `lenient` base may have tiles that the source has lost. Any other keeps what shaped it,
-    but for the kinds in `drop`.
+    but for the kinds in `drop`. One that was read from a picture or a map has that name as `drawn`.
+    It has tiles and no patterns, and its void cells are open.
     """
 
     level: Level
@@ -28,6 +30,7 @@ class Base:
     loosened: int = 0
     lenient: bool = False
     drop: tuple[str, ...] = ()
+    drawn: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "drop", tuple(word.lower() for word in words_of(self.drop)))
@@ -37,6 +40,11 @@ class Base:
 
     def keeps(self, kind: str) -> bool:
         return kind not in self.drop and "all" not in self.drop
+
+    def unpinned(self, problem: Problem) -> Problem:
+        """Without the pins that a drawing gave it."""
+        others = tuple(own for own in problem.constraints if own.label != self.drawn)
+        return replace(problem, constraints=others)
 
     def box(self, size: Triple) -> Box:
         old = self.level.size
@@ -50,11 +58,11 @@ def based(problem: Problem, base: Base) -> Problem:
         raise InputError("Only a level of cubes can grow. Keep the size of the saved level.")
     if not grid.holds(box):
         raise InputError(
-            f"The saved level is {size_text(base.level.size)}, and does not fit there in "
-            f"{size_text(grid.size)}. Choose a larger size, or another place."
+            f"{base.drawn or 'The saved level'} is {size_text(base.level.size)}, and does not fit "
+            f"there in {size_text(grid.size)}. Choose a larger size, or another place."
         )
-    kept = np.full(grid.shape, VOID, np.int16)
-    kept[box.slices] = _numbers(base, problem)[base.level.cells]
+    kept, cells = np.full(grid.shape, VOID, np.int16), base.level.cells
+    kept[box.slices] = cells if base.drawn else _numbers(base, problem)[cells]
     for axis in range(3):
         along = np.moveaxis(kept[box.slices], 2 - axis, 0)
         along[: base.loosened * (box.low[axis] > 0)] = VOID
@@ -66,6 +74,8 @@ def based(problem: Problem, base: Base) -> Problem:
                 "before its end."
             )
         kept[part.slices] = VOID
+    if base.drawn:
+        return _pinned(problem, kept, base)
     # A new pin wins over a saved cell, and a saved cell of weight 0 needs a pin.
     for constraint in problem.constraints:
         held = kept[constraint.index]
@@ -84,6 +94,21 @@ def based(problem: Problem, base: Base) -> Problem:
         )
         problem = replace(problem, constraints=problem.constraints + pins)
     return replace(problem, kept=kept)
+
+
+def _pinned(problem: Problem, tiles: Cells, base: Base) -> Problem:
+    """Each cell may hold any pattern that shows its tile in the drawing. The user's pins win."""
+    for constraint in problem.constraints:
+        if constraint.kind in ("pin", "freeze"):
+            tiles[constraint.index] = VOID
+    showing = defaultdict[Variant, list[int]](list)
+    for index, variant in enumerate(problem.variants):
+        showing[variant].append(index)
+    pins = []
+    for number, tile in enumerate(base.level.tiles):
+        if cells := tuple((x, y, z) for z, y, x in np.argwhere(tiles == number).tolist()):
+            pins += [Constraint("pin", Box.around(cells), tuple(showing[tile]), base.drawn, cells)]
+    return replace(problem, constraints=(*problem.constraints, *pins))
 
 
 def _numbers(base: Base, problem: Problem) -> np.ndarray:

@@ -174,6 +174,7 @@ class LearnSettings:
             "wrap": ("Wrap", "The example's opposite edge"),
             "free": ("Free", "Anything: the example is cut out of something larger"),
             "empty": ("Empty", "Air, so that a level may hold several such things"),
+            "margin": ("Margin", "More of the ground that it stands on, and then nothing"),
         },
     )
     symmetry: str = option(

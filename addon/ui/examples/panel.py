@@ -81,6 +81,19 @@ class TILEWRIGHT_PT_portfolio(_ExamplesPanel, Panel):
         row.operator("tilewright.more_like_this", icon="HEART")
 
 
+class TILEWRIGHT_PT_example_start(_ExamplesPanel, Panel):
+    bl_label = "Start From"
+    bl_parent_id = "TILEWRIGHT_PT_examples"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        layout, settings = self.begin(context)
+        layout.template_ID(settings.learning, "start_image", open="image.open")
+        row = layout.row()
+        row.active = not settings.learning.start_image
+        row.prop(settings.learning, "start_file", text="Or a File")
+
+
 class TILEWRIGHT_PT_reading(_ExamplesPanel, Panel):
     bl_label = "Reading"
     bl_parent_id = "TILEWRIGHT_PT_examples"
@@ -92,7 +105,7 @@ class TILEWRIGHT_PT_reading(_ExamplesPanel, Panel):
         if learning.found:
             column = layout.box().column(align=True)
             for line in learning.found.splitlines()[1:]:
-                column.label(text=line, translate=False)
+                paragraph(column, context, line)
         for key, heading in (
             ("tile_size", "Tile Size"),
             ("offset", "Offset"),

@@ -1,5 +1,6 @@
 """The examples as the panel lists them, and what was learned from them."""
 
+from pathlib import Path
 from typing import Any
 
 import bpy
@@ -30,7 +31,14 @@ KINDS = (
     ("collection", "Collection", "A scene of placed pieces", "OUTLINER_COLLECTION", 0),
     ("object", "Mesh", "One merged mesh, or an object with its children", "MESH_DATA", 1),
     ("image", "Image", "An image that is open in Blender", "IMAGE_DATA", 2),
-    ("file", "File", "An image, a Tiled map, a .vox, a .lvl, a label grid or a mesh", "FILE", 3),
+    (
+        "file",
+        "File",
+        "An image, a mesh, a .vox, a map from Tiled or LDtk, a CSV or a text level. Or tiles: a "
+        "Tiled tile set with terrains, or a folder of pictures",
+        "FILE",
+        3,
+    ),
     ("part", "Part of a Level", "Cells that were selected in a level", "SELECT_SET", 4),
 )
 MOST_THUMBNAILS = 1024
@@ -74,7 +82,8 @@ class TilewrightExample(PropertyGroup):
 
     def label(self: Any) -> str:
         if self.kind in ("file", "part"):
-            return (self.name if self.kind == "part" else bpy.path.basename(self.file)) or "No file"
+            file = bpy.path.basename(self.file.rstrip("/\\"))  # a folder ends in a slash
+            return (self.name if self.kind == "part" else file) or "No file"
         return getattr(getattr(self, self.kind), "name", f"No {self.kind}")
 
     def example(self: Any) -> Any:
@@ -133,6 +142,14 @@ class TilewrightLearning(PropertyGroup):
         "tag_grid": file_property(
             "Tag Grid", "The tag of each cell: , any, and a space void", update=_learn_again
         ),
+        "start_image": PointerProperty(
+            name="Start Image",
+            description="A picture to grow to the grid's size. Its transparent parts are filled in",
+            type=Image,
+        ),
+        "start_file": file_property(
+            "Start File", "A map, a picture or a .vox to grow to the grid's size, or to fill in"
+        ),
         "guess_tile_size": _guess_switch("tile_size", 0.0),
         "guess_offset": _guess_switch("offset", -1.0),
         "guess_window": _guess_switch("window", 0),
@@ -164,6 +181,11 @@ class TilewrightLearning(PropertyGroup):
         templates = (bpy.path.abspath(self.template),) * bool(self.template)
         styles = StyleSettings(templates, tag_grid=bpy.path.abspath(self.tag_grid))
         return Request(positives, negatives, None, learn, "example", objects or None, styles=styles)
+
+    def drawing(self: Any) -> Image | Path | None:
+        """What the level starts from. An image goes before a file."""
+        file = self.start_file and Path(bpy.path.abspath(self.start_file))
+        return self.start_image or file or None
 
     def weights(self: Any) -> dict[str, dict[str, Any]]:
         """With the tags."""

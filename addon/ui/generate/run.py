@@ -15,7 +15,7 @@ from ....solver.compose.props import with_locked_props
 from ....solver.formats.film_pictures import Plan
 from ....solver.generate import blank_level
 from ....solver.learn.cell import CellFit
-from ....solver.learn.examples.learned import Learned
+from ....solver.learn.examples.learned import Learned, likeness_line
 from ....solver.model.errors import ImpossibleError, InputError, OutOfTimeError, TilewrightError
 from ....solver.model.grid import Triple, size_text
 from ....solver.model.growing import Base
@@ -31,6 +31,7 @@ from ...scene.prototypes import Drawing
 from ...scene.renaming import with_reordered_props
 from ...scene.upgrading import upgrade
 from ...sources.opening import load_source, open_source
+from ...sources.starts import drawn_base
 from ...worker.job import Job, Result
 from ...worker.live import Shot
 from ...worker.worker import Worker
@@ -112,7 +113,11 @@ class Run(Task):
             chosen.learning.show(rules)
 
     def adapted(self, job: Job, chosen: Any) -> Job:
-        return job
+        start = chosen.source == "examples" and chosen.learning.drawing()
+        if not start:
+            return job
+        base = drawn_base(start, job.rules, job.settings.size)
+        return replace(job, settings=replace(job.settings, base=base))
 
     def watch(self, shot: Shot | None) -> None:
         if self.plan and shot:
@@ -204,7 +209,8 @@ class Run(Task):
 
     def _notes(self, level: Level) -> list[tuple[str, str]]:
         shown = scene_settings(self._scene()).learning.notes
-        return [(note, "INFO") for note in level.notes if note not in shown]
+        notes = (*level.notes, likeness_line(level.recipe.get("found", {})))
+        return [(note, "INFO") for note in notes if note not in shown]
 
     def _add(self, level: Level, form: str, root: Any, name: str, *hand_work: Any) -> Any:
         level = replace(level, recipe={**self.origin, **level.recipe})

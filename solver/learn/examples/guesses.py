@@ -1,7 +1,8 @@
 """Guesses how exemplars are meant to be read, where the user has not said."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,8 @@ SYMMETRY_OF_KIND = {"pixels": "all", "voxels": "all", "meshes": "all"}
 # A larger window is taken while its patterns repeat this often, and are no more than this.
 LEAST_REPEATS = 2.5
 MOST_PATTERNS = 4000
+LARGEST_WINDOW = 5
+FRAMED = 0.6  # the share of a rim that must be alike for it to go on as a margin
 SEAMLESS = 0.9  # the share of the pairs across the seam that the inside must show too
 
 
@@ -33,10 +36,14 @@ class Reading:
     ground: int | None
     chosen: bool  # whether the user chose the boundary
 
+    def data(self) -> dict[str, Any]:
+        return {"window": self.frame.size, "boundary": self.boundary, "symmetry": self.symmetry}
+
     def sides(self, boundary: str, has_air: bool, flat: bool) -> list[str]:
         """A boundary, by direction."""
+        boundary = boundary.replace("margin", "hard")
         sides = [boundary] * 4 + ["free" if flat else boundary] * 2
-        if self.ground is not None and (not self.chosen or boundary == "empty"):
+        if self.ground is not None and (not self.chosen or self.boundary in ("empty", "margin")):
             sides[self.ground] = "hard"
             sides[self.ground ^ 1] = "empty" if has_air and not flat else "hard"
         return sides
@@ -77,6 +84,43 @@ def guess_reading(
     return Reading(frame, boundary, symmetry, moves, ground, chosen)
 
 
+def other_readings(
+    exemplars: Sequence[Exemplar],
+    alphabet: Alphabet,
+    first: Reading,
+    settings: LearnSettings,
+    square: bool,
+) -> Iterator[Reading]:
+    """Those to try after the `first`: other boundaries, then windows, and then symmetry.
+
+    They differ only in what the settings leave open.
+    """
+    art, side = alphabet.art, first.frame.size[0]
+    cells = alphabet.cells(max(exemplars, key=lambda exemplar: exemplar.cells.size), STILL)
+    upright, staggered = first.ground == BOTTOM_ROW, art.stagger_axis is not None
+    axes = (0,) if upright else (0, 1)
+    boundaries = [first.boundary]
+    if not first.chosen:
+        rim = _rim(cells, axes)
+        framed = np.unique(rim, axis=1, return_counts=True)[1].max() >= FRAMED * rim.shape[1]
+        boundaries += ["margin"] * bool(framed and not staggered and art.kind != "meshes")
+        boundaries += ["free"]
+    larger = range(side + 1, LARGEST_WINDOW + 1) if art.kind == "voxels" else ()
+    sides = [side] if any(settings.window) else [*dict.fromkeys((side, *larger, 2, 1))]
+    # Letters may be turned as a last resort. Sprites are lit and seen from one side.
+    unsaid = settings.symmetry == "auto" and not (first.chosen or any(settings.window))
+    turned = unsaid and art.kind == "text"
+    for symmetry in (settings.symmetry, *["mirror" if upright else "all"] * turned):
+        for side in sides[: len(sides) - (staggered and sides[-1] == 1)]:
+            window = settings.window if any(settings.window) else (side, 0, 0)
+            view = "side" if upright else "top"
+            wanted = replace(settings, window=window, symmetry=symmetry, view=view)
+            reading = guess_reading(exemplars, alphabet, wanted, square)
+            for boundary in dict.fromkeys(boundaries):
+                if (other := replace(reading, boundary=boundary)) != first:
+                    yield other
+
+
 def boundary_of(
     exemplar: Exemplar, main: Exemplar, alphabet: Alphabet, reading: Reading
 ) -> list[str]:
@@ -85,7 +129,7 @@ def boundary_of(
     sides = reading.sides(reading.boundary, has_air, alphabet.art.flat)
     if exemplar.fragment:
         return ["free"] * 6
-    if exemplar is main or reading.chosen:
+    if exemplar is main or reading.chosen or reading.boundary == "margin":
         return sides
     cells, model = alphabet.cells(exemplar, STILL), alphabet.cells(main, STILL)
     for direction, kind in enumerate(sides):
@@ -106,16 +150,52 @@ def _face(cells: Numbers, direction: int) -> Numbers:
     return np.take(cells, 0 if direction % 2 else -1, 2 - direction // 2)
 
 
+def _rim(cells: Numbers, axes: Sequence[int]) -> Numbers:
+    """The columns of cells along its sides, as [height, column]."""
+    if len(axes) == 1:
+        return cells[0][:, [0, -1]]
+    return np.concatenate([_face(cells, direction) for direction in range(4)], axis=1)
+
+
+def with_margin(cells: Numbers, reading: Reading, air: int) -> Numbers:
+    """In a frame of its rim's commonest column, so that what it shows may stand anywhere."""
+    upright = reading.ground == BOTTOM_ROW
+    rim = _rim(cells, (0,) if upright else (0, 1))
+    columns, counts = np.unique(rim, axis=1, return_counts=True)
+    column = columns[:, counts.argmax()]
+    if not upright:  # eaves and branches may reach the rim
+        column = np.where(np.logical_or.accumulate(column == air), air, column)
+    x, y = reading.frame.size[0], reading.frame.size[1] * (not upright)
+    layers, rows, width = cells.shape
+    wider = np.empty((layers, rows + 2 * y, width + 2 * x), np.int32)
+    wider[:] = column[:, None] if upright else column[:, None, None]
+    wider[:, y : y + rows, x : x + width] = cells
+    return wider
+
+
 def has_ground(cells: Numbers) -> bool:
-    """The bottom row is mostly of tiles that keep to the lower half, under a sky that is not."""
-    rows = cells[0]
+    """Whether the bottom row is of earth: tiles that keep low, under a sky that is fairly plain.
+
+    The sky may have clouds and bands of colour, and the ground hills, pits and platforms.
+    """
+    rows = cells[0] - UNKNOWN
     if len(rows) < 4 or len(cells) > 1:
         return False
-    upper = rows[: len(rows) // 2]
-    blue = np.bincount(rows[0] - UNKNOWN).argmax() + UNKNOWN
-    sky = (rows[0] == blue).mean() >= 0.8 and (upper == blue).mean() >= 0.4
-    earthy = ~np.isin(rows[-1], rows[: max(1, len(rows) // 8)])
-    return bool(sky and earthy.mean() >= 0.8 and np.isin(upper, rows[-1][earthy]).mean() < 0.15)
+    upper, top = rows[: len(rows) // 2], rows[: max(1, len(rows) // 8)]
+    commonest = np.array([np.bincount(row).argmax() for row in upper])
+    earth = np.bincount(top.ravel(), minlength=rows.max() + 1) <= top.size // 10
+    earth &= np.isin(np.arange(len(earth)), rows[-1])
+    solid, floor = earth[rows], earth[rows[-1]]
+    sky = (upper[0] == commonest[0]).mean() >= 0.8 and (upper == commonest[0]).mean() >= 0.4
+    if not (sky or (upper == commonest[:, None]).mean() >= 0.55):
+        return False
+    pits = (solid[-2] >= floor).all() and np.count_nonzero(np.diff(floor)) > 1
+    pits = pits and np.isin(rows[-1][~floor], commonest).all()
+    rests = (solid[:-1] <= solid[1:]).all()
+    return bool(
+        floor.mean() >= (0.6 if pits else 0.8)
+        and solid[: len(upper)].mean() < (0.4 if rests else 0.15)
+    )
 
 
 def _seamless(cells: Numbers, axis: int, models: list[Numbers]) -> float:
@@ -124,15 +204,14 @@ def _seamless(cells: Numbers, axis: int, models: list[Numbers]) -> float:
 
 
 def _boundary(cells: Numbers, axes: Sequence[int], kind: str, air: int) -> str:
-    if kind == "meshes":
-        # A piece of terrain was cut out of something larger. A building is whole, and ends in air.
-        floor = cells[:1]
-        rim = np.concatenate([_face(floor, direction).ravel() for direction in range(4)])
-        if (rim == air).any() or np.isin(rim, floor[:, 1:-1, 1:-1]).mean() < 0.5:
-            return "empty"
-    rim = np.concatenate([_face(cells, d) for d in range(4) if d // 2 in axes], axis=1)
-    if kind != "pixels" and len(axes) == 2 and (rim == rim[:, :1]).all():
-        return "hard"  # everything in it ends before its edge
+    rim = _rim(cells, axes)
+    inside = kind != "pixels" and len(axes) == 2 and (rim == rim[:, :1]).all()
+    # A piece of terrain was cut out of something larger. A building is whole, and ends in air.
+    whole = (rim[0] == air).any() or np.isin(rim[0], cells[:1, 1:-1, 1:-1]).mean() < 0.5
+    if whole and (kind == "meshes" or (kind == "voxels" and not inside)):
+        return "empty"
+    if inside:  # everything in it ends before its edge
+        return "margin" if kind == "voxels" else "hard"
     return "wrap" if min(_seamless(cells, a, [cells]) for a in axes) >= SEAMLESS else "hard"
 
 

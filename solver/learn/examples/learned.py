@@ -3,17 +3,23 @@
 import contextlib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from ...model.art import Art
 from ...model.errors import InputError
 from ...model.grid import Grid, Triple
+from ...model.moves import STILL, SYMMETRIES
 from ...model.problem import Problem
 from ...model.rules import Rule, Rules, without_pairs
-from ...model.settings import Settings
+from ...model.settings import LearnSettings, Settings
 from ...model.stagger import staggered
 from ...model.tiles import Variant
 from ..kit import Kit
+from .exemplar import Exemplar
+from .likeness import Yardstick
+
+MOST_PASSED_OVER = 4  # that are told
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,7 @@ class Learned:
     found   how the exemplars were read, and their counts, as JSON data
     origin  where the exemplars are, for their meshes
     shapes  the faces of tiles that have meshes, for a walker
+    examples  the whole positive ones, which levels are measured against
     """
 
     name: str
@@ -48,6 +55,20 @@ class Learned:
     origin: Mapping[str, Any] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     shapes: Kit | None = None
+    examples: tuple[Exemplar, ...] = ()
+
+    @property
+    def window(self) -> Triple:
+        """That of its patterns. A tile set has none, and neither has a damaged record."""
+        with contextlib.suppress(InputError):
+            x, y, z = LearnSettings(window=self.found.get("window", 1)).window
+            return max(x, 1), max(y, 1), max(z, 1)
+        return 1, 1, 1
+
+    @cached_property
+    def yardstick(self) -> Yardstick | None:
+        moves = SYMMETRIES.get(str(self.found.get("symmetry")), (STILL,))
+        return Yardstick(self.examples, self.art, moves, self.window) if self.examples else None
 
     def problem(self, settings: Settings, ignored: Collection[Removal] = ()) -> Problem:
         size = settings.size_or(self.size)
@@ -77,7 +98,7 @@ class Learned:
 
 
 def found_lines(found: Mapping[str, Any]) -> list[str]:
-    """The counts, and then the guesses, for the user."""
+    """The counts, the guesses, and the readings that were passed over, for the user."""
 
     def sides(values: Any, between: str = "x") -> str:
         return between.join(f"{value:g}" for value in values[: 2 if values[2] in (0, 1) else 3])
@@ -88,4 +109,23 @@ def found_lines(found: Mapping[str, Any]) -> list[str]:
         lines += [f"Offset {sides(found['offset'], ',')}"] if any(found.get("offset", ())) else []
         lines += [f"Window {sides(found['window'])}", f"Boundary {found['boundary']}"]
         lines += [f"Symmetry {found['symmetry']}", *["Side view"] * (found["view"] == "side")]
+    with contextlib.suppress(KeyError, TypeError, ValueError, IndexError):
+        for other in found["passed_over"][:MOST_PASSED_OVER]:
+            differing = (
+                key for key in ("window", "boundary", "symmetry") if other[key] != found[key]
+            )
+            words = (
+                f"{key} {sides(other[key]) if key == 'window' else other[key]}" for key in differing
+            )
+            lines += [f"Not {' with '.join(words)}, which gave {other['gave']}"]
     return lines
+
+
+def likeness_line(found: Mapping[str, Any]) -> str:
+    """How a level compares with its examples, if it has any."""
+    with contextlib.suppress(KeyError, TypeError, ValueError):
+        return (
+            "Its shares of tiles are {tiles:.0%} like the example's, and those of patterns "
+            "{patterns:.0%}. {copied:.0%} of it is copied."
+        ).format(**found["likeness"])
+    return ""

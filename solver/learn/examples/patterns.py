@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model import limits
+from ...model.art import Art
 from ...model.errors import InputError, listing
 from ...model.grid import Triple, size_text
 from ...model.moves import STILL
 from ...model.rules import Indexes, Rule, Rules, rules_from_neighbours
 from ...model.settings import LearnSettings
 from ...model.tiles import AIR_NAME
-from .exemplar import UNKNOWN, Alphabet, Exemplar, Numbers, joined_art, too_varied
-from .guesses import BOTTOM_ROW, Reading, boundary_of, guess_reading
+from .exemplar import UNKNOWN, Alphabet, Exemplar, Numbers, too_varied
+from .guesses import BOTTOM_ROW, Reading, boundary_of, with_margin
 from .learned import Learned
 from .negatives import Judge
 from .windows import OUTSIDE, PAIR, Pairs, Patterns, TooManyPatterns, neighbours_in, padded
@@ -26,17 +27,16 @@ BARE_WEIGHT = 0.001  # for nothing but air between buildings of one storey
 SIDE_OF_KIND = {"pixels": 48, "meshes": 16}
 
 
-def learn_examples(
+def learn_patterns(
     positives: Sequence[Exemplar],
     negatives: Sequence[Exemplar],
+    art: Art,
+    reading: Reading,
     settings: LearnSettings,
-    square: bool = True,
 ) -> Learned:
-    """`square` says whether the cells are, so that they can take a quarter turn."""
+    """Each pattern weighs as much as it is frequent."""
     name = listing([exemplar.name for exemplar in positives], 3)
-    art = joined_art([*positives, *negatives])
     alphabet = Alphabet(art)
-    reading = guess_reading(positives, alphabet, settings, square and art.shape[1] == art.shape[2])
     try:
         survey = _Survey(positives, alphabet, reading)
     except TooManyPatterns:
@@ -92,12 +92,11 @@ def learn_examples(
                 }
             ),
             "patterns": int(survey.anchored.sum()),
-            "window": reading.frame.size,
-            "boundary": reading.boundary,
-            "symmetry": reading.symmetry,
+            **reading.data(),
             "view": "side" if reading.ground == BOTTOM_ROW else "top",
         },
         notes=tuple(note for _, note in verdicts if note),
+        examples=tuple(exemplar for exemplar in positives if not exemplar.fragment),
     )
 
 
@@ -118,6 +117,8 @@ class _Survey:
             sides = boundary_of(exemplar, self.main, alphabet, reading)
             for move in reading.moves:
                 cells = alphabet.cells(exemplar, move)
+                if reading.boundary == "margin" and not exemplar.fragment:
+                    cells = with_margin(cells, reading, self.air)
                 wider, starts = padded(cells, reading.frame, sides, self.air)
                 self.grids.append(grid := self.patterns.add(wider))
                 box = tuple(slice(s, s + n) for s, n in zip(starts[::-1], cells.shape, strict=True))

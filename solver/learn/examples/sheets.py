@@ -14,7 +14,7 @@ from ...model.moves import ALL_MOVES, Move, moves_of
 from ...model.settings import LearnSettings
 from ...model.tiles import AIR_NAME, Variant
 from .exemplar import Exemplar, check_cells, too_varied
-from .tile_size import best_offset, guess_tile_size, tile_keys
+from .tile_size import best_offset, enlargement, guess_tile_size, tile_keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +54,11 @@ class SheetCutter:
         if min(settings.offset[:2]) >= 0:
             x, y, z = (max(0, int(side)) for side in settings.offset)
             self.offset = (x, y, 0 if main.flat else z)
+        scale, start = enlargement(main.words, main.flat) if self.size[0] > 1 else (1, (0, 0, 0))
+        self._plain = all(
+            scale % side == 0 and (first - own) % side == 0
+            for side, first, own in zip(self.size[:2], start, self.offset, strict=False)
+        )
         symmetry = settings.symmetry.replace("auto", "none" if main.flat else "all")
         self.moves = moves_of(symmetry, self.size[0] == self.size[1])
         self.tiles: dict[str, Tile] = {}
@@ -83,7 +88,7 @@ class SheetCutter:
             box = tuple(slice(starts[a], starts[a] + self.size[a]) for a in (2, 1, 0))
             variants.append(self._variant(sheet.texels[box]))
         order = np.argsort(np.argsort(firsts)).astype(np.int32)
-        kind = "voxels" if not sheet.flat else "pixels" if max(self.size) == 1 else "sprites"
+        kind = "voxels" if not sheet.flat else "pixels" if self._plain else "sprites"
         art = Art(kind, {variant.name: self.tiles[variant.name] for variant in variants})
         return Exemplar(sheet.name, order[cells].reshape(keys.shape), tuple(variants), art)
 

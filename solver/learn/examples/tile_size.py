@@ -1,5 +1,6 @@
 """Guesses the tiles of a picture or voxel model.
 
+Enlarged pixel art changes colour only at multiples of its scale, and is judged at its own size.
 Cutting along the true grid gives far fewer distinct tiles than cutting half a tile beside it. Twice
 the true size does not pass that test, so the guess is the largest size that does.
 """
@@ -17,8 +18,9 @@ Words = NDArray[np.uint32]  # one colour each, by [z, y, x]
 LARGEST = 128
 SAMPLE_SIDE = 1024
 LEAST_TILES = 3  # along one side
-LEAST_SPRITE = 4  # smaller tiles count only if each is of one colour
-LEAST_SHEET = 32  # and so do the tiles of a smaller picture
+LEAST_SPRITE = 4
+LEAST_SHEET = 32  # a smaller picture has no sprites
+LEAST_STEPS = 8  # between lines where the colour changes
 LEAST_REPEATS = 1.3  # cells for each distinct tile, apart from the background
 LEAST_GAIN = 1.5
 LEAST_GAIN_AT_OFFSET = 1.7  # one of many offsets may do well by chance
@@ -41,20 +43,50 @@ def tile_keys(words: Words, size: Triple, offset: Triple) -> Keys:
 
 def guess_tile_size(words: Words, flat: bool) -> tuple[Triple, Triple]:
     """The size, and the offset of the first whole tile."""
+    scale, (x, y, z) = enlargement(words, flat)
+    step = (scale, scale, 1 if flat else scale)
+    ends = [
+        n - (n - start) % s for n, start, s in zip(words.shape, (z, y, x), step[::-1], strict=True)
+    ]
+    own = words[z : ends[0] : step[2], y : ends[1] : scale, x : ends[2] : scale]
+    size, offset = _tiles_of(own, flat)
+    return (
+        (size[0] * scale, size[1] * scale, size[2] * step[2]),
+        (x + offset[0] * scale, y + offset[1] * scale, z + offset[2] * step[2]),
+    )
+
+
+def enlargement(words: Words, flat: bool) -> tuple[int, Triple]:
+    """How many times pixel art was enlarged, and where its first whole pixel begins."""
+    sides = words.shape[::-1][: 3 - flat]
+    changes = []
+    for axis in range(len(sides)):
+        along = np.moveaxis(words, 2 - axis, 0)
+        changes.append(np.flatnonzero((along[1:] != along[:-1]).any(axis=(1, 2))) + 1)
+    steps = np.concatenate([np.diff(places) for places in changes])
+    # Art that was cropped or framed need not begin with a whole pixel, but that may be chance.
+    if len(steps) < LEAST_STEPS or not flat:
+        steps = np.concatenate([*changes, sides])
+    common = int(np.gcd.reduce(steps)) if any(map(len, changes)) else 1
+    fitting = range(1, max(1, min(sides[:2]) // LEAST_TILES) + 1)
+    scale = max(side for side in fitting if common % side == 0)
+    x, y, z, *_ = (*(int(places[0]) % scale if len(places) else 0 for places in changes), 0)
+    return scale, (x, y, z)
+
+
+def _tiles_of(words: Words, flat: bool) -> tuple[Triple, Triple]:
+    """For a sheet that is not enlarged."""
     sides = words.shape[::-1][: 3 - flat]
     sample, corner = _sample(words)
     largest = min(LARGEST, min(sides[:2]) // LEAST_TILES)
     peaks = _periods(sample, largest) if flat else []
-    for side in range(largest, 1, -1):
+    for side in () if flat and max(sides) < LEAST_SHEET else range(largest, LEAST_SPRITE - 1, -1):
         size = (side, side, 1 if flat else side)
-        plain_only = side < LEAST_SPRITE or (flat and max(sides) < LEAST_SHEET)
         if not any(length % side for length in sides):
             x, y, z = (-start % step for start, step in zip(corner, size, strict=True))
-            if _is_enlarged(sample[z:, y:, x:], size) or (
-                not plain_only and _gain(sample, size, (x, y, z)) >= LEAST_GAIN
-            ):
+            if _gain(sample, size, (x, y, z)) >= LEAST_GAIN:
                 return size, (0, 0, 0)
-        if side in peaks and not plain_only:
+        if side in peaks:
             offset = best_offset(sample, size, sample)
             if _gain(sample, size, offset) >= LEAST_GAIN_AT_OFFSET:
                 x, y, z = ((offset[a] + corner[a]) % size[a] for a in range(3))
@@ -137,15 +169,3 @@ def _gain(words: Words, size: Triple, offset: Triple) -> float:
         if gain < LEAST_GAIN:
             break
     return gain
-
-
-def _is_enlarged(words: Words, size: Triple) -> bool:
-    """Whether each tile is of one colour, and not all of the same."""
-    for axis, side in zip((2, 1, 0), size, strict=True):
-        along = np.moveaxis(words, axis, 0)
-        if any(
-            (along[step::side] != along[::side][: len(along[step::side])]).any()
-            for step in range(1, side)
-        ):
-            return False
-    return bool((words != words.flat[0]).any())

@@ -53,22 +53,22 @@ def padded(
     """The grid with what lies past each of its six edges, and where the windows of its own cells
     begin. Past a hard or empty edge there is room for a whole window and its neighbour.
     """
-    starts = []
-    for axis in range(3):
+    starts = [0, 0, 0]
+    # Air goes first. Air that lay on top of the outside could stand in for the ground.
+    for direction in sorted((1, 0, 3, 2, 5, 4), key=lambda side: boundary[side] != "empty"):
+        (axis, back), kind = divmod(direction, 2), boundary[direction]
         side, anchor = frame.size[axis], frame.anchor[axis]
-        for back in (1, 0):
-            kind = boundary[2 * axis + back]
-            width = {"hard": side, "empty": side + 1}.get(kind, anchor if back else side - anchor)
-            widths = [(0, 0)] * 3
-            widths[2 - axis] = (width, 0) if back else (0, width)
-            if back:
-                starts.append(width - anchor)
-            if kind == "wrap" and back:
-                widths[2 - axis] = (anchor, side - anchor)
-                cells = np.pad(cells, widths, "wrap")
-            elif kind != "wrap" and (kind != "free" or side > 1):
-                filler = {"hard": OUTSIDE, "empty": air}.get(kind, UNKNOWN)
-                cells = np.pad(cells, widths, constant_values=filler)
+        width = {"hard": side, "empty": side + 1}.get(kind, anchor if back else side - anchor)
+        widths = [(0, 0)] * 3
+        widths[2 - axis] = (width, 0) if back else (0, width)
+        if back:
+            starts[axis] = width - anchor
+        if kind == "wrap" and back:
+            widths[2 - axis] = (anchor, side - anchor)
+            cells = np.pad(cells, widths, "wrap")
+        elif kind != "wrap" and (kind != "free" or side > 1):
+            filler = {"hard": OUTSIDE, "empty": air}.get(kind, UNKNOWN)
+            cells = np.pad(cells, widths, constant_values=filler)
     return cells, (starts[0], starts[1], starts[2])
 
 

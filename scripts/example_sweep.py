@@ -1,0 +1,128 @@
+"""Makes levels from examples over many seeds, and prints how like the example and how new they are.
+
+python scripts/example_sweep.py --seeds 5 --sheet sheet.png path/to/example...
+
+The sheet has a row for each example: the example, and then its levels. The measures here share no
+code with those by which Tilewright chooses a reading.
+"""
+
+# pyright: reportMissingImports=false
+
+import argparse
+import time
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from PIL import Image, ImageDraw
+
+from tilewright import api
+from tilewright.addon.examples import read_examples
+from tilewright.addon.source import Request
+from tilewright.addon.sources.opening import open_source
+from tilewright.solver.formats.pictures import composed
+from tilewright.solver.learn.examples.learned import Learned, found_lines
+from tilewright.solver.model.art import Art
+
+PANEL = 240
+BLOCK = 8
+Names = NDArray[np.str_]
+
+
+def names_of(variants: Any, cells: NDArray[Any]) -> Names:
+    return np.array([variant.name for variant in variants])[cells]
+
+
+def overlap(first: Names, second: Names) -> float:
+    """The part of two grids' shares of tiles that they have in common."""
+    a, b = (Counter(grid.ravel().tolist()) for grid in (first, second))
+    return sum(min(a[name] / first.size, b[name] / second.size) for name in a)
+
+
+def blocks(grid: NDArray[Any]) -> list[bytes]:
+    """The squares of columns that are not all alike."""
+    views = sliding_window_view(grid, (len(grid), BLOCK, BLOCK))[0]
+    return [view.tobytes() for row in views for view in row if (view != view[:, :1, :1]).any()]
+
+
+def copied(level: Names, example: Names) -> float:
+    """The share of the level's squares that the example has, repeated, turned or mirrored."""
+    names = np.union1d(level, example)
+    own, original = (names.searchsorted(grid).astype(np.int16) for grid in (level, example))
+    repeated = np.pad(original, ((0, 0), (0, BLOCK), (0, BLOCK)), "wrap")
+    faces = (repeated, repeated[..., ::-1])
+    known = {b for face in faces for turn in range(4) for b in blocks(np.rot90(face, turn, (1, 2)))}
+    return float(np.mean([block in known for block in blocks(own)] or [1]))
+
+
+def from_a_corner(voxels: NDArray[np.uint8]) -> Image.Image:
+    layers, rows, columns = voxels.shape[:3]
+    picture = np.zeros((rows + columns + 2 * layers + 2, 2 * (rows + columns), 4), np.uint8)
+    z, y, x = np.nonzero(voxels[..., 3])
+    order = np.argsort(x + y + z, kind="stable")
+    z, y, x = z[order, None], y[order, None], x[order, None]
+    down, across = np.divmod(np.arange(16), 4)
+    light = np.where(down < 2, 1, np.where(across < 2, 0.75, 0.55))[:, None] ** [1, 1, 1, 0]
+    top, left = x + y + 2 * (layers - 1 - z), 2 * (x - y + rows - 1)
+    picture[top + down, left + across] = voxels[z, y, x] * light
+    return Image.fromarray(picture)
+
+
+def panel(art: Art, variants: Any, cells: NDArray[Any]) -> Image.Image:
+    _, tiles, index = art.palette(variants)
+    texels = composed(tiles, index[cells])
+    picture = Image.fromarray(texels[0]) if art.flat else from_a_corner(texels)
+    scale = (PANEL - 16) / max(picture.size)
+    size = (max(1, round(picture.width * scale)), max(1, round(picture.height * scale)))
+    return picture.resize(size, Image.Resampling.NEAREST if scale > 1 else Image.Resampling.BOX)
+
+
+def row(path: Path, seeds: int, sheet: Image.Image, top: int) -> str:
+    request, started = Request((path,)), time.process_time()
+    with open_source(request) as source:
+        seconds = time.process_time() - started
+        levels = [source.generate(api.Settings(seed=seed)) for seed in range(seeds)]
+        art, rules = source.art(), source.rules
+    panels = [panel(art, level.tiles, level.cells) for level in levels]
+    grids = [names_of(level.tiles, level.cells) for level in levels]
+    columns = [path.name, f"{seconds:.2f} s", len({grid.tobytes() for grid in grids})]
+    columns += [min(len(np.unique(grid)) for grid in grids)]
+    reading = ""
+    if isinstance(rules, Learned) and "window" in rules.found:
+        (own,) = read_examples([(path, None)], (), request).exemplars
+        example = names_of(own.variants, own.cells)
+        panels.insert(0, panel(own.art, own.variants, own.cells))
+        reading = ", ".join(found_lines(rules.found)[1:])
+        columns[-1] = f"{columns[-1]} of {len(np.unique(example))}"
+        columns += [f"{min(overlap(grid, example) for grid in grids):.0%}"]
+        columns += [f"{max(copied(grid, example) for grid in grids):.0%}", reading]
+    for number, picture in enumerate(panels, seeds + 1 - len(panels)):
+        sheet.paste(picture, (number * PANEL, top + 14), picture)
+    ImageDraw.Draw(sheet).text((2, top + 1), f"{path.name}  {reading}", "black")
+    return f"| {' | '.join(map(str, columns))} |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("examples", nargs="+", type=Path)
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--sheet", type=Path)
+    arguments = parser.parse_args()
+    size = (PANEL * (arguments.seeds + 1), PANEL * len(arguments.examples))
+    sheet = Image.new("RGB", size, "lightgrey")
+    print("| Example | Learning | Different | Fewest tiles | Least alike | Most copied | Reading |")
+    print("|---|---|---|---|---|---|---|")
+    for number, path in enumerate(arguments.examples):
+        try:
+            print(row(path, arguments.seeds, sheet, number * PANEL), flush=True)
+        except api.TilewrightError as error:
+            print(f"| {path.name} | {error} |", flush=True)
+    if arguments.sheet:
+        sheet.save(arguments.sheet)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,183 @@
+"""Changes the weights of patterns until small trial levels have the wanted shares of tiles.
+
+A pattern's weight says how often it is chosen where it fits, and not how often it ends up in a
+level. A house needs many choices to go its way, and bare ground needs none.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from ...model.errors import OutOfTimeError
+from ...model.grid import Triple
+from ...model.problem import Cells
+from ...model.settings import Settings
+from ...search.nearness import Nearness, Values, doublings, factors
+from ...search.poms import punch_out
+from ...search.search import NoLevel, Search
+from ...search.watch import Watch
+from .learned import Learned
+from .likeness import Shares, tile_counts
+
+Boosts = Mapping[str, float]  # by tile, how many times the weights of its patterns are doubled
+STEPS_PER_CELL = 4
+SIDE, THICK_SIDE = 32, 20
+POOLED_WORK, MOST_POOLED = 8000, 3
+SPARE_COUNT = 3  # is added to each count, so that the rarest tiles are not fitted to chance
+NEAR, FAR = 0.3, 1.0  # doublings by which a share is off
+MOST_STEP, MOST_BOOST = 4, 12
+MOST_MOVED = 24  # tiles in one round
+ROUNDS = 7
+FITTING_WORK = 80_000
+
+
+class _Hurry(Watch):
+    def begin(self, cells: int) -> None:
+        self.budget, self.steps = STEPS_PER_CELL * cells + 1000, 0
+
+
+@dataclass(frozen=True)
+class Round:
+    """The trial levels that some boosts gave, and by how many doublings their shares are off."""
+
+    boosts: Boosts
+    levels: list[Cells]
+    error: float
+
+
+class Trials:
+    """Small levels from one set of rules.
+
+    `work` adds up their cells, which count for more where there are many patterns. Unlike a time,
+    it is the same on every machine.
+    """
+
+    def __init__(self, learned: Learned) -> None:
+        self.learned, self.work, self.stuck = learned, 0, False
+        self._near: dict[str, Values] = {}
+        width, depth, layers = learned.size
+        widest = max((max(item.cells.shape[1:]) for item in learned.examples), default=SIDE)
+        side = SIDE if layers == 1 else min(max(2 * widest, THICK_SIDE), SIDE)
+        upright = learned.art.upright
+        self.size: Triple = (side, min(depth, 2 * SIDE) if upright else side, layers)
+        if learned.art.kind == "meshes":
+            self.size = (min(side, width + width // 2), min(side, depth + depth // 2), layers)
+        self.cost = math.prod(self.size) * (128 + len(learned.variants)) // 128
+
+    @cached_property
+    def _nearness(self) -> Nearness:
+        window = self.learned.window
+        reach = [max(1, side - 1) * (n > 1) for side, n in zip(window, self.size, strict=True)]
+        return Nearness(self.learned.rules, reach)
+
+    @cached_property
+    def _variants(self) -> Mapping[str, list[int]]:
+        found = defaultdict[str, list[int]](list)
+        for index, variant in enumerate(self.learned.variants):
+            found[variant.name].append(index)
+        return dict(found)
+
+    def boosted(self, boosts: Boosts) -> Learned:
+        """A pattern that is near several of the tiles takes the mean of their boosts."""
+        rules = self.learned.rules
+        total, nearness = np.zeros(rules.count), np.zeros(rules.count)
+        for name, boost in boosts.items():
+            if name in self._variants:
+                if name not in self._near:
+                    self._near[name] = self._nearness.to(self._variants[name])
+                total += boost * self._near[name]
+                nearness += self._near[name]
+        weights = rules.weights * factors(total / np.maximum(nearness, 1))
+        return replace(self.learned, rules=replace(rules, weights=tuple(weights.tolist())))
+
+    def levels(self, boosts: Boosts, edges: str = "auto") -> list[Cells]:
+        """A few if they are cheap. None if there is no level, or if the search is `stuck`."""
+        learned, levels = self.boosted(boosts), list[Cells]()
+        wanted, failures = min(max(1, POOLED_WORK // self.cost), MOST_POOLED), 0
+        while len(levels) < wanted and failures < 2:
+            settings = Settings(self.size, len(levels) + failures, edges)
+            problem = learned.problem(settings)
+            search = Search.of(problem, settings, _Hurry())
+            try:
+                if search.settle() is not None:
+                    break
+                self.work += self.cost
+                levels.append(punch_out(search).reshape(problem.grid.shape))
+            except NoLevel:
+                break
+            except OutOfTimeError:
+                self.work += STEPS_PER_CELL * self.cost
+                self.stuck, failures = True, failures + 1
+        return levels
+
+    def counts(self, levels: list[Cells]) -> Counter[str]:
+        return tile_counts(self.learned.variants, np.array(levels))
+
+    def fit(
+        self, wanted: Shares, boosts: Boosts, enough: float, edges: str = "auto"
+    ) -> Round | None:
+        """The best of a few rounds from these boosts. It stops at an error that is small `enough`.
+
+        Shares that are far off get more work and more patience than those that are nearly right.
+        """
+        best, idle = None, 0
+        for own in islice(self._rounds(wanted, boosts, edges), ROUNDS):
+            idle = 0 if not best or own.error < 0.9 * best.error else idle + 1
+            best = own if not best or own.error < best.error else best
+            far = best.error > FAR
+            if best.error <= enough or idle > 1 + far or self.work > FITTING_WORK * (1 + 3 * far):
+                break
+            enough = min(enough, NEAR)
+        return best
+
+    def _rounds(self, wanted: Shares, boosts: Boosts, edges: str) -> Iterator[Round]:
+        """A tile whose share overshoots takes half as large a step in the next round."""
+        gains, before = defaultdict[str, float](lambda: 1), dict[str, float]()
+        while levels := self.levels(boosts, edges):
+            counts = self.counts(levels)
+            cells = counts.total()
+            errors = {
+                name: doublings(_odds(share * cells, cells) / _odds(counts[name], cells))
+                for name, share in wanted.items()
+            }
+            sizes = {name: math.sqrt(share * (1 - share)) for name, share in wanted.items()}
+            worth = {name: sizes[name] * abs(error) for name, error in errors.items()}
+            yield Round(
+                boosts, levels, math.fsum(worth.values()) / (math.fsum(sizes.values()) or 1)
+            )
+            off = [name for name in wanted if abs(errors[name]) > NEAR and name in self._variants]
+            if not off:
+                return
+            boosts = dict(boosts)
+            for name in sorted(off, key=lambda name: -worth[name])[:MOST_MOVED]:
+                gains[name] *= 0.5 if errors[name] * before.get(name, 0) < 0 else 1
+                step = _within(gains[name] * errors[name], MOST_STEP)
+                boosts[name] = _within(boosts.get(name, 0) + step, MOST_BOOST)
+                before[name] = errors[name]
+
+
+def _odds(count: float, cells: int) -> float:
+    return (count + SPARE_COUNT) / (cells - count + SPARE_COUNT)
+
+
+def _within(value: float, limit: float) -> float:
+    return min(max(value, -limit), limit)
+
+
+def reweighted(learned: Learned, weights: Mapping[str, float]) -> Learned:
+    """With the odds of some tiles multiplied by their `weights`, as far as the rules leave room."""
+    trials, edges = Trials(learned), "auto"
+    boosts = {name: _within(doublings(weight), MOST_BOOST) for name, weight in weights.items()}
+    usual = trials.levels({}) or trials.levels({}, edges := "free")
+    if not usual:
+        return trials.boosted(boosts)
+    counts = trials.counts(usual)
+    scaled = {n: (counts[n] + (n in weights)) * weights.get(n, 1) for n in (*counts, *weights)}
+    total = math.fsum(scaled.values())
+    best = trials.fit({name: scaled[name] / total for name in weights}, boosts, NEAR, edges)
+    return trials.boosted(best.boosts if best else boosts)

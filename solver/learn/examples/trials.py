@@ -1,0 +1,129 @@
+"""Judges each reading of the examples by small trial levels, and learns by the first good one."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ...model.errors import InputError
+from ...model.settings import LearnSettings
+from .exemplar import Alphabet, Exemplar, joined_art
+from .guesses import LEAST_REPEATS, Reading, guess_reading, other_readings
+from .learned import Learned
+from .likeness import FLOATING, Likeness
+from .patterns import learn_patterns
+from .shares import Boosts, Trials
+
+READING_WORK = 500_000  # after which no other reading is tried
+LARGEST_TRIAL = 400_000
+GOOD_ENOUGH = 0.4  # doublings by which the shares may be off, on average
+MANY_PATTERNS = 1500
+MISSED = 0.2
+REMEMBERED = 8
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`fault` completes "it gave ...". `merit` ranks readings that all have a fault."""
+
+    reading: Reading
+    boosts: Boosts
+    fault: str = ""
+    merit: float = 0.0
+
+
+_chosen: dict[bytes, tuple[Verdict, list[Verdict]]] = {}  # the panels learn again at each click
+
+
+def learn_examples(
+    positives: Sequence[Exemplar],
+    negatives: Sequence[Exemplar],
+    settings: LearnSettings,
+    square: bool = True,
+) -> Learned:
+    """`square` says whether the cells are, so that they can take a quarter turn.
+
+    Only whole positive examples are tried, so that the others cannot change the reading.
+    """
+    art = joined_art([*positives, *negatives])
+    square = square and art.shape[1] == art.shape[2]
+    reading = guess_reading(positives, Alphabet(art), settings, square)
+    learned = learn_patterns(positives, negatives, art, reading, settings)
+    wholes = [item for item in positives if not item.fragment]
+    if (any(settings.window) and reading.chosen) or _is_trusted(learned):
+        return learned
+    key = _key(wholes, settings, square)
+    if key not in _chosen:
+        if len(_chosen) >= REMEMBERED:
+            del _chosen[next(iter(_chosen))]
+        readings = [reading, *other_readings(wholes, Alphabet(art), reading, settings, square)]
+        first = None if negatives or len(wholes) < len(positives) else learned
+        _chosen[key] = _choose(wholes, readings, settings, first)
+    best, passed = _chosen[key]
+    if best.reading != reading:
+        learned = learn_patterns(positives, negatives, art, best.reading, settings)
+    passed_over = [{**verdict.reading.data(), "gave": verdict.fault} for verdict in passed]
+    found = {**learned.found, "passed_over": passed_over}
+    return replace(Trials(learned).boosted(best.boosts), found=found)
+
+
+def _is_trusted(learned: Learned) -> bool:
+    """A large map whose windows repeat is no copy, and a trial is too small to judge it by."""
+    cells, patterns = sum(item.cells.size for item in learned.examples), len(learned.variants)
+    varied = learned.art.flat and MANY_PATTERNS < patterns <= cells / LEAST_REPEATS
+    return varied or Trials(learned).cost > LARGEST_TRIAL
+
+
+def _key(wholes: Sequence[Exemplar], settings: LearnSettings, square: bool) -> bytes:
+    digest = hashlib.sha256(repr((settings, square)).encode())
+    for item in wholes:
+        tiles = [(sorted(tile.alike), tile.joined) for tile in item.art.tiles.values()]
+        shown = (item.art.kind, item.art.layout, item.variants, tiles, item.cells.shape)
+        digest.update(repr(shown).encode() + item.cells.tobytes())
+    return digest.digest()
+
+
+def _choose(
+    wholes: Sequence[Exemplar],
+    readings: Sequence[Reading],
+    settings: LearnSettings,
+    first: Learned | None,
+) -> tuple[Verdict, list[Verdict]]:
+    """The first reading that has no fault, or else the best, and those that came before it."""
+    verdicts, work, art = list[Verdict](), 0, joined_art(wholes)
+    for reading in readings:
+        # Only a larger window mends floating parts, and it mends nothing else.
+        last, side = verdicts[-1] if verdicts else None, reading.frame.size[0]
+        if last and (
+            side <= last.reading.frame.size[0]
+            if last.fault == FLOATING
+            else side > max(2, readings[0].frame.size[0])
+        ):
+            continue
+        try:
+            learned = first or learn_patterns(wholes, (), art, reading, settings)
+        except InputError:  # it has too many patterns, or none
+            continue
+        trials, first = Trials(learned), None
+        verdicts.append(_judged(trials, reading))
+        work += trials.work
+        if not verdicts[-1].fault or work > READING_WORK:
+            break
+    if not verdicts:
+        return Verdict(readings[0], {}), []
+    best = max(verdicts, key=lambda verdict: (not verdict.fault, verdict.merit))
+    return best, verdicts[: verdicts.index(best)]
+
+
+def _judged(trials: Trials, reading: Reading) -> Verdict:
+    """With the weights that bring the shares of tiles nearest to the examples'."""
+    learned, yardstick = trials.learned, trials.learned.yardstick
+    assert yardstick
+    commonest = max(yardstick.shares, key=yardstick.shares.__getitem__)
+    wanted = {name: share for name, share in yardstick.shares.items() if name != commonest}
+    best = trials.fit(wanted, {}, GOOD_ENOUGH)
+    if not best:
+        return Verdict(reading, {}, "no level in good time" if trials.stuck else "no level", -1)
+    likeness = Likeness.mean([yardstick.likeness(learned.variants, own) for own in best.levels])
+    lacking = yardstick.has_few_tiles and likeness.missed > MISSED
+    fault = likeness.fault or "a level that lacks tiles" * lacking
+    return Verdict(reading, best.boosts, fault, likeness.merit)
