@@ -11,7 +11,20 @@ from numpy.typing import NDArray
 from ..learn.kit_rules import KitRules
 from ..model import plans
 from ..model.moves import ANTICLOCKWISE
-from ..model.plans import GROUND, HILL, HOUSES, PARK, ROAD, SQUARE, TOWER, WATER, WOOD, Uses
+from ..model.plans import (
+    FREE,
+    GROUND,
+    HILL,
+    HOUSES,
+    PARK,
+    ROAD,
+    SQUARE,
+    TOWER,
+    WALL,
+    WATER,
+    WOOD,
+    Uses,
+)
 from ..model.preferences import Preferences
 from ..model.problem import Problem
 from ..model.rules import Indexes
@@ -20,10 +33,10 @@ from .tile_uses import Family, TileUses
 
 LOW, MIDDLE, HIGH = HOUSES
 STREAM = "s"  # water as a line of canal or river, in a kit that has no lakes
-# In the order in which they are served. Any other letter leaves its cells to the solver.
-LETTERS = (ROAD, STREAM, TOWER, WATER, SQUARE, PARK, WOOD, HILL, GROUND, *HOUSES, plans.FREE)
+# In the order in which they are served.
+LETTERS = (ROAD, STREAM, TOWER, WATER, SQUARE, PARK, WOOD, HILL, GROUND, WALL, *HOUSES, FREE)
 _WITH_RIMS = (WATER, SQUARE, WOOD, *HOUSES)  # whose inner cells differ from those at their edges
-_SAME = {plans.CORRIDOR: ROAD, plans.KEEP: TOWER}
+_SAME = {plans.CORRIDOR: ROAD, plans.KEEP: TOWER} | dict.fromkeys(plans.ROOMS + plans.DOOR, GROUND)
 
 # How a letter shares out its cells. A tree that stands alone on plain ground has the use "tree".
 SHARES: dict[str, dict[str, float]] = {
@@ -33,6 +46,7 @@ SHARES: dict[str, dict[str, float]] = {
     WOOD: {"park": 0.9, "tree": 0.099, "plain": 0.001},
     HILL: {"hill": 0.9, "park": 0.09, "plain": 0.01},
     WATER: {"water": 0.999, "plain": 0.001},
+    WALL: {"house": 0.9999, "plain": 0.0001},
     LOW: {"house": 0.7, "park": 0.17, "tree": 0.1, "plain": 0.03},
     MIDDLE: {"house": 0.86, "park": 0.04, "tree": 0.04, "square": 0.02, "plain": 0.04},
     HIGH: {"house": 0.94, "tree": 0.02, "square": 0.01, "plain": 0.03, "landmark": 0.0003},
@@ -45,9 +59,15 @@ GROWTH = {
     SQUARE: {"square": 2},
 }
 TREES = {GROUND: 0.001, PARK: 0.15, WOOD: 30.0}
-HEIGHTS = {LOW: 0.12, MIDDLE: 0.5, HIGH: 0.87, TOWER: 1.2}  # from a family's lowest to its highest
+HEIGHTS = {
+    WALL: 0.12,
+    LOW: 0.12,
+    MIDDLE: 0.5,
+    HIGH: 0.87,
+    TOWER: 1.2,
+}  # from a family's lowest to its highest
 YARDS = 0.25  # the factor on houses of one cell that are away from the edge of their block
-LANES = 0.1  # on roads that the plan did not draw
+LANES = 0.01  # on roads that the plan did not draw
 TURNINGS = 0.008  # the odds that a cell of a planned road has a way off to one of those
 UNWISHED, SURE = 1e-4, 60.0
 LANDMARK_SQUARE = 9  # cells, from which a square has something in its middle
@@ -64,7 +84,7 @@ class Kind(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Guidance:
-    """`unmet` are the plan's letters for which the kit has no tiles.
+    """`unmet` are the plan's letters for which the kit has no tiles. They become open ground.
 
     It is `spaced` if no two bends or junctions touch, as a kit's stricter rules ask.
     """
@@ -76,12 +96,13 @@ class Guidance:
 
 def guidance_for(uses: Uses, problem: Problem, learned: KitRules, tiles: TileUses) -> Guidance:
     width, depth, _ = problem.grid.size
-    letters, sides = np.frombuffer(uses.encode("ascii", "replace"), np.uint8), learned.fit.sides
-    numbers = np.full(256, len(LETTERS) - 1, np.uint16)
-    for letter in (*LETTERS, *_SAME):
-        numbers[ord(letter)] = LETTERS.index(_SAME.get(letter, letter))
-    unmet = [letter for letter in sorted(set(uses)) if not _has_tiles(letter, tiles)]
-    numbers[[ord(STREAM), *(ord(letter) for letter in unmet if letter in LETTERS)]] = numbers[0]
+    letters, sides = np.frombuffer(uses.encode(), np.uint8), learned.fit.sides
+    numbers, drawn = np.zeros(256, np.uint16), sorted(set(uses))
+    unmet = [letter for letter in drawn if not _has_tiles(letter, tiles)]
+    for letter in drawn:
+        numbers[ord(letter)] = LETTERS.index(
+            GROUND if letter in unmet else _SAME.get(letter, letter)
+        )
     keys = numbers[letters].reshape(depth, width)
 
     def cells(letter: str) -> Mask:
@@ -122,8 +143,8 @@ def _has_tiles(letter: str, tiles: TileUses) -> bool:
         WOOD: tiles.trees,
         HILL: tiles.of("hill"),
         TOWER: tiles.of("landmark") or tiles.monuments,
-        **dict.fromkeys(HOUSES, tiles.of("house")),
-        **dict.fromkeys((GROUND, SQUARE, plans.FREE), True),
+        **dict.fromkeys(WALL + HOUSES, tiles.of("house")),
+        **dict.fromkeys((GROUND, SQUARE, FREE), True),
     }
     return bool(found.get(_SAME.get(letter, letter)))
 
@@ -171,6 +192,7 @@ class _Rows:
         self.streets, self.streams = (
             _exits_of(problem, learned, side) for side in (tiles.street, tiles.stream)
         )
+        self.upright = [(list(r.before), list(r.after)) for r in rules.allowed if r.axis == 2]
         self.ways, self.trees = self._mask(tiles.ways), self._mask(tiles.trees)
         closed = [self._mask(variants) for variants in rules.at_edge[:4]]
         self.joins = 4 - np.sum(closed, axis=0)
@@ -183,7 +205,7 @@ class _Rows:
 
     def of(self, kind: Kind) -> tuple[NDArray[np.float64], Mask]:
         factors = np.ones((self.layers, len(self.weights)))
-        if kind.letter == plans.FREE:
+        if kind.letter == FREE:
             return factors, self._mask(())
         if kind.letter in (ROAD, STREAM):
             ground = self._way(kind)
@@ -192,7 +214,16 @@ class _Rows:
         factors[0] = np.where(ground > 0, ground, UNWISHED * ground[ground > 0].min(initial=1))
         if own := self._buildings(kind.letter):
             factors[:, list(self.tiles.carriers)] *= self._rises(own, kind.letter)[:, None]
+        factors[1:, ~self._stacked_on(ground > 0)] *= UNWISHED
         return factors, ground > 0
+
+    def _stacked_on(self, ground: Mask) -> Mask:
+        """These variants, and all that can stand above them."""
+        found, count = ground.copy(), 0
+        while count < (count := np.count_nonzero(found)):
+            for before, after in self.upright:
+                found[after] |= found[before].any()
+        return found
 
     def _way(self, kind: Kind) -> NDArray[np.float64]:
         """A street may have more exits than the plan drew, and a stream more bridges."""
@@ -238,7 +269,9 @@ class _Rows:
             return self.uses.get("landmark", [])[-1:]
         houses, rank = self.uses.get("house", []), HOUSES.find(letter)
         low, high = ((n * len(houses) + 1) // len(HOUSES) for n in (rank, rank + 1))
-        return [] if rank < 0 else houses[low:high] or houses[max(low - 1, 0) :][:1]
+        if rank < 0:
+            return houses if letter == WALL else []
+        return houses[low:high] or houses[max(low - 1, 0) :][:1]
 
     def _rises(self, families: Sequence[Family], letter: str) -> NDArray[np.float64]:
         """By layer, the factor on going higher: above 1 below the height that the letter asks."""

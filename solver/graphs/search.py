@@ -79,7 +79,8 @@ class GraphSearch:
         `wishes` has places among the free cells, and a domain for each. The first are served first.
         """
         index, block = self._block(cells, free)
-        tactics, state = self.tuning.tactics(self.random.next(), heat), State.IMPOSSIBLE
+        tactics = self.tuning.tactics(self.random.next(), heat, block.wishes is not None)
+        state = State.IMPOSSIBLE
         if wishes is not None:
             tactics = replace(tactics, horizon=self.tables.count, sweep=False)
         domains = block.domains if self.settled else None

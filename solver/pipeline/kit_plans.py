@@ -48,13 +48,13 @@ def kit_plan(kit: Kit, learned: KitRules, problem: Problem, settings: Settings) 
         uses = draw_districts(width, depth, settings.seed_of_plan, tiles.has_bridges)
     else:
         note = (
-            f"There is no effect from --plan: {kit.name} has nothing to make quarters from. They "
+            "There is no effect from --plan: the kit has nothing to make quarters from. They "
             "need houses of two styles or heights. Give such tiles the tag 'house'."
         )
         return KitPlan(notes=(note,) * asked)
     guidance = guidance_for(uses, problem, learned, tiles)
     unmet = listing([f"'{letter}'" for letter in guidance.unmet], 12)
-    note = f"{kit.name} has no tiles for the plan's {unmet}, so the solver chose those cells."
+    note = f"The kit has no tiles for the plan's {unmet}, so those cells are open ground."
     return KitPlan(uses, guidance, (note,) * bool(guidance.unmet and settings.drawn_plan))
 
 

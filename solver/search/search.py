@@ -96,7 +96,8 @@ class Search:
     ) -> State:
         """Run the engine on a block until it is solved, proven impossible, or given up."""
         seed = self.random.next()
-        tactics = self.tuning.one_shot(seed) if one_shot else self.tuning.tactics(seed, heat)
+        tuning, planned = self.tuning, block.wishes is not None
+        tactics = tuning.one_shot(seed) if one_shot else tuning.tactics(seed, heat, planned)
         if wishes:
             tactics = replace(tactics, horizon=self.tables.count, sweep=False)
         state = self.engine.begin(block, tactics)

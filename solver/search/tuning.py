@@ -85,14 +85,15 @@ class Tuning:
         """Plain WFC: full propagation, and no way back from a contradiction."""
         return Tactics(seed, self.tables.count, False, False, radius=(0, 0), patience=0)
 
-    def tactics(self, seed: int, heat: int) -> Tactics:
+    def tactics(self, seed: int, heat: int, planned: bool = False) -> Tactics:
+        """After a failure, a plan's wishes are propagated in full, which shows those that clash."""
         if self.settings.solver == "wfc":
             return self.one_shot(seed)
         given = self.settings.soften and max(1, self.settings.soften // 2)
         return Tactics(
             seed,
-            self.horizon(heat),
-            sweep=self.sweep and heat < 2,
+            self.tables.count if planned and heat else self.horizon(heat),
+            sweep=self.sweep and heat < 2 + planned,
             refute=True,
             radius=(given, given) if given else RADIUS,
             patience=PATIENCE * (10 if self.settings.solver == "bms" else 1),
