@@ -19,6 +19,7 @@ from .addon.outputs import (
     write_level,
     write_rules,
 )
+from .addon.plan_files import open_plan
 from .addon.puzzle_files import write_puzzles
 from .addon.source import BY_WINDOWS, Request, resolved
 from .addon.sources.opening import open_source
@@ -42,6 +43,7 @@ from .solver.model.grid import Box
 from .solver.model.growing import Base
 from .solver.model.marks import Mark
 from .solver.model.pairs import Pair
+from .solver.model.plans import PlanRows
 from .solver.model.play import Amount, PlaySettings, StyleSettings
 from .solver.model.problem import Level
 from .solver.model.settings import KitSettings, LearnSettings, OutputSettings, Pin, Region, Settings
@@ -89,6 +91,7 @@ __all__ = [
     "mask",
     "paint",
     "paths",
+    "plan",
     "puzzles",
     "save",
     "surface",
@@ -137,6 +140,8 @@ def generate(
         if start is not None:
             drawing = resolved([start], None)[0][0]
             settings = replace(settings, base=drawn_base(drawing, opened.rules, settings.size))
+        if isinstance(settings.drawn_plan, PlanRows):
+            record_inputs(filter(None, [settings.drawn_plan.file]))
         level = opened.generate(settings, pool=pool)
     _requests[level], _inputs[level] = request, inputs.files
     return level
@@ -161,6 +166,14 @@ def filmstrip(
 def puzzles(settings: PuzzleSettings | None = None) -> list[Puzzle]:
     """Verified Strimko or Flow puzzles, all different."""
     return generate_puzzles(settings or PuzzleSettings())
+
+
+def plan(drawing: Any, size: Sequence[int] = (0, 0)) -> tuple[str, ...]:
+    """For `Settings.drawn_plan`: the rows of letters in a file, or in an image in Blender.
+
+    A freehand picture, which has no cells of its own, is cut into `size` cells.
+    """
+    return open_plan(drawing, Settings(size=tuple(size)).size)  # pyright: ignore
 
 
 def surface(mesh: Any) -> Surface:

@@ -17,6 +17,7 @@ from .model.errors import ImpossibleError, InputError, OutOfTimeError
 from .model.problem import Level, void_level
 from .model.settings import Settings
 from .model.steering import constrained, retouched
+from .pipeline.drawn_plans import plan_sized, with_learned_plan, with_plan_record
 from .play.places import ANYWHERE
 from .play.setup import MARKERS, playable
 from .play.terrain import Terrain
@@ -46,7 +47,7 @@ def generate(
     except (ImpossibleError, OutOfTimeError) as error:
         error.args = (" ".join([str(error), *kept]),)
         raise
-    level = watch.noted(level)
+    level = with_plan_record(watch.noted(level), asked)
     if film:
         film.end(level)
     slow = settings.engine == "auto" and not load_library()
@@ -82,6 +83,7 @@ def _solved(source: Rulebook, settings: Settings, watch: Watch) -> Level:
     if isinstance(source, Kit):
         from .pipeline.readings import inspected_level
 
+        settings = with_learned_plan(plan_sized(settings), watch)
         try:
             return inspected_level(source, settings, watch)
         except ImpossibleError as error:
@@ -152,7 +154,7 @@ def blank_level(source: Rulebook, settings: Settings) -> Level:
     if isinstance(source, Kit):
         from .pipeline.readings import blank_kit_level
 
-        return blank_kit_level(source, settings)
+        return blank_kit_level(source, plan_sized(settings))
     if isinstance(source, Mix):
         from .blending.mixing import Mixing
 

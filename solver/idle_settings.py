@@ -22,6 +22,7 @@ _SHOWN = {
     "images": "--image",
     "example_tags": "--example-tags",
     "keys": "--key",
+    "drawn_plan": "--plan FILE",
     "sockets": "a tile's sockets",
     "lowest": "a tile's lowest layer",
     "highest": "a tile's highest layer",
@@ -88,6 +89,16 @@ class Run:
 # The settings, when they have no effect, and why. The first row that holds is the one noted.
 IDLE: tuple[tuple[str, Callable[[Run], object], str], ...] = (
     ("plan props role", lambda r: not r.level.scenery, "the source was not read as a pack"),
+    ("drawn_plan plan_seed learn_plan", lambda r: not r.is_kit, "only a kit or a pack has a plan"),
+    ("learn_plan", lambda r: not r.settings.drawn_plan, "no plan is drawn"),
+    (
+        "plan_seed",
+        lambda r: (
+            not (r.level.scenery or r.settings.learn_plan)
+            and (r.settings.drawn_plan or "plan" not in r.level.recipe)
+        ),
+        "the level has no plan that comes from a seed",
+    ),
     ("props", lambda r: r.level.scenery and not r.level.scenery.props, "the pack has no props"),
     (
         "origin match sockets lowest highest",
@@ -137,7 +148,11 @@ IDLE: tuple[tuple[str, Callable[[Run], object], str], ...] = (
     ("topology", lambda r: r.settings.surface, "the level lies on the given surface"),
     ("size", lambda r: r.settings.surface and not r.settings.size[2], "a surface has its cells"),
     ("edges", lambda r: isinstance(r.source, GraphFile) or r.is_closed, "the level has no sides"),
-    ("solver plan", lambda r: r.solver == "repair", "the saved level was only mended"),
+    (
+        "solver plan drawn_plan plan_seed learn_plan",
+        lambda r: r.solver == "repair",
+        "the saved level was only mended",
+    ),
     ("block", lambda r: r.solver not in ("poms", "mms"), "it is for POMS and MMS on a grid"),
     ("scheduler", lambda r: r.solver != "poms", "it is for POMS on a grid"),
     (

@@ -5,8 +5,9 @@ from typing import TypeVar
 
 from .model.errors import InputError, listing
 from .model.grid import Box, Triple
-from .model.growing import Base
+from .model.growing import Base, placed_plan
 from .model.guarantees import End
+from .model.plans import followed_rows
 from .model.play import Amount, PlaySettings
 from .model.settings import Region, Settings
 from .model.steering import label_of
@@ -67,7 +68,7 @@ def inherited(settings: Settings) -> tuple[Settings, tuple[str, ...]]:
     )
     level = replace(base.level, problem=replace(problem, marks=marks))
     merged = replace(
-        settings,
+        _planned(settings, saved),
         base=replace(base, level=level),
         pins=(*pins, *settings.pins),
         regions=(*regions, *settings.regions),
@@ -82,10 +83,22 @@ def inherited(settings: Settings) -> tuple[Settings, tuple[str, ...]]:
         "bans": any(not region.weight for region in regions),
         "weights": any(region.weight for region in regions),
         "pairs": pairs,
+        "plan": merged.drawn_plan and not settings.drawn_plan,
     }
     kept = [word for word, held in found.items() if held]
     note = f"The saved level keeps its {listing(kept)}. To let go, use --drop {','.join(kept)}."
     return merged, (note,) * bool(kept)
+
+
+def _planned(settings: Settings, saved: Settings) -> Settings:
+    """With the saved level's drawn plan as it was followed, unless another plan is asked for."""
+    base = settings.base
+    assert base
+    rows = saved.drawn_plan and followed_rows(base.level.recipe)
+    if not (rows and base.keeps("plan")) or settings.drawn_plan or settings.plan != "auto":
+        return settings
+    placed = placed_plan(base, rows, settings.size_or(base.level.size))
+    return replace(settings, plan=saved.plan, drawn_plan=placed)
 
 
 def _saved_settings(base: Base) -> Settings:

@@ -115,11 +115,12 @@ def request_of(arguments: argparse.Namespace) -> Request:
 
 
 def named_files(arguments: argparse.Namespace) -> list[str]:
-    """The grids, images and templates that the flags may name."""
+    """The plans, grids, images and templates that the flags may name."""
     given = vars(arguments)
     names = [given.get(key) or "" for key in ("game_grid", "tag_grid", "layout", "surface")]
     names += [name for key in ("image", "example_tags") for name in given.get(key, ())]
     names += [split_game(name)[1] for key in ("template", "reach") for name in given.get(key, ())]
+    names += [str(plan) for plan in given.get("plans", ()) if isinstance(plan, Path)]
     return [name for name in names if os.path.isfile(name)]
 
 

@@ -19,6 +19,7 @@ from ...solver.model.errors import InputError, TilewrightError, UnsoundLevelErro
 from ...solver.model.grid import Box, Grid, Triple, size_text
 from ...solver.model.growing import DROPPABLE, Base
 from ...solver.model.marks import Mark
+from ...solver.model.options import options_of
 from ...solver.model.problem import Level
 from ...solver.model.settings import KitSettings, OutputSettings, Settings
 from ...solver.model.tiles import words_of
@@ -49,6 +50,7 @@ from .parsing import (
     read_box,
     read_cell,
 )
+from .plans import add_plan, plan_of
 from .play import add_play, play_of, styles_of
 from .tile_names import TileNames
 
@@ -61,7 +63,8 @@ def add_order(parser: argparse.ArgumentParser) -> None:
     many: dict[str, Any] = {"action": "append", "default": []}
     formats = " ".join(LEVEL_FORMATS)
     add_output(parser, f"A file to write: {formats}. Can be repeated")
-    add_options(parser, "level and solver", Settings)
+    add_options(parser, "level and solver", Settings, *options_of(Settings).keys() - {"plan"})
+    add_plan(parser)
     parser.add_argument(
         "--surface", metavar="FILE[:OBJECT]", help="A mesh of quads to lay the kit on"
     )
@@ -174,6 +177,7 @@ class Order:
         drawing = _drawing_of(arguments)
         settings = Settings(
             **given_options(arguments, Settings),
+            **plan_of(arguments),
             pins=tuple(arguments.pin),
             regions=tuple(arguments.regions),
             kit=KitSettings(**given_options(arguments, KitSettings)),

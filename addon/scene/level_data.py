@@ -17,12 +17,14 @@ from ...solver.model import limits
 from ...solver.model.errors import InputError
 from ...solver.model.marking import with_marks
 from ...solver.model.marks import Mark
+from ...solver.model.plans import followed_rows
 from ...solver.model.problem import Level
 from .tiles import LEVEL_KEY, PREFIX
 
 PAINT_KEY = f"{PREFIX}paint"
 EDITS_KEY = f"{PREFIX}edits"  # a cell's index and its variant, for each cell that has changed
 REVISION_KEY = f"{PREFIX}revision"  # new after each change, so that an undo shows
+PLAN_KEY = f"{PREFIX}plan"  # its rows again, so that the overlay need not read the whole level
 VERSION = 1
 
 
@@ -30,6 +32,13 @@ def store_level(root: Any, level: Level) -> None:
     stored = zlib.compress(b"".join(level_bytes(level)), 1)
     root[LEVEL_KEY] = base64.b64encode(stored).decode()
     store_paint(root, (mark_text(mark) for mark in level.problem.marks), {})
+    root.pop(PLAN_KEY, None)
+    if rows := followed_rows(level.recipe):
+        root[PLAN_KEY] = "\n".join(rows)
+
+
+def stored_plan(root: Any) -> str:
+    return str(root.get(PLAN_KEY, ""))
 
 
 def mark_text(mark: Mark) -> str:

@@ -34,6 +34,7 @@ from .examples.properties import (
 )
 from .filmstrip import properties as filmstrip
 from .options import RELATIVE_PATH, properties_of, values_of
+from .plan.properties import TilewrightDrawing
 from .play.properties import TilewrightAmount, TilewrightPlay
 from .puzzle.properties import TilewrightPuzzle
 from .status import STATUS
@@ -77,6 +78,10 @@ def _set_automatic_block(settings: Any, automatic: bool) -> None:
     settings.block = (0, 0, 0) if automatic else (32, 32, 16)
 
 
+def _set_one_seed(settings: Any, same: bool) -> None:
+    settings.plan_seed = -1 if same else max(0, settings.seed)
+
+
 class TilewrightSettings(PropertyGroup):
     __annotations__ = {
         "version": IntProperty(default=1),
@@ -103,6 +108,7 @@ class TilewrightSettings(PropertyGroup):
             Settings,
             size={"default": (16, 16, 0), "max": limits.SIDE, "soft_max": 256},
             seed={"soft_min": 0},
+            plan_seed={"soft_min": 0},
             block={"subtype": "XYZ", "soft_max": 128},
             props={"soft_max": 3.0, "step": 10},
             timeout={"unit": "TIME_ABSOLUTE", "precision": 0, "step": 100},
@@ -119,6 +125,13 @@ class TilewrightSettings(PropertyGroup):
             get=lambda settings: not any(settings.block),
             set=_set_automatic_block,
         ),
+        "one_seed": BoolProperty(
+            name="Same as Seed",
+            description="Switch off to change the plan and the details apart, each by its seed",
+            get=lambda settings: settings.plan_seed < 0,
+            set=_set_one_seed,
+        ),
+        "drawing": PointerProperty(type=TilewrightDrawing),
         "constraints": CollectionProperty(type=TilewrightConstraint),
         "active_constraint": IntProperty(name="Constraint", description="The one that is shown"),
         **properties_of(OutputSettings),
@@ -166,6 +179,12 @@ class TilewrightSettings(PropertyGroup):
     def is_on_surface(self: Any) -> bool:
         return self.source == "collection" and bool(self.surface and self.surface.users_collection)
 
+    def takes_plan(self: Any) -> bool:
+        return self.source == "collection" and not self.is_on_surface()
+
+    def has_plan_size(self: Any) -> bool:
+        return self.takes_plan() and self.drawing.is_chosen() and self.drawing.own_size
+
     def is_anchored(self: Any) -> bool:
         """Whether other objects say where the level lies: its surface, its start or its goal."""
         return self.is_on_surface() or "object" in (self.play.start, self.play.goal)
@@ -207,8 +226,13 @@ class TilewrightSettings(PropertyGroup):
         blended, values = self.source == "blend", values_of(self, Settings)
         own = self.blend if blended else self.learning
         shaped = self.source in ("blend", "examples") and own.tag_grid
-        if shaped or (blended and self.blend.map != "painted"):
+        if shaped or (blended and self.blend.map != "painted") or self.has_plan_size():
             values["size"] = (0, 0, self.size[2])
+        if self.takes_plan():
+            values["drawn_plan"] = self.drawing.rows((0, 0) if self.learn_plan else values["size"])
+        else:  # the Plan panel is hidden
+            values |= {"plan": "auto", "plan_seed": -1}
+        values["learn_plan"] &= bool(values.get("drawn_plan"))
         return Settings(
             **values,
             play=self.play.settings(self.blend.reach() if blended else (), to_cells),
@@ -240,6 +264,7 @@ CLASSES = (
     filmstrip.TilewrightFramePaint,
     filmstrip.TilewrightFilmstrip,
     TilewrightPuzzle,
+    TilewrightDrawing,
     TilewrightSettings,
 )
 

@@ -47,6 +47,7 @@ from .paint import panel as paint
 from .paint.brush import TilewrightBrush
 from .paint.session import SESSION
 from .paint.tool import BrushTool
+from .plan import panel as plan
 from .play import operators as play_operators
 from .play import panel as play
 from .properties import register_properties, scene_settings, unregister_properties
@@ -139,6 +140,7 @@ CLASSES = (
     examples.TILEWRIGHT_PT_example_tiles,
     blend.TILEWRIGHT_PT_blend,
     grid.TILEWRIGHT_PT_grid,
+    plan.TILEWRIGHT_PT_plan,
     play.TILEWRIGHT_PT_play,
     play.TILEWRIGHT_PT_moving,
     play.TILEWRIGHT_PT_counts,

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from ..learn.examples.exemplar import labelled
-from ..learn.examples.patterns import learn_examples
+from ..learn.examples.trials import learn_examples
 from ..model.errors import ImpossibleError, InputError
 from ..model.plans import FREE, GROUND, WALL, Rows, check_plan_size
 from ..model.settings import LearnSettings, Settings

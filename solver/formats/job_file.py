@@ -8,11 +8,14 @@ from typing import Any
 
 from ..model import limits
 from ..model.errors import InputError
+from ..model.options import options_of
+from ..model.settings import Settings
 from .files import read_text
 
 VERSION = 1
 _PATHS = ("source", "negative", "objects", "from", "output", "mask")
 _PATHS += ("image", "example-tags", "game-grid", "tag-grid", "layout", "surface")
+_PLANS = options_of(Settings)["plan"].choices
 _PLURALS = {
     "sources": "source",
     "outputs": "output",
@@ -155,6 +158,8 @@ def _entry(
             raise InputError(f'{where} has no {key}. Add a line like {key} = "{example}".')
     name = texts.pop("name", None) or [Path(texts["source"][0].partition(".blend:")[0]).stem]
     texts |= {key: list(map(placed, texts[key])) for key in _PATHS if key in texts}
+    if "plan" in texts:
+        texts["plan"] = [own if own.lower() in _PLANS else placed(own) for own in texts["plan"]]
     for key in texts.keys() & {"template", "reach"}:
         own = (re.fullmatch(r"(?is)(.=)?(.*\.json)|.*", text) for text in texts[key])
         texts[key] = [(m[1] or "") + placed(m[2]) if m[2] else m[0] for m in own if m]

@@ -8,10 +8,11 @@ import numpy as np
 from .constraints import Constraint
 from .errors import InputError
 from .grid import Box, Triple, size_text
+from .plans import FREE, Rows, rows_of, uses_of
 from .problem import VOID, Cells, Level, Problem
 from .tiles import Variant, words_of
 
-DROPPABLE = ("path", "counts", "pins", "bans", "weights", "pairs", "locks", "all")
+DROPPABLE = ("path", "counts", "pins", "bans", "weights", "pairs", "locks", "plan", "all")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,15 @@ class Base:
         old = self.level.size
         x, y, z = self.at or ((size[0] - old[0]) // 2, (size[1] - old[1]) // 2, 0)
         return Box((x, y, z), (x + old[0], y + old[1], z + old[2]))
+
+
+def placed_plan(base: Base, rows: Rows, size: Triple) -> Rows:
+    """The saved level's plan, at its place in a level of this size. The other cells are free."""
+    (width, depth, _), (left, front, _) = base.level.size, base.box(size).low
+    own = rows_of(uses_of(rows, width, depth), width)
+    wider = [(FREE * left + row).ljust(size[0], FREE)[: size[0]] for row in own]
+    blank = [FREE * size[0]]
+    return tuple((blank * (size[1] - front - depth) + wider + blank * front)[-size[1] :])
 
 
 def based(problem: Problem, base: Base) -> Problem:

@@ -11,6 +11,7 @@ from .growing import Base
 from .marks import Mark
 from .options import check_options, option
 from .pairs import Pair
+from .plans import checked_rows
 from .play import PlaySettings, StyleSettings
 from .surface import Surface
 from .tiles import Vector, words_of
@@ -395,6 +396,9 @@ class Settings:
         most=2**64 - 1,
     )
     drawn_plan: tuple[str, ...] = ()
+    learn_plan: bool = option(
+        False, "As an Example", "Learn the drawn plan, and follow a larger one in its style"
+    )
     props: float = option(
         1.0, "Props", "How many props a pack scatters, as a factor on the default", most=10
     )
@@ -402,6 +406,7 @@ class Settings:
     def __post_init__(self) -> None:
         check_options(self)
         check_size(self.size_or((1, 1, 1)))
+        object.__setattr__(self, "drawn_plan", checked_rows(self.drawn_plan))
 
     @property
     def seed_of_plan(self) -> int:
@@ -420,7 +425,6 @@ class Settings:
             for item in data["regions"]
         )
         parts: dict[str, Any] = {"pins": pins, "regions": regions}
-        parts["drawn_plan"] = tuple(data.get("drawn_plan", ()))
         parts["learn"] = LearnSettings(**data.get("learn", {}))
         parts["pairs"] = tuple(Pair(**pair) for pair in data.get("pairs", ()))
         parts["play"] = PlaySettings.from_data(data.get("play", {}))

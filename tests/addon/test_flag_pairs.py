@@ -43,6 +43,7 @@ region 0:2,0:1; lock 0:2,0:1; drop pins; reach maze; start 1,0; goal 2,0; visit 
 open {A}; exactly {B}=1; at-least {B}=1; at-most {A}=900; min-path 2; reach-wrap both
 walker-height 0.2; walker-radius 0.1; step-height 0.01; distribution 2x2; soft; hard; template ring
 image dots.png; example-tags dots.lvl; games Q; game-grid games.txt; game-map X=A
+plan plan.txt; plan-seed 3; learn-plan
 tag-grid dots.lvl; layout dots.lvl; form instances; gpu-instancing; chunk 2; strict"""
 CASES = [f"--{case.strip()}" for line in VALUES.splitlines() for case in line.split(";")]
 # These say how a run goes or where it is written, and by design leave the level as it is.
@@ -86,6 +87,7 @@ def files(blender, tmp_path, monkeypatch):
     for name in ("pipes.json", "graph-v1.json"):
         shutil.copy(FIXTURES / name, name)
     Path("dots.lvl").write_text("\n".join(DOTS))
+    Path("plan.txt").write_text("TT=...\nTT=.22\n======\n..=.22\n..=...\n..=...")
     Path("games.txt").write_text("\n".join(["ABABAB"] * 6))
     Image.frombytes("L", (8, 8), "".join(DOTS).encode()).save("dots.png")
     points = [f"v {x} 0 {-y}" for y in range(5) for x in range(5)]

@@ -14,11 +14,10 @@ class TILEWRIGHT_PT_grid(Sidebar, Panel):
         is_pack = bool((kit := shown_kit(context)) and kit.is_pack and not settings.is_on_surface())
         layers = ("Terraces" if is_pack else "Layers") + " (Auto)" * (not settings.size[2])
         for index, label in enumerate(("Width", "Depth", layers)):
-            if index == 2 or not settings.is_on_surface():
+            if index == 2 or not (settings.is_on_surface() or settings.has_plan_size()):
                 column.prop(settings, "size", index=index, text=label)
         layout.prop(settings, "seed")
         if is_pack:
-            layout.prop(settings, "plan")
             layout.prop(settings, "props")
         elif settings.source == "collection":
             row = layout.row(align=True)

@@ -10,7 +10,7 @@ from bpy.types import Context, Event, Operator
 
 from ....solver.formats.files import check_writable, write_atomically
 from ....solver.formats.film_pictures import film_bytes
-from ....solver.formats.inputs import recorded_inputs
+from ....solver.formats.inputs import record_inputs, recorded_inputs
 from ....solver.model.errors import InputError
 from ....solver.model.settings import OutputSettings
 from ....solver.model.verify import verify
@@ -41,6 +41,7 @@ from ..status import STATUS
 def export(path: Path, root: Any, settings: Any) -> None:
     with contextlib.suppress(InputError):  # a level needs no source to be exported
         settings.request().record()
+    record_inputs(filter(None, [settings.drawing.path()]))
     check_writable(path)
     if format_of(path) == ".blend":
         raise InputError("The level is in this .blend already. Use File > Save As.")
@@ -130,7 +131,9 @@ class TILEWRIGHT_OT_save_film(Saving, Operator):
     def execute(self: Any, context: Any) -> Outcome:
         assert STATUS.film
         path, (film, art, level) = Path(bpy.path.abspath(self.filepath)), STATUS.film
-        check_output(path, (".png",))
+        with recorded_inputs():
+            record_inputs(filter(None, [scene_settings(context.scene).drawing.path()]))
+            check_output(path, (".png",))
         write_atomically(path, film_bytes(film, art, level.tiles))
         self.report({"INFO"}, f"Wrote {path}")
         return {"FINISHED"}

@@ -16,7 +16,7 @@ from ..paint.session import SESSION, current_level
 from ..paint.tool import is_active
 from ..properties import scene_settings
 from ..status import STATUS
-from . import frames, marks, pen
+from . import frames, marks, pen, plans
 from .floor import Floor, SurfaceFloor, floor_of
 
 _handles: list[Any] = []
@@ -61,6 +61,8 @@ def _draw_level(context: Any) -> None:
             gpu.state.depth_test_set("LESS_EQUAL")
             marks.draw_brush_plane(floor, canvas.editor.problem.grid.size, brush.layer)
             gpu.state.depth_test_set("NONE")
+        if scene_settings(context.scene).drawing.overlay:
+            plans.draw_plan(root, floor)
         if brush.overlays:
             marks.draw_paint(root, floor, _listed(context, root, floor))
         marks.draw_drag(floor)
@@ -72,6 +74,12 @@ def _draw_level(context: Any) -> None:
 def _on_top() -> None:
     if group := _filmstrip(bpy.context):
         frames.draw_numbers(bpy.context, group)
+    context: Any = bpy.context
+    settings = scene_settings(context.scene)
+    if settings.mode == "level" and settings.drawing.overlay and not STATUS.live:
+        root = current_level(context)
+        if root and root.visible_get() and context.space_data.overlay.show_overlays:
+            plans.draw_legend(context, root)
     INSPECTOR.draw_on_top(bpy.context)
     gpu.state.blend_set("NONE")
 

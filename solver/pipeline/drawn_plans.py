@@ -1,0 +1,49 @@
+"""What a drawn plan does before and after a kit is solved: the size, learning, and the record."""
+
+from dataclasses import replace
+
+from ..compose.drawn import letters_of, rows_from
+from ..model.growing import Base, placed_plan
+from ..model.plans import FREE, PlanRows, followed_rows
+from ..model.problem import Level
+from ..model.settings import Settings
+from ..search.watch import Watch
+
+LARGER = 2  # the sides of a learned plan, in those of its example, where no size is given
+
+
+def plan_sized(settings: Settings) -> Settings:
+    """A side that is left open is the plan's own."""
+    if not (rows := settings.drawn_plan) or settings.surface:
+        return settings
+    factor = LARGER if settings.learn_plan else 1
+    return replace(settings, size=settings.size_or((factor * len(rows[0]), factor * len(rows), 0)))
+
+
+def with_learned_plan(settings: Settings, watch: Watch) -> Settings:
+    """For settings that are `plan_sized`."""
+    if not (settings.learn_plan and settings.drawn_plan) or settings.surface:
+        return settings
+    from ..compose.learned_plans import plan_like
+
+    rows = plan_like(settings.drawn_plan, *settings.size[:2], settings.seed_of_plan, watch)
+    return replace(settings, drawn_plan=rows, learn_plan=False)
+
+
+def with_plan_record(level: Level, asked: Settings) -> Level:
+    """With the notes on how its plan was read. The cells of a saved level keep their letters."""
+    rows, base = asked.drawn_plan, asked.base
+    if "plan" in level.recipe and isinstance(rows, PlanRows):
+        level = replace(level, notes=(*rows.notes, *level.notes))
+    if base and base.keeps("plan") and followed_rows(base.level.recipe):
+        level = replace(level, recipe={**level.recipe, "plan": _kept_plan(level, base)})
+    return level
+
+
+def _kept_plan(level: Level, base: Base) -> list[str]:
+    old = letters_of(placed_plan(base, followed_rows(base.level.recipe), level.size))
+    if (rows := followed_rows(level.recipe)) and (new := letters_of(rows)).shape == old.shape:
+        for box in base.redo:
+            old[::-1][level.problem.grid.closed(box).slices[1:]] = FREE
+        old[old == FREE] = new[old == FREE]
+    return list(rows_from(old))
