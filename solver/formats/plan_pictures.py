@@ -62,6 +62,7 @@ FREEHAND_CELLS = 16, 48
 CONTRAST = 48  # of an edge, in its strongest channel
 CHANCE = 0.02  # that edges at random would lie as near to some lattice, below which it is believed
 SURE = 1e-8  # below which no other is sought
+SPLIT = 0.1  # of the cells at an edge may have two colours
 FAR = 64  # from every shade, for a colour that gets a note
 
 
@@ -151,7 +152,7 @@ def _lattice(colours: Colours) -> Lattice | None:
     for bends, reach in product((False, True), reaches):
         places = [_edges(own, reach, bends) for own in sums]
         for chance, lattice in _fits(places, colours.shape[:2], bends):
-            if chance < best:
+            if chance < best and _is_filled(colours, lattice):
                 best, found = chance, lattice
         if best < (CHANCE / 10 if (bends, reach) == (False, reaches[-1]) else SURE):
             break
@@ -186,7 +187,7 @@ def _fits(
 ) -> Iterator[tuple[float, Lattice]]:
     """The best lattice that fills the picture, and the best that has a margin or is cut off."""
     longer = max(lengths)
-    most = min(MOST_CELLS, longer // 3)
+    most = min(MOST_CELLS, max(longer // 6, min(64, longer // 3)))  # any edge is near a fine one
     for fills, step in ((True, 1), (False, 0.02)):
         counts = np.arange(LEAST_CELLS, most + step / 2, step)
         if not len(counts) or not 0 < sum(map(len, places)) <= 4 * most:
@@ -216,15 +217,27 @@ def _spread(pitch: float, phase: float, length: int) -> NDArray[np.float64]:
     return np.arange((phase + 0.5) % 1 * pitch, length, pitch)
 
 
-def _sampled(colours: Colours, lattice: Lattice) -> Colours:
+def _sampled(colours: Colours, lattice: Lattice, reach: float = 0.12) -> Colours:
     """The median colour about the middle of each cell, which is clear of grid lines and blur."""
     pitch = max(np.diff(own).max(initial=0) for own in lattice)
-    steps = np.linspace(-0.12, 0.12, 5) * pitch
+    steps = np.linspace(-reach, reach, 5) * pitch
     y, x = (
         (own[:, None] + steps).astype(np.intp).clip(0, length - 1)
         for own, length in zip(lattice, colours.shape, strict=False)
     )
     return np.median(colours[y[:, :, None, None], x], axis=(1, 3))
+
+
+def _is_filled(colours: Colours, lattice: Lattice) -> bool:
+    """Whether each cell has one colour towards all its corners, which no curve or slant leaves."""
+    cells, pitch = _sampled(colours, lattice), max(np.diff(own).max(initial=0) for own in lattice)
+    others, split = _shifted(cells, 1), np.zeros(cells.shape[:2], bool)
+    for dy, dx in product((-0.22 * pitch, 0.22 * pitch), repeat=2):
+        corners = _sampled(colours, (lattice[0] + dy, lattice[1] + dx), 0.04)
+        own = np.abs(corners - cells).max(axis=2)
+        split |= (own > CONTRAST) & (np.abs(corners - others).max(axis=3).min(axis=0) < own / 2)
+    bordering = (np.abs(others - cells).max(axis=(0, 3)) > CONTRAST).sum()
+    return bool(split.sum() <= SPLIT * bordering)
 
 
 def _freehand(colours: Colours, size: Sequence[int]) -> Numbers:
