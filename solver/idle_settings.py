@@ -82,13 +82,24 @@ class Run:
             return "repair"
         if self.level.problem.topology:
             return "graph"
-        by_sat = not self.level.scenery and uses_sat(self.level.problem, self.settings)
+        planned = self.level.scenery or ("plan" in self.level.recipe and chosen != "sat")
+        by_sat = not planned and uses_sat(self.level.problem, self.settings)
         return "sat" if by_sat else chosen
 
 
 # The settings, when they have no effect, and why. The first row that holds is the one noted.
 IDLE: tuple[tuple[str, Callable[[Run], object], str], ...] = (
-    ("plan props role", lambda r: not r.level.scenery, "the source was not read as a pack"),
+    ("props role", lambda r: not r.level.scenery, "the source was not read as a pack"),
+    (
+        "plan",
+        lambda r: not (r.level.scenery or (r.is_kit and r.settings.plan in ("none", "districts"))),
+        "the source was not read as a pack",
+    ),
+    (
+        "plan",
+        lambda r: r.settings.drawn_plan and not r.level.scenery,
+        "the level follows the drawn plan",
+    ),
     ("drawn_plan plan_seed learn_plan", lambda r: not r.is_kit, "only a kit or a pack has a plan"),
     ("learn_plan", lambda r: not r.settings.drawn_plan, "no plan is drawn"),
     (
