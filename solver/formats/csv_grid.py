@@ -35,6 +35,8 @@ def read_csv(path: Path) -> Exemplar:
     if any("" in row for row in rows.values()):
         width = max(map(len, rows.values()))  # some programs leave out a row's empty end
     check_cells(str(path), (width, len(rows)))
+    if len(rows) == 1:
+        raise InputError(f"{path} has only one row. Write each row of the level on its own line.")
     for line, row in rows.items():
         if len(row) != width and not any("" in own for own in rows.values()):
             raise InputError(

@@ -17,10 +17,13 @@ STEPS_PER_DOUBLING = 16
 
 
 class Nearness:
-    """`reach` is how many cells it looks along each axis, both ways."""
+    """`reach` is how many cells it looks along each axis, both ways.
 
-    def __init__(self, rules: Rules, reach: Sequence[int]) -> None:
-        self.reach, self.count = reach, rules.count
+    Looking some cells `beyond` that, sideways, makes a shore near to the lake behind it.
+    """
+
+    def __init__(self, rules: Rules, reach: Sequence[int], beyond: int = 0) -> None:
+        self.reach, self.beyond, self.count = reach, beyond, rules.count
         weights = np.array(rules.weights)
         self.weights = weights / (weights.max() or 1) + 1e-9
         self.ends = []  # by axis, before and after: the rules' variants, and the rule of each
@@ -34,13 +37,13 @@ class Nearness:
         own = np.zeros(self.count)
         own[list(variants)] = 1
         found = np.zeros(self.count)
-        for join in (np.maximum, np.add):
+        for join, beyond in ((np.maximum, 0), (np.add, self.beyond)):
             values = own
             for axis, reach in enumerate(self.reach):
                 line = values
                 for back in (0, 1):
                     further = values
-                    for _ in range(reach):
+                    for _ in range(reach and reach + beyond * (axis < 2)):
                         line = join(line, further := self._beside(further, axis, back))
                 values = line
             found += (values - values.min()) / (2 * np.ptp(values) or 1)

@@ -174,10 +174,11 @@ def test_empty_fields_and_minus_one_are_air(tmp_path, text):
     [
         ("1,2,3\n1,2\n1,2,3\n", "line 2 has 2 cells"),
         (",,\n,,\n", "has no rows"),
+        ("1,2,3,1,2,3\n", "only one row"),
         (f"a,{'b' * 99}\n", "up to 64 characters"),
         ("1," * 70_000 + "1", "the limit"),
     ],
-    ids=["ragged", "empty", "long", "wide"],
+    ids=["ragged", "empty", "line", "long", "wide"],
 )
 def test_a_bad_table_gets_its_cause(tmp_path, text, message):
     (tmp_path / "a.csv").write_text(text)

@@ -104,5 +104,7 @@ class Alphabet:
 
     def cells(self, exemplar: Exemplar, move: Move) -> Numbers:
         """The exemplar moved, with each of its tiles moved along."""
-        table = [self.number(v.name, move.after(v.move), v.shifted) for v in exemplar.variants]
+        distinct = dict.fromkeys(exemplar.variants)  # a level has one for each pattern
+        numbers = {v: self.number(v.name, move.after(v.move), v.shifted) for v in distinct}
+        table = [numbers[variant] for variant in exemplar.variants]
         return np.array([*table, UNKNOWN], np.int32)[move.array(exemplar.cells, self.art.flat)]

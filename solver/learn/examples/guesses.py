@@ -55,8 +55,9 @@ def guess_reading(
     art = alphabet.art
     main = max(exemplars, key=lambda exemplar: (not exemplar.fragment, exemplar.cells.size))
     cells = alphabet.cells(main, STILL)
+    may_stand = settings.symmetry not in ("turn", "all") and art.orientation == "orthogonal"
     side_view = settings.view == "side" or (
-        settings.view == "auto" and settings.symmetry not in ("turn", "all") and has_ground(cells)
+        settings.view == "auto" and may_stand and has_ground(cells)
     )
     ground = DOWN if not art.flat else BOTTOM_ROW if side_view else None
     symmetry = settings.symmetry.replace("auto", SYMMETRY_OF_KIND.get(art.kind, "none"))

@@ -68,7 +68,10 @@ class Learned:
     @cached_property
     def yardstick(self) -> Yardstick | None:
         moves = SYMMETRIES.get(str(self.found.get("symmetry")), (STILL,))
-        return Yardstick(self.examples, self.art, moves, self.window) if self.examples else None
+        margin = self.found.get("boundary") == "margin"
+        if not self.examples:
+            return None
+        return Yardstick(self.examples, self.art, moves, self.window, margin)
 
     def problem(self, settings: Settings, ignored: Collection[Removal] = ()) -> Problem:
         size = settings.size_or(self.size)

@@ -85,14 +85,22 @@ class Likeness:
 
 
 class Yardstick:
-    """The whole examples, under each of the `moves` that were learned."""
+    """The whole examples, under each of the `moves` that were learned.
+
+    With a `margin`, the examples are things that a level strews about, a window apart.
+    """
 
     def __init__(
-        self, examples: Sequence[Exemplar], art: Art, moves: Sequence[Move], window: Triple
+        self,
+        examples: Sequence[Exemplar],
+        art: Art,
+        moves: Sequence[Move],
+        window: Triple,
+        margin: bool,
     ) -> None:
         self.alphabet, self.upright = Alphabet(art), art.upright
         self.window = (max(2, window[0]), max(2, window[1]), window[2])
-        self.examples, self.moves = examples, moves
+        self.examples, self.moves, self.margin = examples, moves, margin
         self._known: dict[Triple, Keys] = {}
 
     @cached_property
@@ -103,7 +111,7 @@ class Yardstick:
     def block(self) -> int:
         """Two cells more than a window that mostly tells one place in an example from another."""
         grid = max(self.grids[:: len(self.moves)], key=lambda grid: grid.size)
-        for side in range(BLOCK[0], BLOCK[1]):
+        for side in () if self.margin else range(BLOCK[0], BLOCK[1]):
             keys = window_keys(grid, (side - 2, side - 2, len(grid)))
             if len(np.unique(keys)) >= UNIQUE * keys.size:
                 return side
@@ -128,7 +136,9 @@ class Yardstick:
     @cached_property
     def _detail(self) -> float:
         own = self.grids[:: len(self.moves)]
-        return sum(map(self._details, own)) / max(1, sum(self._floor(grid) for grid in own))
+        x, y = (side * self.margin for side in self.window[:2])
+        floor = sum(self._floor(np.pad(grid[:1], ((0, 0), (0, y), (0, x)))) for grid in own)
+        return sum(map(self._details, own)) / max(1, floor)
 
     @cached_property
     def _windows(self) -> Keys:
@@ -136,7 +146,7 @@ class Yardstick:
 
     def likeness(self, variants: Sequence[Variant], cells: np.ndarray) -> Likeness:
         """Of a level whose `cells` are indexes into `variants`."""
-        grid = self.alphabet.cells(Exemplar("", _middle(cells), tuple(variants), Art("")), STILL)
+        grid = self._grid(variants, cells)
         counts = tile_counts(variants, _middle(cells))
         wanted = {name: share * grid.size for name, share in self.shares.items()}
         due = [name for name, count in wanted.items() if count >= DUE]
@@ -151,8 +161,14 @@ class Yardstick:
             len(np.unique(squares)) / len(squares) if len(squares) else 1,
             self._details(grid) / self._floor(grid) / self._detail if self._detail else 1,
             sum(not counts[name] for name in due) / max(1, len(due)),
-            self._floating(grid) if self._is_grounded else 0,
+            self.floating(variants, cells),
         )
+
+    def floating(self, variants: Sequence[Variant], cells: np.ndarray) -> float:
+        return self._floating(self._grid(variants, cells)) if self._is_grounded else 0
+
+    def _grid(self, variants: Sequence[Variant], cells: np.ndarray) -> Numbers:
+        return self.alphabet.cells(Exemplar("", _middle(cells), tuple(variants), Art("")), STILL)
 
     def _copied(self, grid: Numbers) -> float:
         """A square that shows one small thing is no copy, so each half of it must have some."""

@@ -27,10 +27,11 @@ from .likeness import Shares, tile_counts
 Boosts = Mapping[str, float]  # by tile, how many times the weights of its patterns are doubled
 STEPS_PER_CELL = 4
 SIDE, THICK_SIDE = 32, 20
-POOLED_WORK, MOST_POOLED = 8000, 3
+POOLED_WORK, POOLED_LEVELS = 8000, 3
+WEIGHT_EFFORT = 3  # a weight is rarely given, and its share is measured twice
 SPARE_COUNT = 3  # is added to each count, so that the rarest tiles are not fitted to chance
 NEAR, FAR = 0.3, 1.0  # doublings by which a share is off
-MOST_STEP, MOST_BOOST = 4, 12
+MOST_STEP, MOST_BOOST = 4, 12  # doublings, at an effort of 1
 MOST_MOVED = 24  # tiles in one round
 ROUNDS = 7
 FITTING_WORK = 80_000
@@ -54,15 +55,18 @@ class Trials:
     """Small levels from one set of rules.
 
     `work` adds up their cells, which count for more where there are many patterns. Unlike a time,
-    it is the same on every machine.
+    it is the same on every machine. More `effort` pools more levels, looks further round each
+    tile, and allows larger boosts.
     """
 
-    def __init__(self, learned: Learned) -> None:
-        self.learned, self.work, self.stuck = learned, 0, False
+    def __init__(self, learned: Learned, effort: int = 1) -> None:
+        self.learned, self.effort, self.work, self.stuck = learned, effort, 0, False
+        self.made: list[Cells] = []
         self._near: dict[str, Values] = {}
         width, depth, layers = learned.size
         widest = max((max(item.cells.shape[1:]) for item in learned.examples), default=SIDE)
-        side = SIDE if layers == 1 else min(max(2 * widest, THICK_SIDE), SIDE)
+        room = 2 * widest + 6 * (learned.window[0] - 2)  # things keep a window apart
+        side = SIDE if layers == 1 else min(max(room, THICK_SIDE), SIDE)
         upright = learned.art.upright
         self.size: Triple = (side, min(depth, 2 * SIDE) if upright else side, layers)
         if learned.art.kind == "meshes":
@@ -73,7 +77,7 @@ class Trials:
     def _nearness(self) -> Nearness:
         window = self.learned.window
         reach = [max(1, side - 1) * (n > 1) for side, n in zip(window, self.size, strict=True)]
-        return Nearness(self.learned.rules, reach)
+        return Nearness(self.learned.rules, reach, (self.effort - 1) * (max(window) > 1))
 
     @cached_property
     def _variants(self) -> Mapping[str, list[int]]:
@@ -97,22 +101,23 @@ class Trials:
 
     def levels(self, boosts: Boosts, edges: str = "auto") -> list[Cells]:
         """A few if they are cheap. None if there is no level, or if the search is `stuck`."""
-        learned, levels = self.boosted(boosts), list[Cells]()
-        wanted, failures = min(max(1, POOLED_WORK // self.cost), MOST_POOLED), 0
+        settings, levels = Settings(self.size, edges=edges), list[Cells]()
+        search = Search.of(self.boosted(boosts).problem(settings), settings, _Hurry())
+        most = POOLED_LEVELS * self.effort
+        wanted, failures = min(max(1, self.effort * POOLED_WORK // self.cost), most), 0
+        if search.settle() is not None:
+            return []
         while len(levels) < wanted and failures < 2:
-            settings = Settings(self.size, len(levels) + failures, edges)
-            problem = learned.problem(settings)
-            search = Search.of(problem, settings, _Hurry())
+            search.watch.begin(search.grid.cell_count)
+            self.work += self.cost
             try:
-                if search.settle() is not None:
-                    break
-                self.work += self.cost
-                levels.append(punch_out(search).reshape(problem.grid.shape))
+                levels.append(punch_out(search).reshape(search.grid.shape))
             except NoLevel:
                 break
             except OutOfTimeError:
                 self.work += STEPS_PER_CELL * self.cost
                 self.stuck, failures = True, failures + 1
+        self.made += levels
         return levels
 
     def counts(self, levels: list[Cells]) -> Counter[str]:
@@ -126,17 +131,18 @@ class Trials:
         Shares that are far off get more work and more patience than those that are nearly right.
         """
         best, idle = None, 0
-        for own in islice(self._rounds(wanted, boosts, edges), ROUNDS):
+        for own in islice(self._rounds(wanted, boosts, min(enough, NEAR), edges), ROUNDS):
             idle = 0 if not best or own.error < 0.9 * best.error else idle + 1
             best = own if not best or own.error < best.error else best
             far = best.error > FAR
-            if best.error <= enough or idle > 1 + far or self.work > FITTING_WORK * (1 + 3 * far):
+            spent = self.work > FITTING_WORK * (self.effort + 3 * far)
+            if best.error <= enough or idle > 1 + far or spent:
                 break
             enough = min(enough, NEAR)
         return best
 
-    def _rounds(self, wanted: Shares, boosts: Boosts, edges: str) -> Iterator[Round]:
-        """A tile whose share overshoots takes half as large a step in the next round."""
+    def _rounds(self, wanted: Shares, boosts: Boosts, near: float, edges: str) -> Iterator[Round]:
+        """A share that overshot gets half the step, and one that hardly moved a larger one."""
         gains, before = defaultdict[str, float](lambda: 1), dict[str, float]()
         while levels := self.levels(boosts, edges):
             counts = self.counts(levels)
@@ -150,14 +156,15 @@ class Trials:
             yield Round(
                 boosts, levels, math.fsum(worth.values()) / (math.fsum(sizes.values()) or 1)
             )
-            off = [name for name in wanted if abs(errors[name]) > NEAR and name in self._variants]
+            off = [name for name in wanted if abs(errors[name]) > near and name in self._variants]
             if not off:
                 return
             boosts = dict(boosts)
             for name in sorted(off, key=lambda name: -worth[name])[:MOST_MOVED]:
-                gains[name] *= 0.5 if errors[name] * before.get(name, 0) < 0 else 1
-                step = _within(gains[name] * errors[name], MOST_STEP)
-                boosts[name] = _within(boosts.get(name, 0) + step, MOST_BOOST)
+                left = errors[name] / before.get(name, math.inf)
+                gains[name] *= 0.5 if left < 0 else 2 if left > 0.5 else 1
+                step = _within(gains[name] * errors[name], MOST_STEP * self.effort)
+                boosts[name] = _within(boosts.get(name, 0) + step, MOST_BOOST * self.effort)
                 before[name] = errors[name]
 
 
@@ -171,7 +178,7 @@ def _within(value: float, limit: float) -> float:
 
 def reweighted(learned: Learned, weights: Mapping[str, float]) -> Learned:
     """With the odds of some tiles multiplied by their `weights`, as far as the rules leave room."""
-    trials, edges = Trials(learned), "auto"
+    trials, edges = Trials(learned, WEIGHT_EFFORT), "auto"
     boosts = {name: _within(doublings(weight), MOST_BOOST) for name, weight in weights.items()}
     usual = trials.levels({}) or trials.levels({}, edges := "free")
     if not usual:
@@ -179,5 +186,8 @@ def reweighted(learned: Learned, weights: Mapping[str, float]) -> Learned:
     counts = trials.counts(usual)
     scaled = {n: (counts[n] + (n in weights)) * weights.get(n, 1) for n in (*counts, *weights)}
     total = math.fsum(scaled.values())
-    best = trials.fit({name: scaled[name] / total for name in weights}, boosts, NEAR, edges)
-    return trials.boosted(best.boosts if best else boosts)
+    wanted = {name: scaled[name] / total for name in weights}
+    best = trials.fit(wanted, boosts, NEAR / 2, edges)
+    if best:  # chance may have turned a small boost round
+        boosts = {n: own if own * boosts[n] > 0 else boosts[n] for n, own in best.boosts.items()}
+    return trials.boosted(boosts)

@@ -124,6 +124,9 @@ def _judged(trials: Trials, reading: Reading) -> Verdict:
     if not best:
         return Verdict(reading, {}, "no level in good time" if trials.stuck else "no level", -1)
     likeness = Likeness.mean([yardstick.likeness(learned.variants, own) for own in best.levels])
+    # Parts may float in few levels, so all that were made count.
+    floating = max(yardstick.floating(learned.variants, own) for own in trials.made)
+    likeness = replace(likeness, floating=floating)
     lacking = yardstick.has_few_tiles and likeness.missed > MISSED
     fault = likeness.fault or "a level that lacks tiles" * lacking
     return Verdict(reading, best.boosts, fault, likeness.merit)

@@ -36,13 +36,11 @@ def window_keys(cells: Numbers, size: Triple) -> Keys:
         if side > cells.shape[axis]:
             return np.zeros((0, 0, 0), np.uint64)
         if side > 1:
-            parts = sliding_window_view(keys, side, axis)
-            keys = mixed(parts[..., 0] + np.uint64(axis + 1))
-            for step in range(1, side):
-                keys = mixed(keys * np.uint64(3) + parts[..., step])
-            unknown = np.logical_or.reduce(
-                np.moveaxis(sliding_window_view(unknown, side, axis), -1, 0)
-            )
+            count, whole, blanks = cells.shape[axis] - side + 1, keys, unknown
+            parts = [(*[slice(None)] * axis, slice(step, step + count)) for step in range(side)]
+            keys, unknown = mixed(whole[parts[0]] + np.uint64(axis + 1)), blanks[parts[0]]
+            for part in parts[1:]:
+                keys, unknown = mixed(keys * np.uint64(3) + whole[part]), unknown | blanks[part]
     keys[unknown] = 0
     return keys
 
