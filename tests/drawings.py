@@ -47,6 +47,13 @@ SWATCHES = {
 }
 
 
+def cells(rows, letters):
+    """As a level counts them, from the lower left."""
+    return {
+        (x, y) for y, row in enumerate(rows[::-1]) for x, own in enumerate(row) if own in letters
+    }
+
+
 def painted(rows, scale=1, smoothing=Image.Resampling.NEAREST):
     picture = Image.new("RGB", (len(rows[0]), len(rows)))
     for y, row in enumerate(rows):

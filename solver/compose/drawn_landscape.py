@@ -5,7 +5,21 @@ Woods, parks and houses are zones, which `Zoning` reads from the same letters.
 
 from collections.abc import Sequence
 
-from ..model.plans import DOOR, GROUND, HILL, ROAD, WATER, Uses
+from ..model.errors import listing
+from ..model.plans import (
+    DOOR,
+    GROUND,
+    HILL,
+    HOUSES,
+    KEEP,
+    LEGEND,
+    ROAD,
+    TOWER,
+    WALL,
+    WATER,
+    WOOD,
+    Uses,
+)
 from .landscape import claim_lake
 from .layout import OUTSIDE, Layout
 from .plan import Plan
@@ -44,7 +58,9 @@ def follow_landscape(plan: Plan, uses: Uses) -> None:
         _trace(plan, paved, roads[0], leads_on=True)
     lay_ways(plan)
     flowing = layout.grown(c for c, links in plan.links.items() if {*links.values()} & {*rivers})
-    for cell in filter(plan.is_free, sorted(streams - flowing - paved) if fills or (pools and not rivers) else ()):
+    for cell in filter(
+        plan.is_free, sorted(streams - flowing - paved) if fills or (pools and not rivers) else ()
+    ):
         plan.take("water", {cell: pools})
     add_ramps(plan)
     add_cliffs(plan)
@@ -60,6 +76,19 @@ def landscape_uses(plan: Plan, zones: Sequence[str]) -> Uses:
         elif plan.heights[cell] and zone == GROUND:
             found[cell] = HILL
     return "".join(found)
+
+
+def unmet_notes(layout: Layout, drawn: Uses, made: Uses) -> list[str]:
+    """Names each use of which some patch left no trace in the level."""
+    unmet = [
+        LEGEND[letters[0]].name.lower()
+        for letters in (ROAD, WATER, HILL, WOOD, HOUSES[1::-1] + HOUSES[2], TOWER, KEEP, WALL)
+        if any(
+            all(made[c] not in letters for c in own) for own in layout.parts(_cells(drawn, letters))
+        )
+    ]
+    note = f"The pack has no pieces that fit some of the plan's uses: {listing(unmet, 8)}."
+    return [note] * bool(unmet)
 
 
 def _cells(uses: Uses, letters: str) -> set[int]:

@@ -67,6 +67,7 @@ HEIGHTS = {
     TOWER: 1.2,
 }  # from a family's lowest to its highest
 YARDS = 0.25  # the factor on houses of one cell that are away from the edge of their block
+MONUMENTS = 0.2  # on the things of a square, where all are fountains and the like
 LANES = 0.01  # on roads that the plan did not draw
 TURNINGS = 0.008  # the odds that a cell of a planned road has a way off to one of those
 UNWISHED, SURE = 1e-4, 60.0
@@ -211,7 +212,10 @@ class _Rows:
             ground = self._way(kind)
         else:
             ground = self._landmark() if kind.letter == TOWER else self._area(kind)
-        factors[0] = np.where(ground > 0, ground, UNWISHED * ground[ground > 0].min(initial=1))
+        # A road that cannot go on as it was drawn ends, sooner than it turns aside.
+        ends = self.ways & (self.streets & ~kind.street == 0) & (self.streams & ~kind.stream == 0)
+        least = ground[ground > 0].min(initial=1)
+        factors[0] = np.where(ground > 0, ground, least * np.where(ends, 1, UNWISHED))
         if own := self._buildings(kind.letter):
             factors[:, list(self.tiles.carriers)] *= self._rises(own, kind.letter)[:, None]
         factors[1:, ~self._stacked_on(ground > 0)] *= UNWISHED
@@ -251,6 +255,8 @@ class _Rows:
             own = self._mask([index for family in families for index in family.variants]) * 1.0
             if use == "house" and kind.is_inner and not self.joins[own > 0].any():
                 share *= YARDS
+            if use == "square" and self._mask(self.tiles.monuments)[own > 0].all():
+                share *= MONUMENTS
             if use in ("park", "square") and letter in _WITH_RIMS and not kind.is_inner:
                 own[self.joins > 0] = 0  # or a park would spread over the lot or verge beside it
             for joins in range(1, 5):

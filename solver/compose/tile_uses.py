@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..learn.kit import Kit, KitTile, words
+from ..learn.kit import Floats, Kit, KitTile, words
 from ..learn.kit_rules import KitRules
+from ..learn.sections import RAYS, UnitTile
 from ..model.grid import DOWN, UP
 from ..model.rules import Indexes
 
@@ -34,12 +35,12 @@ _WORDS = {
 }
 LOW = 0.3  # of a cell's width. What is higher stands on the ground, and is no part of it
 WALLED = 0.9  # the area of a building's walls, in squares of a cell's width
-COLOURED = 0.3  # the share of the ground that makes a tile a lawn or water
+COLOURED = 0.55  # the share that makes a tile a lawn or water
 LEAFY = 0.04  # the share of a cell that a tree covers
 
 
 class Look(NamedTuple):
-    """In widths of a cell. `green` and `blue` are shares of its ground."""
+    """In widths of a cell. `green`, `blue` and `leaves` are shares of what is seen from above."""
 
     height: float = 0.0
     walls: float = 0.0
@@ -227,20 +228,26 @@ def _look(kit: Kit, tile: KitTile, learned: KitRules) -> Look:
         return Look()
     points = (tile.triangles + fit.shifts.get(tile.name, 0) - np.array(fit.corner)) / fit.size[0]
     normals = np.cross(points[:, 1] - points[:, 0], points[:, 2] - points[:, 0]) / 2
-    areas, flat = np.linalg.norm(normals, axis=1), abs(normals[:, 2])
-    is_high = points[..., 2].mean(axis=1) > LOW
-    above = (points[..., 2].max(axis=1) - LOW / 2) / np.ptp(points[..., 2], axis=1).clip(1e-9)
-    walls = (areas * above.clip(0, 1))[flat < 0.1 * areas].sum()
+    areas, heights = np.linalg.norm(normals, axis=1), points[..., 2]
+    above = (heights.max(axis=1) - LOW / 2) / np.ptp(heights, axis=1).clip(1e-9)
+    walls = (areas * above.clip(0, 1))[abs(normals[:, 2]) < 0.1 * areas].sum()
     faces = np.arange(len(points))
     red, green, blue = kit.colours(tile, faces, np.full((len(faces), 3), 1 / 3)).T
-    seen = normals[:, 2].clip(0) * bool(kit.finishes)
-    is_green, is_blue = (green > 1.1 * red) & (green > 1.1 * blue), blue > 1.5 * red
-    ground = max(seen[~is_high].sum(), 1e-9)
-    found = (
-        points[..., 2].max(),
-        walls,
-        seen[~is_high & is_green].sum() / ground,
-        seen[~is_high & is_blue & ~is_green].sum() / ground,
-        seen[is_high & is_green].sum(),
+    is_green = (green > 1.1 * red) & (green > 1.1 * blue) & bool(kit.finishes)
+    is_blue = (blue > 1.5 * red) & ~is_green & bool(kit.finishes)
+    points[..., 1] *= fit.size[0] / fit.size[1]
+    top = _skyline(points)
+    greens, blues = (
+        (_skyline(points[own]) == top) & (top > -np.inf) for own in (is_green, is_blue)
     )
-    return Look(*(round(float(value), 3) for value in found))
+    ground = np.count_nonzero(top > -np.inf) or 1
+    found = (greens.sum(), (blues & (top <= LOW)).sum(), (greens & (top > LOW)).sum())
+    return Look(*(round(float(n), 3) for n in (heights.max(), walls, *np.divide(found, ground))))
+
+
+def _skyline(triangles: Floats) -> Floats:
+    """The highest face over each of some points of a cell."""
+    lines, heights, _ = UnitTile(triangles).hits(2)
+    top = np.full(RAYS**2, -np.inf)
+    np.maximum.at(top, lines, heights)
+    return top

@@ -169,8 +169,10 @@ class Zoning:
         fenced = kind == "meadow" and plan.chance() < 0.6
         fence = scatter("fence", 1, 1, "fence") if fenced else ()
         group += fence + tuple(own for entry in ZONES[kind] for own in scatter(*entry))
+        letter = LETTERS.get(kind, GROUND)
+        letter = GROUND if letter == WOOD and not self._has("tree") else letter
         for cell in cells:
-            self.groups[cell], self.letters[cell] = group, LETTERS.get(kind, GROUND)
+            self.groups[cell], self.letters[cell] = group, letter
             if fence:  # along a drop too
                 low = (n for n in self.layout.beside[cell] if plan.heights[n] < plan.heights[cell])
                 self.marked[cell] |= self._sides(

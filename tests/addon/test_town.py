@@ -1,6 +1,7 @@
 """The bundled town, judged by its tiles' vertices and not by the rules that were derived."""
 
 import functools
+import re
 
 import numpy as np
 import pytest
@@ -84,3 +85,20 @@ def test_the_command_line_writes_a_valid_town(tmp_path):
     assert found["cell_size"] == list(CELL)
     assert report("verify", outputs[1])["status"] == "done"
     assert validator_errors(outputs[0]) == []
+
+
+def test_a_large_town_has_a_centre_and_three_quarters(kit):
+    for seed in range(3):
+        level = generate(kit, Settings(size=(64, 64, 0), seed=seed))
+        assert not level.notes and not level.defects
+        names = np.array([variant.name for variant in level.tiles])[level.cells]
+        plan = np.array([list(row) for row in level.recipe["plan"][::-1]])
+        heights, storeys = (names != "air").sum(axis=0), []
+        for letter, style in zip("123", ("cream", "ochre", "brick"), strict=True):
+            own = np.char.startswith(names[0], style)
+            assert (plan[own] == letter).all() and own.sum() > 150
+            storeys.append(heights[own].mean())
+        assert storeys[0] + 0.5 < storeys[1] < storeys[2] - 0.5
+        assert (names[0][plan == "o"] == "tower-base").sum() == 1
+        for letter, words in (("=", "street|bridge"), ("~", "canal"), ("*", "lawn|tree|cypress")):
+            assert np.mean([bool(re.search(words, n)) for n in names[0][plan == letter]]) > 0.95

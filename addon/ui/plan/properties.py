@@ -18,7 +18,7 @@ class TilewrightDrawing(PropertyGroup):
         "file": file_property("File", "A picture or a text grid for the level to follow"),
         "image": PointerProperty(
             name="Image",
-            description="An image for the level to follow, with what is painted on it and not saved",
+            description="An image for the level to follow, with its unsaved paint",
             type=Image,
         ),
         "own_size": BoolProperty(
