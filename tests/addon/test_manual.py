@@ -29,6 +29,7 @@ ELSEWHERE = (
 SHORTER = {
     r"map\.tmx 60": "map.tmx 2",
     "0 1000": "0 5",
+    "64x64 --plan": "12x12 --plan",
     "--seeds 10": "--seeds 1",
     r"(render\.py \S+ \S+).*": r"\1 --width 64 --samples 1",
     r"(scripts\.benchmark .*)": r"\1 --part connectors",
