@@ -70,13 +70,23 @@ def _cells(path: Path, lines: dict[int, str]) -> Grid:
             fields = {n: next(csv.reader([line], delimiter=separator)) for n, line in lines.items()}
         except csv.Error as error:
             raise InputError(f"{path} is not valid CSV: {error}. Save it again.") from None
-        return {n: [_field(cell) for cell in row] for n, row in fields.items()}
+        written = (n for n, line in lines.items() if line.strip(BLANK))
+        return _trimmed({n: [_field(cell) for cell in fields[n]] for n in written})
     rows = {n: line.rstrip() for n, line in lines.items()}
     counts = {len(row.split()) for row in rows.values() if row}
     if len(counts) == 1 and min(counts) > 1 and not re.search(r"\S\S", text):
         return {n: row.split() for n, row in rows.items()}
     indent = min((len(row) - len(row.lstrip()) for row in rows.values() if row), default=0)
     return {n: row[indent:] for n, row in rows.items()}
+
+
+def _trimmed(grid: Grid) -> Grid:
+    """Where a sheet spells out its open ground, empty rows and columns after it are no cells."""
+    if not any(GROUND in row for row in grid.values()):
+        return grid
+    filled = [(n, x) for n, row in grid.items() for x, cell in enumerate(row) if cell != BLANK]
+    last, width = filled[-1][0], max(x for _, x in filled) + 1
+    return {n: row[:width] for n, row in grid.items() if n <= last}
 
 
 def _field(cell: str) -> str:

@@ -80,8 +80,9 @@ def test_thin_strokes_of_a_freehand_picture_are_unbroken(tmp_path):
         ("plan.csv", "\n".join(",".join(row).replace(".", "") for row in DUNGEON)),
         ("plan.csv", "sep=;\n" + "\n".join(";".join(f'"{c}"' for c in row) for row in DUNGEON)),
         ("plan.tsv", "\n".join("\t".join(row).replace(".", "") for row in DUNGEON)),
+        ("plan.csv", "\n \n".join(",".join(row) + "," for row in DUNGEON) + "\n,,,\n"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_text_is_read_however_it_was_saved(tmp_path, name, content):
     assert read(tmp_path, content, name) == DUNGEON
