@@ -20,6 +20,7 @@ READINGS = ((3, True), (3, False), (2, True), (2, False))
 DRAWS = 6  # of which the one most like the example is taken
 CELLS_OF_ALL_DRAWS = 40_000
 ALIKE = 0.3  # the most unlikeness that ends the search for a looser reading
+LACK = 0.08  # the unlikeness for each letter of the example that a plan is without
 
 
 def plan_like(example: Rows, width: int, depth: int, seed: int, watch: Watch) -> Rows:
@@ -52,10 +53,11 @@ def plan_like(example: Rows, width: int, depth: int, seed: int, watch: Watch) ->
 
 
 def _unlikeness(rows: Rows, example: Rows) -> float:
-    """How much the shares of the letters differ, and how much more of it lies in scraps."""
+    """How much the letters' shares differ, what it lacks, and how much more lies in scraps."""
     own, wanted = (Counter("".join(plan)) for plan in (rows, example))
     shares = (abs(own[n] / own.total() - wanted[n] / wanted.total()) for n in sorted(wanted))
-    return round(sum(shares) / 2 + max(0, _joined(example) - _joined(rows)) / 8, 9)
+    scraps = max(0, _joined(example) - _joined(rows))
+    return round(sum(shares) / 2 + LACK * len(wanted.keys() - own) + scraps / 8, 9)
 
 
 def _joined(rows: Rows) -> float:

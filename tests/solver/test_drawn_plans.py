@@ -154,3 +154,10 @@ def test_a_learned_plan_has_only_the_windows_of_its_example():
     assert first != second and first == plan_like(DUNGEON, 30, 20, 1, Watch())
     assert (len(first[0]), len(first)) == (30, 20) and windows(first) <= windows(DUNGEON)
     assert 0.25 < len(cells(first, "ABCD")) / 600 < 0.6 and cells(first, ":")
+
+
+def test_a_learned_plan_leaves_out_little_of_a_crowded_example():
+    town = ("TTTT=11=~=333=33", "TT**=11=~=333=33", "=" * 16, "*11*=22=~=ooo=33")
+    town += ("*11*=22=~=o@o=33", "****=22=~=ooo=33", "=" * 16, *["111=2222~2222=**"] * 2)
+    for seed in range(2):
+        assert set("".join(plan_like(town, 48, 48, seed, Watch()))) >= set("123o=~")
