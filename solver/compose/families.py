@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import cycle
 
 import numpy as np
 
 from ..learn.kit.words import says, words_in
-from ..model.scenery import Scatter
+from ..model.scenery import Scatter, Scenery
 from .plan import Plan
 
 SPECIES = 0.16  # in sRGB, between the colours of trees in one wood
@@ -17,6 +18,13 @@ MANY = 40  # of one kind. A pack with more has larger families
 COMMON = frozenset({"home", "house", "hut", "cabin"})  # a village has several of these
 COMMON_SHARE = 0.3
 Group = tuple[Scatter, ...]
+
+
+def zoned(scenery: Scenery, groups: Sequence[Group], marked: Sequence[int]) -> Scenery:
+    """With this group of scatters in each cell, which heed its marked sides."""
+    numbers = {group: n for n, group in enumerate(dict.fromkeys([(), *groups]))}
+    zones = tuple(map(numbers.__getitem__, groups))
+    return replace(scenery, groups=tuple(numbers), zones=zones, marked=tuple(marked))
 
 
 class Families:

@@ -31,12 +31,12 @@ class Palette:
         self._links = [defaultdict[Link, int](int) for _ in range(self.sides)]
         self._corners = defaultdict[tuple[int, ...], int](int)
         self._known: dict[object, int] = {}
-        named = defaultdict[str, int](int)
+        own = defaultdict[int, int](int)
         for index, posed in enumerate(rules.posed):
             bit, (tile, variant, _, sockets) = 1 << index, posed
             self.on[variant.terrace] |= bit
             self.turned[variant.turn] |= bit
-            named[tile.name] |= bit
+            own[id(tile)] |= bit
             for links, (shape, terrace, _) in zip(self._links, sockets, strict=True):
                 links[None if shape == CLOSED else (shape, terrace)] |= bit
             if tile.kind == "cliff":
@@ -48,7 +48,7 @@ class Palette:
                     self.large.append(LargeTile(tile, variant.terrace, [], cells))
                 self.large[-1].cells.append((bit, posed))
         usable = (tile for tile in self.theme.tiles if tile.in_theme and tile.weight)
-        self.tiles = [(tile, named[tile.name]) for tile in usable if not tile.is_large]
+        self.tiles = [(tile, own[id(tile)]) for tile in usable if not tile.is_large]
         self.plain = self.kind("plain")
         long = (own.cells for own in self.large if own.tile.kind == "viaduct")
         self.viaducts = self.kind("viaduct") | sum(bit for cells in long for bit, _ in cells)
@@ -63,6 +63,26 @@ class Palette:
                 lambda t: t.kind == kind and group in (None, t.group)
             )
         return self._known[kind, group]
+
+    def tagged(self, tag: str) -> int:
+        if tag not in self._known:
+            self._known[tag] = self.where(lambda tile: tag in tile.tags)
+        return self._known[tag]
+
+    def plots(self, group: str) -> list[tuple[PackTile, dict[tuple[int, int], int]]]:
+        """The tiles of a group's props as they stand unturned, with the bits of each cell."""
+        small = ((tile, {(0, 0): bits}) for tile, bits in self.tiles)
+        large = (
+            (own.tile, {posed.offset: bit for bit, posed in own.cells})
+            for own in self.large
+            if own.cells[0][0] & self.turned[0]
+        )
+        return [own for own in (*small, *large) if (own[0].kind, own[0].group) == ("prop", group)]
+
+    def socket(self, side: int, name: str) -> int:
+        """The tiles of buildings that have this socket at this side."""
+        names = self.theme.sockets
+        return self.side(side, (names.index(name), 0) if name else None) if name in names else 0
 
     def groups(self, kind: str) -> list[str]:
         return list(dict.fromkeys(t.group for t, _ in self.tiles if t.kind == kind and t.group))

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial, reduce
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..model.scenery import (
     SPOTS,
     TURNS,
     WAYS,
+    Footing,
     PlacedProp,
     Prop,
     Scatter,
@@ -30,6 +32,9 @@ SLACK = 0.94  # of an outline must be over free ground
 TOUCH = 0.015  # how far two outlines may overlap
 UNDER = 0.3  # a prop up to this share of another's height may stand under its crown
 FENCE_INSET = 0.02
+# In the order of their placing. Any other layout is in the stage 0.
+STAGES, STAGE_OF = (2, 0, 1), {"centre": 2, "loose": 1, "afloat": 1}
+PASSAGE = 0.22  # between what stands in the centre of a room and all else
 DIE = np.uint64(10_000)
 Points = tuple[tuple[float, float], ...]
 
@@ -57,9 +62,9 @@ def scattered(level: Level, kept: Mapping[int, Dressing]) -> Scenery:
     old = [[*kept[cell].props] if cell in kept else [] for cell in range(count)]
     scatterer = Scatterer(level, old, True)
     cells = [cell for cell in range(level.cells.size) if cell not in kept]
-    for loose in (False, True):
+    for stage in STAGES:
         for cell in cells:
-            scatterer.fill(cell, scatterer.placed[cell], loose)
+            scatterer.fill(cell, scatterer.placed[cell], stage)
     placed = tuple(map(tuple, scatterer.placed))
     rolls = (Random(level.problem.seed).many(count * bool(level.scenery.slots)) % DIE).tolist()
     dice = tuple(kept[cell].die if cell in kept else roll for cell, roll in enumerate(rolls))
@@ -90,7 +95,7 @@ def props_of(level: Level, cells: Iterable[int]) -> Iterator[Sequence[PlacedProp
             banned = scatterer.banned(cell)
             yield [item for item in scenery.placed[cell] if item.prop not in banned]
         else:
-            yield scatterer.fill(cell, scatterer.fill(cell, [], False), True)
+            yield reduce(partial(scatterer.fill, cell), STAGES, [])
 
 
 def settled(level: Level) -> Scenery:
@@ -139,8 +144,8 @@ class Scatterer:
     def banned(self, cell: int) -> Collection[int]:
         return {number for where, props in self._banned if where[cell] for number in props}
 
-    def fill(self, cell: int, found: list[PlacedProp], loose: bool) -> list[PlacedProp]:
-        """Adds the cell's loose props, or else its others."""
+    def fill(self, cell: int, found: list[PlacedProp], stage: int) -> list[PlacedProp]:
+        """Adds the cell's props of one of the STAGES."""
         scenery, held = self.scenery, self.held[cell]
         group = scenery.groups[scenery.zones[cell]] if scenery.zones else ()
         if (
@@ -152,8 +157,8 @@ class Scatterer:
         barred = {*self.banned(cell), *self._counted}
         barred.update(number for where, props in self._unwanted if where[cell] for number in props)
         y, x = divmod(cell, self.layout.width)
-        random = Random(Random(self.problem.seed ^ (y << 40 | x << 8 | loose)).next())
-        for scatter in (own for own in group if (own.layout in ("loose", "afloat")) == loose):
+        random = Random(Random(self.problem.seed ^ (y << 40 | x << 8 | stage)).next())
+        for scatter in (own for own in group if STAGE_OF.get(own.layout, 0) == stage):
             for _ in range(int(scatter.amount + _share(random))):
                 number = scatter.props[random.below(len(scatter.props))]
                 for places in (
@@ -174,7 +179,12 @@ class Scatterer:
         # A prop's front is towards -Y, which is three twelfths before +X.
         ways = marked or list(range(0, TURNS, step))
         first, depth = random.below(len(ways)), prop.outline[9]
-        if scatter.layout == "middle":
+        footing = self.scenery.footings[self.held[cell]]
+        if scatter.layout == "wall":
+            yield _along_walls(prop, footing, random)
+        elif scatter.layout == "centre" and not footing.walls:
+            yield [(0.0, 0.0, way + 3) for way in (ways[first], ways[first] + 3)]
+        elif scatter.layout == "middle":
             yield [(0.0, 0.0, way + 3) for way in (*ways[first:], *ways[:first], 9)]
         elif scatter.layout == "kerb" and marked:
             yield [(*turned(max(0.0, 0.47 - depth), 0, ways[first]), ways[first] + 3)]
@@ -215,14 +225,17 @@ class Scatterer:
         slack = 0.8 if layout == "fence" else SLACK
         # A building that fills its cell may have a doorstep in the next.
         foot = _corners(prop.foot, turn, 0.78 if layout == "middle" and self.reaching else slack)
-        for u, v in ((0, 0), *foot):
+        roomy = layout == "centre" and self.reaching
+        if footing.margins and not (roomy or _keeps_margins(prop, footing, x, y, turn)):
+            return None
+        for u, v in () if footing.margins else ((0, 0), *foot):
             if not (self._is_inside(x + u, y + v) and self._is_free(cell, x + u, y + v, afloat)):
                 return None
         for u, v in _corners(prop.outline, turn, slack):
             other, u, v = self._beyond(cell, x + u, y + v)
             if other != cell and (not self.reaching or other in self.path):
                 return None
-            if other != OUTSIDE and not self._is_clear(other, u, v, height, afloat):
+            if not (other == OUTSIDE or roomy or self._is_clear(other, u, v, height, afloat)):
                 return None
         item = PlacedProp(number, round(x, 4) + 0.0, round(y, 4) + 0.0, height, turn)
         return None if self._collides(cell, item, own, layout == "fence") else item
@@ -253,13 +266,14 @@ class Scatterer:
 
     def _collides(self, cell: int, item: PlacedProp, own: list[PlacedProp], fence: bool) -> bool:
         props, (x, y) = self.scenery.props, self.layout.middle(cell)
-        prop = props[item.prop]
+        prop, central = props[item.prop], self._is_central(cell, item)
         for place in (cell, *self.layout.touching(cell)):
             u, v = self.layout.middle(place)
             for other in own if place == cell else self.placed[place]:
                 dx, dy = u + other.x - x - item.x, v + other.y - y - item.y
                 theirs = props[other.prop]
-                if math.hypot(dx, dy) >= 1.04 * (max(prop.outline) + max(theirs.outline)):
+                gap = PASSAGE * (place != cell and (central or self._is_central(place, other)))
+                if math.hypot(dx, dy) - gap >= 1.04 * (max(prop.outline) + max(theirs.outline)):
                     continue
                 if fence and other.prop == item.prop:  # they meet at their posts
                     continue
@@ -270,12 +284,16 @@ class Scatterer:
                     _outline(theirs, other, prop, item),
                 )
                 if not any(
-                    dx * cos + dy * sin + TOUCH
+                    dx * cos + dy * sin + TOUCH - gap
                     >= first[(n - item.turn) % TURNS] + second[(n + 6 - other.turn) % TURNS]
                     for n, (cos, sin) in enumerate(WAYS)
                 ):
                     return True
         return False
+
+    def _is_central(self, cell: int, item: PlacedProp) -> bool:
+        footing = self.scenery.footings[self.held[cell]]
+        return bool(footing.margins) and not (footing.walls or item.x or item.y)
 
     def _heeded(self, kinds: Sequence[str]) -> list[tuple[np.ndarray, set[int]]]:
         """For each constraint of these kinds: its cells, and the props that it keeps out."""
@@ -298,6 +316,26 @@ class Scatterer:
         """Each prop has a tile of its name, by which the user asks for it."""
         names = {self.problem.variants[index].name for index in variants}
         return {number for number, prop in enumerate(self.scenery.props) if prop.name in names}
+
+
+def _along_walls(prop: Prop, footing: Footing, random: Random) -> list[tuple[float, float, int]]:
+    """With its back to a wall, or else with a flank to one. The corners are tried first."""
+    sides, found = [side for side in range(4) if footing.walls >> side & 1], []
+    for flank, _ in product((0, 1), range(TRIES if sides else 0)):
+        side, turn = sides[random.below(len(sides))], 3 * flank - 3
+        depth, reach = (prop.outline[(way - turn) % TURNS] for way in (0, 3))
+        left, right = (0.5 - footing.margins[side - n] - reach for n in (3, 1))
+        share = (0.0, 1.0, 0.5, _share(random))[random.below(4)]
+        x, y = 0.5 - footing.margins[side] - depth, share * (left + right) - right
+        found.append((*turned(x, y, 3 * side), 3 * side + turn))
+    return found
+
+
+def _keeps_margins(prop: Prop, footing: Footing, x: float, y: float, turn: int) -> bool:
+    return all(
+        ahead + prop.outline[(3 * side - turn) % TURNS] <= 0.5 - footing.margins[side] + TOUCH
+        for side, ahead in enumerate((x, y, -x, -y))
+    )
 
 
 def _outline(prop: Prop, item: PlacedProp, other: Prop, beside: PlacedProp) -> Sequence[float]:

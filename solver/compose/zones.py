@@ -1,13 +1,12 @@
 """Divides a plan into woods, meadows, rocky ground, fields and villages, each with its props."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from ..model.plans import FREE, GROUND, HILL, HOUSES, KEEP, PARK, SQUARE, TOWER, WALL, WOOD, Uses
 from ..model.scenery import Scatter, Scenery
-from .families import Families, Group
+from .families import Families, Group, zoned
 from .layout import OUTSIDE
 from .palette import LargeTile
 from .plan import Plan
@@ -58,6 +57,8 @@ class Zoning:
         self.groups: list[Group] = [()] * self.layout.count
         roads = set(self.palette.networks("road"))
         paved = {cell for cell, links in plan.links.items() if roads & {*links.values()}}
+        paved |= {cell for cell, use in plan.taken.items() if use == "street"}
+        self.has_ways = bool(plan.links or paved)
         self.marked = [
             self._sides(
                 cell, (n for n in own if n in paved and plan.heights[n] == plan.heights[cell])
@@ -100,9 +101,7 @@ class Zoning:
         for cell, use in plan.taken.items():
             if use == "water" or use in BARE:
                 self.groups[cell] = afloat if use == "water" else ()
-        numbers = {group: n for n, group in enumerate(dict.fromkeys([(), *self.groups]))}
-        zones = tuple(map(numbers.__getitem__, self.groups))
-        return replace(scenery, groups=tuple(numbers), zones=zones, marked=tuple(self.marked))
+        return zoned(scenery, self.groups, self.marked)
 
     def _follow(self, patch: Sequence[int]) -> list[int]:
         """Dresses the cells that the plan has a use for, and gives the others.
@@ -164,7 +163,7 @@ class Zoning:
             self._decorate(cells, group, share)
         lights = 0.35 if kind == "village" else 0.15 if self._has("tree") else 0.55
         group = scatter("roadside", 3, lights, "kerb")
-        if not plan.links:  # with no road to line, they stand about
+        if not self.has_ways:  # with no road to line, they stand about
             group = scatter("roadside", 3, lights / 5)
         fenced = kind == "meadow" and plan.chance() < 0.6
         fence = scatter("fence", 1, 1, "fence") if fenced else ()

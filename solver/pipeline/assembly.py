@@ -49,10 +49,14 @@ def _of_pack(level: Level, kit: Kit) -> Assembly:
         _shape(kit, tiles[name], triangles[name]) if name in tiles else Shape(name, triangles[name])
         for name in placed.names
     ]
+    posts = {part.piece for s in scenery.slots if s.joint for own in s.options for part in own}
+    shapes = [shape._replace(joint=shape.name in posts) for shape in shapes]
     lows = np.array([shape.triangles[..., 2].min() for shape in shapes])
     lows = lows[placed.pieces] + placed.positions[:, 2]
     held = ~placed.is_prop & (lows <= 0.02 * scenery.width)
-    probes, links = _probes(np.ones((depth, width), bool), scenery.sides)
+    # The space between a dungeon's rooms is no hole.
+    filled = np.array([bool(parts) or not scenery.slots for parts in scenery.tiles] + [True])
+    probes, links = _probes(filled[level.cells[0, :depth, :width]], scenery.sides)
     return Assembly(
         shapes,
         placed.pieces,

@@ -10,6 +10,7 @@ from ..model.scenery import TURNS, Placement, Slab, slab_corners
 from ..model.surface import turn_matrix
 from ..play.terrain import Body
 
+_SQUARE = np.array([[(0, 0), (1, 0), (1, 1)], [(0, 0), (1, 1), (0, 1)]], float)
 SMALL = 0.3  # a walker passes a prop that reaches no further from the middle of its cell
 
 
@@ -24,7 +25,10 @@ def piece_triangles(kit: Kit, slabs: Sequence[Slab], width: float, sides: int) -
 
 
 def pack_bodies(rules: PackRules) -> list[Body]:
-    """Equal for the turns of a tile on one terrace. What fills under it is left out."""
+    """Equal for the turns of a tile on one terrace. What fills under it is left out.
+
+    A tile of a building says where one can walk, so its floor is enough.
+    """
     fit, theme, width = rules.fit, rules.theme, rules.reading.width
     pieces = piece_triangles(rules.kit, theme.slabs, width, rules.sides)
     walks = {tile.name: tile.settings.walk for tile in rules.kit.tiles}
@@ -35,11 +39,14 @@ def pack_bodies(rules: PackRules) -> list[Body]:
         turned = pieces[part.piece] @ turn_matrix(360 / TURNS * part.turn).T
         return turned + np.multiply(part[1:4], width)
 
-    found = []
+    found, floor = [], np.insert(_SQUARE, 2, -fit.corner[2] / fit.size[2], axis=2)
     for tile, variant, _, _ in rules.posed:
-        tile = theme.tiles[0] if tile.kind == "prop" and tile.name in small else tile
-        key = tile.name, variant.part, variant.terrace
-        if tile.kind != "prop" and key not in bodies:
+        if tile.kind == "prop" and tile.name in small:
+            tile = tile._replace(kind="plain") if tile.walk else theme.tiles[0]
+        key = tile.walk or (tile.name, variant.part, variant.terrace)
+        if tile.walk:
+            bodies.setdefault(key, Body(floor, fit.size, walk=tile.walk))
+        elif tile.kind != "prop" and key not in bodies:
             y, x = divmod(variant.part, tile.span[0])
             shift = np.multiply((-x, -y, variant.terrace * theme.step), width) - fit.corner
             triangles = (np.concatenate(list(map(placed, tile.parts))) + shift) / fit.size

@@ -2,30 +2,26 @@
 
 import contextlib
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import cache
 
 import numpy as np
 
 from ..compose.draft import Draft
-from ..compose.landscape import plan_landscape
 from ..compose.layout import Layout
 from ..compose.palette import Palette
 from ..compose.plan import Plan
 from ..compose.props import Dressing, dressings, scattered
-from ..compose.streets import plan_streets
-from ..compose.track import plan_track
-from ..compose.zones import Zoning
+from ..compose.slots import SlotFiller
 from ..editing.repair import is_mending, solve_or_mend
 from ..learn.kit import Kit
-from ..learn.kit.pack import Theme, read_roles, read_themes
-from ..learn.kit.pack_rules import TERRACES, PackRules
-from ..learn.kit.tile import PackTile
+from ..learn.kit.pack_rules import PackRules
+from ..learn.kit.tile import LANDSCAPE
 from ..model.errors import ImpossibleError, InputError, OutOfTimeError, listing
 from ..model.pairs import verdicts_of, with_verdicts
+from ..model.plans import rows_of
 from ..model.problem import Level, Problem
-from ..model.scenery import Scatter, Scenery
+from ..model.scenery import Scatter, Scenery, pieces_in
 from ..model.settings import Settings
 from ..model.steering import constrained
 from ..play.setup import playable
@@ -34,39 +30,16 @@ from ..search.random import Random
 from ..search.solve import solve
 from ..search.watch import OutOfStepsError, Watch
 from .pack_bodies import pack_bodies
+from .pack_plans import Planned, planned
+from .pack_themes import BUILDING_PLANS, pack_rules
 
 DEFAULT_SIDE = 16
-MOST_TERRACES = 6
 MOST_CELLS = 1 << 19
 MOST_SHARE = 0.66  # of all that is placed, for one piece
 FILLING_OUT = 4
 PLANS = 3  # that are tried, before the level is made with none
 MOSTLY_BUILT = 0.35
 _OF_BUILDINGS = ("wall", "roof", "post", "fixture", "stairs", "block")
-_PLANNERS = {"land": plan_landscape, "streets": plan_streets, "track": plan_track}
-
-
-def pack_rules(kit: Kit, settings: Settings, guess: int) -> tuple[PackRules, dict[str, int]]:
-    """In the theme of the saved level, or else of the seed. Also gives what a level records."""
-    reading, themes = read_roles(kit, settings.kit, guess), read_themes(kit, settings.kit, guess)
-    saved = settings.base.level.recipe.get("pack") if settings.base else None
-    number, terraces = _asked_theme(themes, settings), min(settings.size[2], MOST_TERRACES)
-    if isinstance(saved, dict) and all(type(saved.get(k)) is int for k in ("theme", "terraces")):
-        number, terraces = saved["theme"] % len(themes), min(saved["terraces"], MOST_TERRACES)
-    terraces = max(1, terraces or TERRACES) if themes[number].step else 1
-    record = {"guess": guess, "theme": number, "terraces": terraces}
-    return PackRules(kit, reading, themes[number], terraces), record
-
-
-def _asked_theme(themes: Sequence[Theme], settings: Settings) -> int:
-    """The seed's, or the first after it that has most of the tiles that the user asks for."""
-    asked = [pin.tile for pin in settings.pins]
-    asked += [name for region in settings.regions if not region.ban for name in region.tiles]
-    asked += [name for mark in settings.marks if mark.kind != "ban" for name in mark.tiles]
-    asked += [variant.name for mark in settings.marks for variant in mark.held]
-    order = [(settings.seed_of_plan + n) % len(themes) for n in range(len(themes))]
-    own = [{tile.name for tile in theme.tiles if tile.in_theme} for theme in themes]
-    return max(order, key=lambda n: sum(name in own[n] for name in asked))
 
 
 def pack_problem(rules: PackRules, settings: Settings) -> Problem:
@@ -92,21 +65,25 @@ def pack_level(kit: Kit, settings: Settings, watch: Watch, guess: int) -> Level:
     composer = _Composer(rules, settings, watch)
     # SAT would solve for counts and paths with no plan, so they are mended into a planned level.
     flat = replace(settings, size=problem.grid.size, solver=settings.solver.replace("auto", "poms"))
-    recipe = {"cell": asdict(rules.fit), "pack": record}
+    recipe: dict[str, object] = {"cell": asdict(rules.fit), "pack": record}
     try:
         level = solve_or_mend(problem, flat, watch, composer.draw)
     except OutOfTimeError as error:
         if error.partial:
             error.partial = replace(error.partial, recipe=recipe, scenery=rules.scenery)
         raise
+    made = composer.planned
+    if made and made.uses and not composer.dropped:
+        recipe["plan"] = list(rows_of(made.uses, level.size[0]))
     level = replace(level, recipe=recipe, notes=(*_notes(rules, settings, composer), *level.notes))
-    return _with_props(level, rules, settings, composer.scenery)
+    return _with_props(level, rules, settings, made.scenery if made else None)
 
 
 class _Composer:
     def __init__(self, rules: PackRules, settings: Settings, watch: Watch) -> None:
         self.rules, self.settings, self.watch = rules, settings, watch
-        self.palette, self.scenery, self.dropped = Palette(rules), None, False
+        self.palette, self.dropped = Palette(rules), False
+        self.planned: Planned | None = None
 
     def draw(self, problem: Problem) -> Level:
         """A level of the plan. It obeys the problem's own rules too, which are looser."""
@@ -115,13 +92,13 @@ class _Composer:
             plan = self.plan(problem, random.next())
             if not plan.draft.possible:
                 break
-            planned = replace(
+            narrowed = replace(
                 problem, constraints=(*problem.constraints, *plan.draft.constraints())
             )
             trial, self.watch.trial = self.watch.trial, True
             try:
                 with contextlib.suppress(ImpossibleError, OutOfStepsError):
-                    return replace(solve(planned, self.settings, self.watch), problem=problem)
+                    return replace(solve(narrowed, self.settings, self.watch), problem=problem)
             finally:
                 self.watch.trial = trial
         self.dropped = True
@@ -131,24 +108,9 @@ class _Composer:
         rules, settings = self.rules, self.settings
         layout = Layout(*problem.grid.size[:2], rules.sides, problem.grid.wraps(0))
         plan = Plan(Draft(problem, layout), self.palette, seed, settings.edges in ("auto", "free"))
-        planned = settings.plan != "none" and plan.draft.possible
-        if planned:
-            setting = rules.reading.setting if self.palette.networks("road") else "land"
-            _PLANNERS[setting](plan)
-        self.watch.tick()
-        self.scenery = Zoning(plan, settings.props, planned).dress(rules.scenery)
-        if planned:
-            plan.finish()
-        elif plan.draft.possible:
-            for domain in (self.palette.on[0], self.palette.where(_is_level)):
-                for cell in layout.cells:
-                    plan.draft.claim({cell: domain})
+        self.planned = planned(plan, rules, settings)
         self.watch.tick()
         return plan
-
-
-def _is_level(tile: PackTile) -> bool:
-    return tile.terraces == {0} and tile.kind in ("plain", "decor", "way")
 
 
 def _with_props(level: Level, rules: PackRules, settings: Settings, zoned: Scenery | None) -> Level:
@@ -173,9 +135,9 @@ def _with_props(level: Level, rules: PackRules, settings: Settings, zoned: Scene
             ):
                 kept[(front + y) * level.size[0] + left + x] = own
     if not zoned:  # the level was mended or solved by SAT, with no plan
-        composer = _Composer(rules, replace(settings, plan="none"), Watch())
+        composer = _Composer(rules, replace(settings, plan="none", drawn_plan=()), Watch())
         composer.plan(pack_problem(rules, settings), settings.seed)
-        zoned = composer.scenery
+        zoned = composer.planned.scenery if composer.planned else rules.scenery
     level = replace(level, scenery=scattered(replace(level, scenery=zoned), kept))
     return level if base or settings.props != 1 else _filled_out(level)
 
@@ -185,8 +147,11 @@ def _filled_out(level: Level) -> Level:
     for _ in range(FILLING_OUT):
         assert level.scenery
         scenery, counts = level.scenery, Counter[str]()
+        if scenery.slots:
+            filler, cells = SlotFiller(level), range(level.cells.size)
+            counts.update(part.piece for cell in cells for part in filler.pieces(cell))
         for index, count in enumerate(np.bincount(level.cells.ravel()).tolist()):
-            for part in scenery.tiles[index] if count else ():
+            for part in scenery.tiles[index] if count and not scenery.slots else ():
                 counts[part.piece] += count
         props = sum(map(len, scenery.placed))
         if not props or max(counts.values()) <= MOST_SHARE * (counts.total() + props):
@@ -206,11 +171,11 @@ def _denser(scatter: Scatter) -> Scatter:
 def _notes(rules: PackRules, settings: Settings, composer: _Composer) -> list[str]:
     theme, notes = rules.theme, []
     notes += (f"The pack has no {slab.name}, so '{slab.name}' was added." for slab in theme.slabs)
-    placed = {part.piece for tile in theme.tiles for part in tile.parts}
+    placed = pieces_in((tile.parts for tile in theme.tiles), theme.slots)
     built = [
         own for own in rules.reading.roles if own.role in _OF_BUILDINGS and own.name not in placed
     ]
-    if len(built) > MOSTLY_BUILT * len(rules.reading.roles):
+    if theme.plan == LANDSCAPE and len(built) > MOSTLY_BUILT * len(rules.reading.roles):
         notes.append(
             f"{len(built)} pieces are walls, roofs and other parts of buildings, which a landscape "
             "has no place for. `analyze` lists them."
@@ -218,11 +183,17 @@ def _notes(rules: PackRules, settings: Settings, composer: _Composer) -> list[st
     if theme.words:
         words = listing([f"'{word}'" for word in theme.words])
         notes.append(f"The theme is {words}. The next seed has another.")
-    if settings.size[2] > 1 and not settings.base:
+    if settings.size[2] > 1 and not settings.base and theme.plan != LANDSCAPE:
+        notes.append("A building has all its storeys in one cell, so the level is one layer high.")
+    elif settings.size[2] > 1 and not settings.base:
         notes.append(
             f"A level from a pack is one layer of cells, so the height is read as its terraces: "
             f"{rules.terraces}."
         )
+    if settings.plan in (LANDSCAPE, *BUILDING_PLANS) and settings.plan != theme.plan:
+        notes.append(f"There is no effect from --plan: the saved level has the plan {theme.plan}.")
     if composer.dropped and settings.plan != "none":
         notes.append("No plan could be followed under these constraints, so the level has none.")
+    elif composer.planned:
+        notes += composer.planned.notes
     return notes

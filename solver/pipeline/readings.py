@@ -10,6 +10,7 @@ from ..kit_levels import kit_level, kit_problems, rules_of, suited
 from ..learn.cell import CellFit, fit_cell
 from ..learn.kit import Kit
 from ..learn.kit.pack import LOOSE, read_roles
+from ..learn.kit.tile import LANDSCAPE
 from ..model.errors import ImpossibleError, InputError, listing
 from ..model.problem import Level, void_level
 from ..model.scenery import pieces_in
@@ -17,7 +18,8 @@ from ..model.settings import Settings, TileSettings
 from ..model.tiles import AIR_NAME
 from ..search.watch import Watch
 from .mending import FEW, inspected
-from .pack_levels import pack_level, pack_problem, pack_rules
+from .pack_levels import pack_level, pack_problem
+from .pack_themes import BUILDING_PLANS, pack_rules
 
 TILES = -1  # the guess that every piece is a tile. From 0 up, guesses are those of a pack's cell
 LARGE_KIT, LEAST_PIECES = 30, 3
@@ -48,7 +50,8 @@ def guesses_of(kit: Kit, settings: Settings) -> list[int]:
         if chosen == "pack":
             raise InputError("A pack is laid on its own grid. Leave the surface out.")
         return [TILES]
-    if any(tile.role not in ("auto", "unused") for tile in own) and chosen == "auto":
+    cast = any(tile.role not in ("auto", "unused") for tile in own)
+    if chosen == "auto" and (cast or settings.plan in (LANDSCAPE, *BUILDING_PLANS)):
         chosen = "pack"
     layers = _PLAIN.lowest, _PLAIN.highest
     authored = any(any(tile.sockets) or (tile.lowest, tile.highest) != layers for tile in own)

@@ -21,12 +21,16 @@ PROBES = 5  # along each side of a piece, for its volume
 
 
 class Shape(NamedTuple):
-    """A piece's triangles about its origin. One that `floats` is meant to."""
+    """A piece's triangles about its origin. One that `floats` is meant to.
+
+    The ends of walls are meant to run into a piece that is a `joint`.
+    """
 
     name: str
     triangles: Floats
     visible: bool = True
     floats: bool = False
+    joint: bool = False
 
 
 @dataclass(frozen=True)
@@ -211,6 +215,8 @@ def _collisions(level: Assembly, pairs: Indexes) -> Iterator[Defect]:
     )
     suspect = shared.clip(0).prod(axis=1) > PIERCED * sizes[small] + 1e-9 * level.width**3
     suspect &= level.wholes[small] != level.wholes[large]
+    joints = np.array([shape.joint for shape in level.shapes])[level.numbers]
+    suspect &= (joints[small] == joints[large]) | level.loose[small] | level.loose[large]
     small, large = (np.repeat(ends[suspect], PROBES**2) for ends in (small, large))
     shares = np.tile(lattice(PROBES), (int(suspect.sum()), 1))
     points = boxes[small, 0, :2] + shares * np.ptp(boxes[small, :, :2], axis=1)

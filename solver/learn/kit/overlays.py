@@ -10,7 +10,7 @@ from ...model.surface import turn_matrix
 from . import words as vocabulary
 from .props import PackProp
 from .roles import extended
-from .sockets import CLOSED, Socket
+from .sockets import Socket
 from .survey import LEVEL, Piece
 from .tile import CLEARANCE, PackTile, ground_under, outer_sides
 from .tiles import TileMaker, detail_of, reach_of
@@ -160,30 +160,37 @@ class _Overlays:
                 reach=reach_of(ends @ turn_matrix(30 * turn).T, (1, 1)),
                 **own,
             )
-        reach = (prop.foot if item.kind == "tree" else prop.outline)[:: TURNS // self.sides]
-        width, depth = (math.ceil(2 * max(reach[n::2]) + 1 - 2 * SNUG) for n in (0, 1))
-        span = max(1, width), max(1, depth)
-        if max(span) > (MOST_PLOT if self.sides == 4 else 1):
-            return None
-        middle, cells = ((span[0] - 1) / 2, (span[1] - 1) / 2), range(span[0] * span[1])
-        outer = [outer_sides(span, number, self.sides) for number in cells]
-        return self.plain._replace(
-            name=prop.name,
-            kind="prop",
-            parts=(
-                *(part.moved(0, *middle) for part in prop.parts),
-                *ground_under(self.plain.parts[0], span),
-            ),
-            span=span,
-            sockets=tuple(
-                tuple(Socket(CLOSED) if side in sides else None for side in range(self.sides))
-                for sides in outer
-            ),
-            footings=(Footing(),) * len(cells),
-            turns=self.sides if len(cells) > 1 else 1,
-            group=item.kind,
-            **own,
-        )
+        return standing_on(self.plain, item, self.sides)
+
+
+def standing_on(ground: PackTile, item: PackProp, sides: int) -> PackTile | None:
+    """A prop on as many cells of this ground as it needs. None if that is too many."""
+    prop = item.prop
+    reach = (prop.foot if item.kind == "tree" else prop.outline)[:: TURNS // sides]
+    width, depth = (math.ceil(2 * max(reach[n::2]) + 1 - 2 * SNUG) for n in (0, 1))
+    span = max(1, width), max(1, depth)
+    if max(span) > (MOST_PLOT if sides == 4 else 1):
+        return None
+    middle, cells = ((span[0] - 1) / 2, (span[1] - 1) / 2), range(span[0] * span[1])
+    outer = [outer_sides(span, number, sides) for number in cells]
+    return ground._replace(
+        name=prop.name,
+        kind="prop",
+        parts=(
+            *(part.moved(0, *middle) for part in prop.parts),
+            *(part for own in ground.parts for part in ground_under(own, span)),
+        ),
+        span=span,
+        sockets=tuple(
+            tuple(ground.sockets[0][side] if side in own else None for side in range(sides))
+            for own in outer
+        ),
+        footings=(Footing(),) * len(cells),
+        turns=sides if len(cells) > 1 else 1,
+        group=item.kind,
+        weight=item.weight,
+        in_theme=item.in_theme,
+    )
 
 
 _PART_OF_A_BRIDGE = frozenset({"side", "half", "end", "ramp"})

@@ -3,19 +3,19 @@
 from typing import NamedTuple
 
 from ...model.plain_data import reader_of
-from ...model.scenery import Slab
 from ...model.settings import KitSettings
 from ..kit_cache import cached
 from . import Kit
 from . import words as vocabulary
+from .buildings.architecture import architecture_of, is_for_building
+from .buildings.parts import Architecture
 from .ground import plains_of
 from .overlays import all_tiles
-from .props import PackProp, props_of
+from .props import props_of
 from .roles import Role, roles_of
-from .sockets import Area, Network
 from .survey import Piece, survey
 from .themes import Themes
-from .tile import Filler, PackTile
+from .tile import Theme
 from .tiles import TileMaker
 from .votes import cell_guesses
 from .words import says
@@ -24,31 +24,11 @@ LOOSE = 0.15  # the share of loose pieces that makes a kit a pack
 MOST_THEMES = 6
 
 
-class Theme(NamedTuple):
-    """All that a level is made from. Terraces are `step` cell widths apart, or there are none."""
-
-    words: tuple[str, ...]
-    tiles: tuple[PackTile, ...]
-    props: tuple[PackProp, ...]
-    networks: tuple[Network, ...]
-    mirrors: tuple[int, ...]
-    areas: tuple[Area, ...]
-    step: float
-    filler: Filler | None
-    slabs: tuple[Slab, ...]
-
-    def pieces(self) -> set[str]:
-        """Those that a plan may place."""
-        wholes = [tile.parts for tile in self.tiles if tile.in_theme and tile.kind != "other"]
-        wholes += [(self.filler.placement,)] if self.filler else []
-        return {part.piece for parts in wholes for part in parts}
-
-
 class Reading(NamedTuple):
     """What a kit's pieces are for, if its cell is `width` wide. There are so many `guesses` of it.
 
     `loose` is the share of the pieces that are too small to be tiles. `setting` is "track",
-    "streets" or "land", as their names suggest.
+    "streets" or "land", as their names suggest. It is `built` if most are parts of buildings.
     """
 
     width: float
@@ -57,6 +37,7 @@ class Reading(NamedTuple):
     roles: tuple[Role, ...]
     loose: float
     setting: str
+    built: bool
 
 
 def read_roles(kit: Kit, settings: KitSettings, guess: int = 0) -> Reading:
@@ -68,8 +49,9 @@ def read_roles(kit: Kit, settings: KitSettings, guess: int = 0) -> Reading:
             role.role in ("prop", "fixture", "overlay", "unused") and _is_loose(piece)
             for piece, role in zip(pieces, roles, strict=True)
         )
-        cell, share = cells[guess], loose / len(pieces)
-        return Reading(cell.width, cell.sides, len(cells), tuple(roles), share, _setting(pieces))
+        cell, share, setting = cells[guess], loose / len(pieces), _setting(pieces)
+        built = cell.sides == 4 and is_for_building(pieces, {own.name: own.role for own in roles})
+        return Reading(cell.width, cell.sides, len(cells), tuple(roles), share, setting, built)
 
     return cached("roles", _key(kit, settings, guess), work_out, reader_of(Reading))
 
@@ -77,9 +59,7 @@ def read_roles(kit: Kit, settings: KitSettings, guess: int = 0) -> Reading:
 def read_themes(kit: Kit, settings: KitSettings, guess: int = 0) -> tuple[Theme, ...]:
     def work_out() -> tuple[Theme, ...]:
         reading = read_roles(kit, settings, guess)
-        roles = {role.name: role.role for role in reading.roles}
-        pieces = survey(kit, cell_guesses(kit, settings)[guess])
-        pieces = [p for p in pieces if roles[p.name] != "unused" and p.tile.settings.enabled]
+        pieces, roles = _in_use(kit, settings, guess)
         plains, themes = plains_of(pieces, roles, reading.sides), Themes(pieces)
         found: dict[object, Theme] = {}
         for number in range(min(MOST_THEMES, max(themes.count, len(plains)))):
@@ -102,6 +82,21 @@ def read_themes(kit: Kit, settings: KitSettings, guess: int = 0) -> tuple[Theme,
         return tuple(found.values())
 
     return cached("themes", _key(kit, settings, guess), work_out, reader_of(tuple[Theme, ...]))
+
+
+def read_architecture(kit: Kit, settings: KitSettings, guess: int = 0) -> Architecture:
+    def work_out() -> Architecture:
+        square = read_roles(kit, settings, guess).sides == 4
+        return architecture_of(*_in_use(kit, settings, guess)) if square else Architecture()
+
+    return cached("walls", _key(kit, settings, guess), work_out, reader_of(Architecture))
+
+
+def _in_use(kit: Kit, settings: KitSettings, guess: int) -> tuple[list[Piece], dict[str, str]]:
+    """The pieces, and the role of each by its name."""
+    roles = {role.name: role.role for role in read_roles(kit, settings, guess).roles}
+    pieces = survey(kit, cell_guesses(kit, settings)[guess])
+    return [p for p in pieces if roles[p.name] != "unused" and p.tile.settings.enabled], roles
 
 
 def _key(kit: Kit, settings: KitSettings, guess: int) -> bytes:

@@ -1,7 +1,7 @@
 """The rules of a pack in one theme: its tiles in every turn, and on every terrace."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,13 +16,13 @@ from ...model.problem import Problem
 from ...model.rules import Indexes, Rule, Rules
 from ...model.scenery import TURNS, Placement, Scenery, turned
 from ...model.surface import HEX_DEPTH, hexagons
-from ...model.tags import CLEAR, SOLID, given_tags
-from ...model.tiles import Variant
+from ...model.tags import CLEAR, SOLID
+from ...model.tiles import Variant, name_key
 from ..cell import CellFit
 from . import Kit
-from .pack import Reading, Theme
+from .pack import Reading
 from .sockets import CLOSED, Socket
-from .tile import CLEARANCE, PackTile
+from .tile import CLEARANCE, PackTile, Theme
 
 TERRACES = 3
 BELOW, ABOVE = 0.3, 1.0  # a cell reaches so far under the lowest ground, and over the highest
@@ -63,12 +63,15 @@ class PackRules:
 
     @cached_property
     def posed(self) -> tuple[Posed, ...]:
-        found = tuple(posed for tile in self.theme.tiles for posed in self._poses(tile))
+        found, forms = list[Posed](), Counter[str]()
+        for number, tile in enumerate(self.theme.tiles):
+            found += self._poses(tile, number, self.theme.first_form + forms[tile.name])
+            forms[tile.name] += 1
         if len(found) > limits.VARIANTS:
             raise InputError(
                 f"{self.kit.name} has over {limits.VARIANTS:,} variants. Use fewer pieces."
             )
-        return found
+        return tuple(found)
 
     @cached_property
     def fit(self) -> CellFit:
@@ -99,6 +102,7 @@ class PackRules:
             tuple(footings),
             tuple(item.prop for item in self.theme.props),
             self.theme.slabs,
+            slots=self.theme.slots,
         )
 
     def parts(self, posed: Posed) -> tuple[Placement, ...]:
@@ -111,9 +115,9 @@ class PackRules:
         return tuple(part.moved(turn, z=height) for part in own) if turn or height else own
 
     def problem(self, width: int, depth: int, edges: str, seed: int = 0) -> Problem:
-        """Roads and rivers run off all but hard edges. A large tile never does."""
+        """Roads and rivers run off all but hard edges. A building or a large tile never does."""
         rules = self._rules
-        if edges != "hard":
+        if edges != "hard" and not self.theme.bounds:
             whole = (self._where(side, lambda s: s.shape > INNER) for side in self._directions)
             rules = replace(rules, at_edge=(*whole, *rules.at_edge[4:]))
         kind = "wrap" if edges == "wrap" else "hard"
@@ -142,8 +146,7 @@ class PackRules:
     def _where(self, side: int, holds: Callable[[Socket], bool]) -> Indexes:
         return tuple(index for index, posed in enumerate(self.posed) if holds(posed.sockets[side]))
 
-    def _poses(self, tile: PackTile) -> Iterator[Posed]:
-        number = self.theme.tiles.index(tile) if tile.span != (1, 1) else 0
+    def _poses(self, tile: PackTile, number: int, form: int) -> Iterator[Posed]:
         raised = self.terraces if tile.span == (1, 1) or tile.kind != "prop" else 1
         # A block that is deeper than plain ground would stick out under the lowest terrace.
         depth = (self.theme.tiles[0].bottom - tile.bottom) / (self.theme.step or math.inf)
@@ -165,7 +168,7 @@ class PackRules:
                         for s, (u, v) in zip(own, (*joints, (0, 0), (0, 0)), strict=False)
                     ]
                     u, v = turned(x, y, turn * TURNS // self.sides)
-                    variant = Variant(tile.name, turn, False, part, self.sides, terrace)
+                    variant = Variant(tile.name, turn, False, part, self.sides, terrace, form)
                     yield Posed(
                         tile, variant, (round(u), round(v)), (*sockets[-turn:], *sockets[:-turn])
                     )
@@ -193,17 +196,22 @@ class PackRules:
                 after[mirror, level * (other != CLOSED)].append(index)
             allowed += [Rule(axis, tuple(before[k]), tuple(after[k])) for k in before if k in after]
         everything = tuple(range(len(self.posed)))
-        closed = (self._where(side, lambda s: s.shape == CLOSED) for side in self._directions)
+        bounds = self.theme.bounds or (CLOSED,)
+        closed = (self._where(side, lambda s: s.shape in bounds) for side in self._directions)
         by_name = self._weights()
-        weights = tuple(by_name[posed.tile.name] for posed in self.posed)
+        weights = tuple(
+            tile.weight if _is_built(tile) else by_name[tile.name] for tile, *_ in self.posed
+        )
         ways = tuple(i for i, posed in enumerate(self.posed) if posed.tile.kind == "way")
         at_edge = (*closed, everything, everything)
-        return Rules(weights, tuple(allowed), at_edge, True, ways, max(weights[0], ASKED))
+        return Rules(
+            weights, tuple(allowed), at_edge, not self.theme.bounds, ways, max(weights[0], ASKED)
+        )
 
     def _weights(self) -> dict[str, float]:
         """For each variant of each tile."""
         rivals: defaultdict[object, list[PackTile]] = defaultdict(list)
-        for tile in self.theme.tiles:
+        for tile in (tile for tile in self.theme.tiles if not _is_built(tile)):
             sockets = tile.sockets[0]
             pattern = min(repr(sockets[n:] + sockets[:n]) for n in range(self.sides))
             rivals[tile.kind, tile.in_theme, tile.group, tile.is_large, pattern].append(tile)
@@ -223,11 +231,12 @@ class PackRules:
         given = {tile.name: tile.settings.tags for tile in self.kit.tiles}
         usual = {n for tile in self.theme.tiles if tile.in_theme for n in tile.shapes}
         kinds = {own.shape: own.kind for own in self.theme.networks if own.shape in usual}
-        own = {}
-        for tile in self.theme.tiles:
-            tags = [*given.get(tile.name, ())]
+        found: defaultdict[str, list[int]] = defaultdict(list)
+        for index, (tile, *_) in enumerate(self.posed):
+            tags = [*given.get(tile.name, ()), *tile.tags]
             if {CLEAR, SOLID}.isdisjoint(tag.casefold() for tag in tags):
-                bare = tile.kind == "plain" or (tile.kind == "way" and not tile.wet)
+                bare = tile.kind in ("plain", "outside") or (tile.kind == "way" and not tile.wet)
+                bare |= _is_built(tile) and tile.walk != "NONE"
                 tags.append(CLEAR if bare else SOLID)
             # A painted road joins up only if all that can meet one has the tag.
             tags += sorted(kinds[shape] for shape in tile.shapes & kinds.keys())
@@ -235,8 +244,14 @@ class PackRules:
                 tags += ["water"] * tile.wet + ["ramp"] * tile.ramp
                 tags += [tile.kind] * (tile.kind in ("plain", "cliff", "prop"))
                 tags += [tile.group] * (tile.kind in ("decor", "prop"))
-            own[tile.name] = tags
-        return given_tags([posed.variant for posed in self.posed], own)
+            for tag in dict.fromkeys(map(name_key, tags)):
+                found[tag].append(index)
+        return {tag: tuple(indexes) for tag, indexes in found.items()}
+
+
+def _is_built(tile: PackTile) -> bool:
+    """Whether it is part of a building or its grounds, which have their weights already."""
+    return bool(tile.walk) and tile.kind != "prop"
 
 
 def _turns(tile: PackTile, sides: int) -> int:

@@ -1,10 +1,12 @@
-"""A tile of a pack, as plain data."""
+"""The tiles of a pack in one theme, as plain data."""
 
 from typing import NamedTuple
 
-from ...model.scenery import Footing, Placement
-from .sockets import CLOSED, Socket
+from ...model.scenery import Footing, Placement, Slab, Slot, pieces_in
+from .props import PackProp
+from .sockets import CLOSED, Area, Network, Socket
 
+LANDSCAPE = "landscape"
 CLEARANCE = 0.002  # between two level faces, which would flicker at one height
 
 
@@ -24,6 +26,9 @@ class PackTile(NamedTuple):
     `sockets` and `footings` have one entry for each of its cells, and `reach` has the cells beyond
     those that it hangs over. Blocks fill up to its `bottom`. Of tiles that fit one place, that with
     the least `detail` is the usual one. A cliff is `topped` if plain ground runs over its lip.
+
+    The tiles of buildings have kinds of their own. They are made for each way round, and say at which
+    sides one can `walk`.
     """
 
     name: str
@@ -42,6 +47,8 @@ class PackTile(NamedTuple):
     ramp: bool = False
     wet: bool = False
     topped: bool = False
+    walk: str = ""
+    tags: tuple[str, ...] = ()
 
     @property
     def is_large(self) -> bool:
@@ -69,6 +76,34 @@ class Filler(NamedTuple):
 
     placement: Placement
     thickness: float
+
+
+class Theme(NamedTuple):
+    """All that a level is made from. Terraces are `step` cell widths apart, or there are none.
+
+    For a `plan` with buildings, `sockets` names each shape, and only the `bounds` may face the edge.
+    """
+
+    words: tuple[str, ...]
+    tiles: tuple[PackTile, ...]
+    props: tuple[PackProp, ...]
+    networks: tuple[Network, ...] = ()
+    mirrors: tuple[int, ...] = ()
+    areas: tuple[Area, ...] = ()
+    step: float = 0.0
+    filler: Filler | None = None
+    slabs: tuple[Slab, ...] = ()
+    plan: str = LANDSCAPE
+    slots: tuple[Slot, ...] = ()
+    sockets: tuple[str, ...] = ()
+    bounds: tuple[int, ...] = ()
+    first_form: int = 0
+
+    def pieces(self) -> set[str]:
+        """Those that a plan may place."""
+        wholes = [tile.parts for tile in self.tiles if tile.in_theme and tile.kind != "other"]
+        wholes += [(self.filler.placement,)] if self.filler else []
+        return pieces_in(wholes, self.slots)
 
 
 def outer_sides(span: tuple[int, int], number: int, sides: int) -> list[int]:

@@ -44,12 +44,16 @@ def storeys_of(pieces: Sequence[Piece], roles: Mapping[str, str]) -> list[Walls]
     for blocks in clusters(boxes, lambda a, b: math.dist(a.colour, b.colour) <= SAME_COLOUR):
         facades = [f for block in blocks for f in _fronted(block, blocks[0].colour, fixtures)]
         facades.sort(key=lambda facade: facade.kind != SOLID)
-        walls = Walls(tuple(facades), round(float(blocks[0].item.high[2]), 4), 1.0, FACE, blocks[0].colour)
+        walls = Walls(
+            tuple(facades), round(float(blocks[0].item.high[2]), 4), 1.0, FACE, blocks[0].colour
+        )
         found += [walls] * bool(walls.of(DOOR) and walls.of(WINDOW))
     return found
 
 
-def bands_of(pieces: Sequence[Piece], roles: Mapping[str, str], storey: Walls) -> tuple[list[Option], float]:
+def bands_of(
+    pieces: Sequence[Piece], roles: Mapping[str, str], storey: Walls
+) -> tuple[list[Option], float]:
     """Cornices and awnings that fit between two storeys, and their height."""
     found = []
     for piece in (p for p in pieces if roles[p.name] in ("block", "roof") and p.span == (1, 1)):
@@ -81,7 +85,9 @@ def wall_blocks(pieces: Sequence[Piece], roles: Mapping[str, str]) -> Walls | No
     facades = [f for b in (plain, *(b for b in blocks if b is not plain)) if (f := _wall_block(b))]
     facades[0] = facades[0]._replace(weight=PLAINEST * facades[0].weight)
     height = float(plain.item.piece.views[0].lines[0, SAMPLES // 2, 0])
-    for piece in (p for p in pieces if roles[p.name] in ("post", "wall") and p.size[:2].min() < 0.45):
+    for piece in (
+        p for p in pieces if roles[p.name] in ("post", "wall") and p.size[:2].min() < 0.45
+    ):
         item = Instance.of(piece).showing(0 if piece.size[1] > piece.size[0] else 3).centred()
         seen = Elevation(item, float(item.high[2]))
         if 0.9 < item.size[0] < 1.1 and seen.is_passable and seen.covered[-8:].any(axis=0).all():
@@ -115,14 +121,19 @@ def _fronted(block: _Block, colour: Sequence[float], fixtures: Sequence[Piece]) 
     areas = [sum((o.right - o.left) * (o.top - o.bottom) for o in own) for own in openings]
     words = block.item.piece.words
     if not any(areas):  # they may be painted on, or stand out
-        areas = [np.nanmean(abs(side.colours - colour)) + np.nanstd(side.depths) for side in block.sides]
+        areas = [
+            np.nanmean(abs(side.colours - colour)) + np.nanstd(side.depths) for side in block.sides
+        ]
     front = max((3, 0, 1, 2), key=lambda side: round(areas[side], 3))
     item, own = block.item.showing(front), openings[front]
     if says(words, vocabulary.DOOR) or any(opening.is_door for opening in own):
         kind = DOOR
     else:
         kind = WINDOW if own or says(words, vocabulary.WINDOW) else SOLID
-    framed = (Facade((item.placement, *o.parts), item.weight * o.weight, kind) for o in infills(own, fixtures, FACE))
+    framed = (
+        Facade((item.placement, *o.parts), item.weight * o.weight, kind)
+        for o in infills(own, fixtures, FACE)
+    )
     return [Facade((item.placement,), item.weight, kind), *framed]
 
 

@@ -21,7 +21,7 @@ _LIGHTS = frozenset({"torch", "sconce"})
 
 
 def hangings_of(pieces: Sequence[Piece], roles: Mapping[str, str], height: float) -> list[Hanging]:
-    """For walls of this height. Their `kind` is "light", "banner" or "other"."""
+    """For walls of this height. Their `kind` is "light", "banner", "shelf" or "other"."""
     found = []
     for piece in pieces:
         words, role = piece.words, roles[piece.name]
@@ -33,6 +33,7 @@ def hangings_of(pieces: Sequence[Piece], roles: Mapping[str, str], height: float
             if item.size[0] <= 1.01 and item.size[1] <= MOST_DEPTH and item.size[2] <= height:
                 kind = "light" if says(words, _LIGHTS | {"lamp", "light", "lantern"}) else "other"
                 kind = "banner" if says(words, {"banner", "flag", "curtain"}) else kind
+                kind = "shelf" if says(words, {"shelf", "shelve"}) else kind
                 item = item.moved(z=_hung_at(item, height) - item.low[2])
                 size = tuple(item.size.round(4).tolist())
                 found.append(Hanging((item.placement,), item.weight, kind, gap, size))
@@ -49,7 +50,9 @@ def chimneys_of(pieces: Sequence[Piece]) -> list[Hanging]:
     ]
 
 
-def infills(openings: Sequence[Opening], pieces: Sequence[Piece], face: float | None) -> list[Option]:
+def infills(
+    openings: Sequence[Opening], pieces: Sequence[Piece], face: float | None
+) -> list[Option]:
     """Each piece that fits some of the openings, in all of those.
 
     It stands just before a block's `face`, or else in the middle of a panel.
@@ -58,11 +61,15 @@ def infills(openings: Sequence[Opening], pieces: Sequence[Piece], face: float | 
     for piece in pieces if openings else ():
         width, length = sorted(piece.size[:2].tolist())
         doors, windows = says(piece.words, vocabulary.DOOR), says(piece.words, vocabulary.WINDOW)
-        if width > 0.12 or not (doors or windows or not says(piece.words, vocabulary.FIXTURE | {"wall"})):
+        if width > 0.12 or not (
+            doors or windows or not says(piece.words, vocabulary.FIXTURE | {"wall"})
+        ):
             continue
         item = Instance.of(piece).moved(TURNS // 4 * bool(piece.size[1] > piece.size[0])).centred()
         parts = []
-        for left, right, bottom, top, _ in (o for o in openings if not (windows if o.is_door else doors)):
+        for left, right, bottom, top, _ in (
+            o for o in openings if not (windows if o.is_door else doors)
+        ):
             slack = length - (right - left), item.size[2] - (top - bottom)
             if all(-FIT / 2 <= value <= 1.5 * FIT for value in slack):
                 z = max(0.0, (bottom + top - item.size[2]) / 2) - item.low[2]

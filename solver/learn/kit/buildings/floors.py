@@ -69,7 +69,10 @@ def _plate(piece: Piece) -> _Plate | None:
     rim = np.pad(np.zeros((GRID - 2, GRID - 2), bool), 1, constant_values=True)
     top, colour = float(np.median(heights[rim])), np.median(colours[rim], axis=0)
     strange = np.linalg.norm(colours - colour, axis=2) > 0.2
-    level = np.quantile(abs(heights[rim] - top), 0.8) < 0.02 and max(item.high[2] - top, top - heights.min()) <= BUMP
+    level = (
+        np.quantile(abs(heights[rim] - top), 0.8) < 0.02
+        and max(item.high[2] - top, top - heights.min()) <= BUMP
+    )
     if not level or strange[rim].mean() > 0.3 or is_water(colour, piece.words):
         return None
     green = colour[1] > colour[[0, 2]].max() + 0.08

@@ -18,7 +18,9 @@ MOST_SET = 1.5  # the width of a table with its seats
 _OUTDOORS = ("tree", "afloat", "crop", "hill")
 
 
-def furniture_of(pieces: Sequence[Piece], roles: Mapping[str, str], height: float) -> list[PackProp]:
+def furniture_of(
+    pieces: Sequence[Piece], roles: Mapping[str, str], height: float
+) -> list[PackProp]:
     """For rooms of this height. Kinds are those of FURNITURE, "set", "pillar" and "thing"."""
     items: dict[str, list[Instance]] = {}
     for piece in pieces:
@@ -32,7 +34,10 @@ def furniture_of(pieces: Sequence[Piece], roles: Mapping[str, str], height: floa
     groups += [("set", group) for group in _seated([*whole, *laid], seats)]
     return [
         PackProp(
-            prop_of(" + ".join(dict.fromkeys(item.piece.name for item in group)), [(i.placement, i.triangles) for i in group]),
+            prop_of(
+                " + ".join(dict.fromkeys(item.piece.name for item in group)),
+                [(i.placement, i.triangles) for i in group],
+            ),
             kind,
             group[0].piece.colour,
             min(item.weight for item in group),
@@ -59,7 +64,12 @@ def _kind(piece: Piece, role: str, height: float) -> str:
     kind = next((k for word in words for k, own in vocabulary.FURNITURE.items() if word in own), "")
     if kind == "small" and max(length, piece.size[2]) > 0.35 * height:
         return "thing"
-    outdoor = vocabulary.BUILDING | vocabulary.VEHICLE | vocabulary.GROUND | {"well", "fountain", "bush", "torch", "balcony", "flag"}
+    outdoor = (
+        vocabulary.BUILDING
+        | vocabulary.VEHICLE
+        | vocabulary.GROUND
+        | {"well", "fountain", "bush", "torch", "balcony", "flag"}
+    )
     if not kind and (kind_of(piece) in _OUTDOORS or says(words[:1], outdoor)):
         return ""
     return kind or ("small" if piece.size.max() < 0.2 * height else "thing")
@@ -70,7 +80,11 @@ def _backed(piece: Piece, kind: str) -> Instance:
     item = Instance.of(piece).centred()
     points = item.triangles.reshape(-1, 3)
     upper = points[points[:, 2] > item.low[2] + 0.8 * item.size[2], :2]
-    lean = (upper.min(axis=0) + upper.max(axis=0)) / 2 / item.size[:2].clip(1e-6) if len(upper) else np.zeros(2)
+    lean = (
+        (upper.min(axis=0) + upper.max(axis=0)) / 2 / item.size[:2].clip(1e-6)
+        if len(upper)
+        else np.zeros(2)
+    )
     if kind in ("seat", "bed", "cabinet") and abs(lean).max() > 0.2:
         axis = int(lean[1] ** 2 > 0.04 or abs(lean[1]) > abs(lean[0]))
         return item.showing(axis + 2 * int(lean[axis] > 0))
@@ -85,7 +99,11 @@ def _laid(tables: Sequence[Instance], smalls: Sequence[Instance]) -> Iterator[li
         if not waiting:
             return
         group, x = [table], -0.42 * table.size[0]
-        while waiting and len(group) < 5 and (len(group) == 1 or x + waiting[0].size[0] < 0.42 * table.size[0]):
+        while (
+            waiting
+            and len(group) < 5
+            and (len(group) == 1 or x + waiting[0].size[0] < 0.42 * table.size[0])
+        ):
             item = waiting.pop(0)
             y = max(0.0, 0.4 * table.size[1] - item.size[1] / 2) * (0.6, -0.6)[len(group) % 2]
             x = min(x + item.size[0] / 2, max(0.0, 0.42 * table.size[0] - item.size[0] / 2))
@@ -99,7 +117,9 @@ def _is_bare(table: Instance) -> bool:
     return len(hits.lines) == 16 and bool((hits.heights > table.high[2] - 0.012).all())
 
 
-def _seated(tables: Sequence[list[Instance]], seats: Sequence[Instance]) -> Iterator[list[Instance]]:
+def _seated(
+    tables: Sequence[list[Instance]], seats: Sequence[Instance]
+) -> Iterator[list[Instance]]:
     """Seats of one kind along both long sides."""
     for group, seat in zip(tables, cycle(seats), strict=False):
         table = group[0]
@@ -107,4 +127,7 @@ def _seated(tables: Sequence[list[Instance]], seats: Sequence[Instance]) -> Iter
         distance = table.size[1] / 2 + seat.size[1] / 2 + SEAT_GAP
         places = ((np.arange(count) + 0.5) / count - 0.5) * table.size[0]
         if table.size[1] + 2 * seat.size[1] <= MOST_SET:
-            yield [*group, *(seat.moved(0, x, distance).moved(turn) for x in places for turn in (0, 6))]
+            yield [
+                *group,
+                *(seat.moved(0, x, distance).moved(turn) for x in places for turn in (0, 6)),
+            ]

@@ -78,12 +78,20 @@ def _edges(seen: _Seen, peaks: list[float]) -> tuple[Edge, ...]:
             found.append(Edge("flat", numbered(seen.middle, 0.02), True, kerb))
             continue
         # The side that faces a ridge is an eave, whatever dormer stands on it.
-        profile = "eave" if profiles[side - 2] == "high" and profiles[side] == "gable" else profiles[side]
+        profile = (
+            "eave" if profiles[side - 2] == "high" and profiles[side] == "gable" else profiles[side]
+        )
         if not profile:
             return ()
         trim = alike(samples[:, 1:], seen.colour).mean() < 0.5 or item.low[1] < -0.5 - OVERHANG
-        peak = 0 if profile == "eave" else numbered(float(heights.max()) * (-1 if profile == "gable" else 1), SAME_PEAK)
-        found.append(Edge(profile, peak, profile == "eave" or _is_closed(item, heights), bool(trim)))
+        peak = (
+            0
+            if profile == "eave"
+            else numbered(float(heights.max()) * (-1 if profile == "gable" else 1), SAME_PEAK)
+        )
+        found.append(
+            Edge(profile, peak, profile == "eave" or _is_closed(item, heights), bool(trim))
+        )
     return tuple(found)
 
 

@@ -18,7 +18,9 @@ LEAST_STOREY = 0.6  # a lower piece is a course between two
 EACH = 6  # towers of each height and shape
 
 
-def towers_of(pieces: Sequence[Piece], roles: Mapping[str, str], hangings: Sequence[Hanging]) -> list[Tower]:
+def towers_of(
+    pieces: Sequence[Piece], roles: Mapping[str, str], hangings: Sequence[Hanging]
+) -> list[Tower]:
     own = [
         Instance.of(piece).centred()
         for piece in sorted(pieces, key=plainness)
@@ -85,7 +87,9 @@ def _stacks(
             parts.append(item.moved(z=height).placement)
             if item in storeys and item is stack[-1] and (own := next(hanging)):
                 face = Elevation(item, float(item.high[2])).face
-                parts += (p.moved(0, 0, -face, height).moved(turn) for p in own.parts for turn in (0, 6))
+                parts += (
+                    p.moved(0, 0, -face, height).moved(turn) for p in own.parts for turn in (0, 6)
+                )
             height += float(item.high[2])
         if pole := next(flag):
             parts.append(pole.moved(z=height - roof.high[2] + _seat(roof) - 0.04).placement)

@@ -46,7 +46,9 @@ def panels_of(pieces: Sequence[Piece], roles: Mapping[str, str]) -> list[Walls]:
     ]
     styles = _styles(panels)
     for panel in (panel for panel in panels if panel.kind != SOLID and styles):
-        min(styles, key=lambda own: (_strangeness(own[0], panel), _contrast(own[0], panel))).append(panel)
+        min(styles, key=lambda own: (_strangeness(own[0], panel), _contrast(own[0], panel))).append(
+            panel
+        )
     inside = 0.3 < abs(plain.low[1] + plain.high[1]) / 2 and plain.size[1] < 0.25
     fixtures = [piece for piece in pieces if roles[piece.name] in ("fixture", "wall")]
     posts = [piece for piece in pieces if roles[piece.name] == "post"]
@@ -128,22 +130,37 @@ def _styles(panels: Sequence[_Panel]) -> list[list[_Panel]]:
 
 
 def _walls(
-    own: Sequence[_Panel], every: Sequence[_Panel], fixtures: Sequence[Piece], posts: Sequence[Piece]
+    own: Sequence[_Panel],
+    every: Sequence[_Panel],
+    fixtures: Sequence[Piece],
+    posts: Sequence[Piece],
 ) -> Walls:
     """A style with no window or no door borrows those of the others."""
     plain, kinds, facades = own[0], {panel.kind for panel in own}, []
     for panel in (*own, *(panel for panel in every if panel.kind not in kinds)):
         item, kind = panel.item, panel.kind
-        facades.append(Facade((item.placement,), item.weight * (PLAINEST if panel is plain else 1), kind))
+        facades.append(
+            Facade((item.placement,), item.weight * (PLAINEST if panel is plain else 1), kind)
+        )
         fitted = infills(panel.seen.openings(), fixtures, None) if kind != SOLID else []
         facades += (
-            Facade((item.placement, *parts), item.weight * weight / 2, DOOR if kind == DOORWAY else kind)
+            Facade(
+                (item.placement, *parts),
+                item.weight * weight / 2,
+                DOOR if kind == DOORWAY else kind,
+            )
             for parts, weight in fitted
         )
     seen, thickness = plain.seen, round(float(plain.item.size[1]), 4)
     options = _posts(posts, plain)
     return Walls(
-        tuple(facades), round(seen.height, 4), thickness, round(seen.face, 4), seen.colour, False, options
+        tuple(facades),
+        round(seen.height, 4),
+        thickness,
+        round(seen.face, 4),
+        seen.colour,
+        False,
+        options,
     )
 
 

@@ -1,0 +1,193 @@
+"""Lays out rooms and corridors in the cells that a drawn plan and the constraints leave free."""
+
+import heapq
+from collections.abc import Collection, Iterable, Iterator
+
+from ..learn.kit.buildings import room_tiles as tiles
+from ..model.plans import CORRIDOR, DOOR, FREE, ROOMS, WALL, Uses
+from .layout import OUTSIDE
+from .plan import Plan
+
+FLOORS = ROOMS + CORRIDOR + DOOR
+SIZES = ((2, 2), (2, 3), (3, 3), (3, 3), (3, 4), (3, 4), (3, 5), (4, 4), (4, 5))
+HALLS = ((4, 5), (4, 6), (5, 5), (5, 6))
+HALL_SHARE = 0.08
+GAPS = {
+    False: (0, 0, 2, 3, 3, 4),
+    True: (1, 1, 1, 3, 4),
+}  # between rooms, by whether walls are thick
+TRIES = 22  # for the rooms beside each room
+LONGEST = 8  # cells of a corridor to a new room
+DETOUR = 11  # a loop joins rooms that were more steps apart
+ROOMS_PER_LOOP = 4
+TURN, CROWDED, SHARED, CORNER = 1.2, 1.0, 0.4, 1.5  # costs, where a new cell of corridor has 1
+Rectangle = tuple[int, int, int, int]  # its least X and Y, its width and its depth
+
+
+class FloorPlan:
+    """`letters` has each cell's use, and `owner` the number in `rooms` of each cell of a room.
+
+    Walls are `thick` if they fill a cell. Cells that the constraints make a floor are `given`.
+    """
+
+    def __init__(self, plan: Plan, drawn: Uses) -> None:
+        self.plan, self.layout, palette = plan, plan.layout, plan.palette
+        self.thick = bool(palette.kind(tiles.WALL))
+        self.letters = list(drawn or FREE * self.layout.count)
+        self._floor = palette.tagged("floor")
+        names = [tiles.DOORWAY, *(n for n in palette.theme.sockets if n.startswith(tiles.OPEN))]
+        self._openings = [sum(palette.socket(side, name) for name in names) for side in range(4)]
+        self.given = self._take_given()
+        self.rooms = [part for letter in ROOMS for part in self.layout.parts(self.cells_of(letter))]
+        self.owner = {cell: number for number, room in enumerate(self.rooms) for cell in room}
+        self._grown = 0
+
+    def cells_of(self, letters: str) -> list[int]:
+        return [cell for cell, letter in enumerate(self.letters) if letter in letters]
+
+    def is_floor(self, cell: int) -> bool:
+        return cell != OUTSIDE and self.letters[cell] in FLOORS
+
+    def fill(self) -> None:
+        """Grows rooms from the middle outwards, joins all that can be joined, and adds loops."""
+        plan, layout = self.plan, self.layout
+        if not (free := list(filter(self._is_free, layout.cells))):
+            return
+        middle = layout.at(layout.width // 2, layout.depth // 2)
+        self._grow_from(min(free, key=lambda cell: layout.distance(cell, middle)), HALLS + SIZES)
+        for cell in plan.shuffled(free)[: len(free) // 6]:
+            if self._is_free(cell):
+                self._grow_from(cell, SIZES)
+        for part in sorted(layout.parts(self.cells_of(FLOORS)), key=len)[:-1]:
+            own = self._reached(part, layout.count)
+            self._dig(own, own, layout.width + layout.depth)
+        loops = max(1, self._grown // ROOMS_PER_LOOP)
+        for room in plan.shuffled(self.rooms):
+            if loops and self._dig(room, self._reached(room, DETOUR), LONGEST - 1):
+                loops -= 1
+
+    def _take_given(self) -> set[int]:
+        """A piece of furniture that is asked for gets a room round it."""
+        palette, allows = self.plan.palette, self.plan.draft.allows
+        empty = sum(palette.kind(kind) for kind in (tiles.OUTSIDE, tiles.WALL, tiles.ROCK))
+        given = {cell for cell in self.layout.cells if not allows(cell, empty)}
+        furnished = {cell for cell in given if not allows(cell, self._floor)}
+        given |= {cell for cell in self.layout.grown(furnished) if allows(cell, self._floor)}
+        styles = [palette.kind(tiles.ROOM, group) for group in palette.groups(tiles.ROOM)]
+        for cell in given:
+            own = [
+                letter for letter, bits in zip(ROOMS, styles, strict=False) if allows(cell, bits)
+            ]
+            if cell in furnished or (own and self.letters[cell] not in FLOORS):
+                self.letters[cell] = (own or ROOMS)[0]
+            elif not own:
+                self.letters[cell] = CORRIDOR
+        for cell in set(self.cells_of(FLOORS)) - given:
+            if not allows(cell, self._floor):
+                self.letters[cell] = WALL
+        return given
+
+    def _is_free(self, cell: int) -> bool:
+        free = cell != OUTSIDE and self.letters[cell] == FREE
+        return free and self.plan.draft.allows(cell, self._floor)
+
+    def _grow_from(self, cell: int, sizes: tuple[tuple[int, int], ...]) -> None:
+        plan, (y, x) = self.plan, divmod(cell, self.layout.width)
+        sized = sorted(plan.shuffled(sizes)[:6], key=lambda size: -size[0] * size[1])
+        sized += [(2, 2), (1, 2), (1, 1)] * (not self._grown and not self.rooms)
+        starts = ((x - w // 2, y - d // 2, w, d) for size in sized for w, d in (size[::-1], size))
+        waiting = [own for own in [next(filter(self._add_room, starts), None)] if own]
+        while waiting:
+            parent = waiting.pop(plan.random.below(min(3, len(waiting))))
+            waiting += (own for own, gap in self._beside(parent) if self._add_room(own, not gap))
+
+    def _beside(self, parent: Rectangle) -> Iterator[tuple[Rectangle, int]]:
+        """Places for the next room, each with its gap."""
+        plan, (x, y, width, depth) = self.plan, parent
+        for _ in range(TRIES):
+            size = plan.pick(HALLS if plan.chance() < HALL_SHARE else SIZES)
+            w, d = (max(side, 2 + self.thick) for side in plan.shuffled(size))
+            gap, side = plan.pick(GAPS[self.thick]), plan.random.below(4)
+            slack = 2 * (gap > 2) - 2  # a corridor that is long enough may bend
+            u = x - w - slack + plan.random.below(max(1, width + w + 2 * slack + 1))
+            v = y - d - slack + plan.random.below(max(1, depth + d + 2 * slack + 1))
+            places = (x + width + gap, v), (u, y + depth + gap), (x - gap - w, v), (u, y - gap - d)
+            yield (*places[side], w, d), gap
+
+    def _add_room(self, place: Rectangle, may_touch: bool = False) -> bool:
+        """If it fits, and can be joined to the rest."""
+        layout, (x, y, width, depth) = self.layout, place
+        cells = [layout.at(x + u, y + v) for v in range(depth) for u in range(width)]
+        if not all(map(self._is_free, cells)) or len(set(cells)) < len(cells):
+            return False
+        near = set(filter(self.is_floor, layout.grown(cells)))
+        letter = min(set(ROOMS) - {self.letters[cell] for cell in near}, default="")
+        if near and not (may_touch and letter and near <= self.owner.keys() - self.given):
+            return False
+        for cell in cells:
+            self.letters[cell], self.owner[cell] = letter, len(self.rooms)
+        joined = any(other in near for cell in cells for other in layout.beside[cell])
+        if joined or self._dig(cells, cells, LONGEST) or not self._grown:
+            self.rooms.append(cells)
+            self._grown += 1
+            return True
+        for cell in cells:
+            self.letters[cell] = FREE
+            del self.owner[cell]
+        return False
+
+    def _reached(self, cells: Iterable[int], steps: int) -> set[int]:
+        found = fresh = set(cells)
+        while fresh and (steps := steps - 1) >= 0:
+            fresh = {n for cell in fresh for n in self.layout.beside[cell] if self.is_floor(n)}
+            fresh -= found
+            found = found | fresh
+        return found
+
+    def _dig(self, sources: Iterable[int], own: Collection[int], longest: int) -> bool:
+        """The cheapest corridor to a floor that is not their `own`. It meets rooms head on."""
+        beside, seen = self.layout.beside, set[tuple[int, int]]()
+        waiting = [
+            (self.plan.chance() + self._corner_cost(cell), side, (cell,))
+            for cell in sorted(sources)
+            for side in range(4)
+            if beside[cell][side] not in own
+        ]
+        heapq.heapify(waiting)
+        while waiting:
+            cost, side, path = heapq.heappop(waiting)
+            cell = beside[path[-1]][side]
+            if (cell, side) in seen or not self._can_step(path[-1], side):
+                continue
+            seen.add((cell, side))
+            if self.is_floor(cell) and cell not in own and len(path) > 1:
+                for dug in path[1:]:
+                    self.letters[dug] = CORRIDOR
+                return True
+            for way in self._ways_on(cell, side) if len(path) <= longest else ():
+                crowded = sum(self.letters[n] == CORRIDOR for n in self.layout.around[cell])
+                step = SHARED if self.is_floor(cell) else 1 + CROWDED * crowded
+                step += TURN * (way != side) + self._corner_cost(beside[cell][way])
+                heapq.heappush(waiting, (cost + step, way, (*path, cell)))
+        return False
+
+    def _corner_cost(self, cell: int) -> float:
+        walls = sum(n not in self.owner for n in self.layout.beside[cell])
+        return CORNER * (cell in self.owner and walls > 1)
+
+    def _can_step(self, cell: int, side: int) -> bool:
+        other, allows = self.layout.beside[cell][side], self.plan.draft.allows
+        return (
+            (self._is_free(other) or self.is_floor(other))
+            and allows(cell, self._openings[side])
+            and allows(other, self._openings[side - 2])
+        )
+
+    def _ways_on(self, cell: int, side: int) -> tuple[int, ...]:
+        """Where a corridor can go next. Near a room, that is only straight into it or out of it."""
+        near = {self.owner[n] for n in self.layout.around[cell] if n in self.owner}
+        if cell in self.owner or not near:
+            return () if cell in self.owner else (side, (side + 1) % 4, (side + 3) % 4)
+        behind, left, ahead, right = (self.layout.beside[cell][side - n] for n in (2, 3, 0, 1))
+        headed = near <= {self.owner.get(behind), self.owner.get(ahead)}
+        return (side,) if headed and not (self.is_floor(left) or self.is_floor(right)) else ()

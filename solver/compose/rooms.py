@@ -1,0 +1,184 @@
+"""The plan for rooms: asks each cell of a floor plan for its floor, its walls and its doorways."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from ..learn.kit.buildings import room_tiles as tiles
+from ..model.plans import CORRIDOR, DOOR, FREE, GROUND, ROOMS, WALL, Uses
+from .floor_plan import FLOORS, FloorPlan
+from .layout import OUTSIDE
+from .plan import Plan
+
+Contact = tuple[int, int]  # a cell, and its side
+ROCKY = 0.5  # of the cells behind the walls, where a pack has rock
+
+
+def plan_rooms(plan: Plan, drawn: Uses) -> FloorPlan:
+    """Gives the floor plan as it was built."""
+    floors = FloorPlan(plan, drawn)
+    floors.fill()
+    (_Blocks if floors.thick else _Panels)(floors).build()
+    floors.letters = [GROUND if letter == FREE else letter for letter in floors.letters]
+    return floors
+
+
+def unjoined_notes(floors: FloorPlan) -> list[str]:
+    count = len(list(floors.layout.parts(floors.cells_of(FLOORS))))
+    note = f"The rooms lie in {count} parts that nothing joins. Draw or paint a corridor between."
+    return [note] * (count > 1)
+
+
+class _Builder:
+    def __init__(self, floors: FloorPlan) -> None:
+        self.floors, self.plan, self.layout = floors, floors.plan, floors.layout
+        self.palette, self.letters, self.owner = floors.plan.palette, floors.letters, floors.owner
+
+    def contacts(self, spaces: dict[int, int]) -> Iterable[list[Contact]]:
+        """For each two spaces that touch, where they do, as seen from the later one."""
+        found: defaultdict[tuple[int, int], list[Contact]] = defaultdict(list)
+        for cell in sorted(spaces):
+            for side, other in enumerate(self.layout.beside[cell]):
+                if spaces.get(other, spaces[cell]) < spaces[cell]:
+                    found[spaces[cell], spaces[other]].append((cell, side))
+        return found.values()
+
+    def ask(self, cell: int, wishes: Iterable[int]) -> None:
+        """All of these, or as many as the user's constraints allow, the first first."""
+        whole = -1
+        for wish in (wishes := list(wishes)):
+            whole &= wish
+        if not self.plan.draft.claim({cell: whole}):
+            for wish in wishes:
+                self.plan.draft.claim({cell: wish})
+
+    def add_styles(self) -> None:
+        """Half of the rooms have the first, which is the pack's richest."""
+        groups = self.palette.groups(tiles.ROOM)
+        for room in filter(None, self.floors.rooms):
+            first = self.plan.pick(groups[:1] * (len(groups) - 1) + groups)
+            wishes = ({room[0]: self.palette.kind(tiles.ROOM, own)} for own in (first, *groups))
+            any(map(self.plan.draft.claim, wishes))
+
+
+class _Panels(_Builder):
+    """Thin walls stand between the cells, so spaces may touch."""
+
+    def build(self) -> None:
+        palette, beside = self.palette, self.layout.beside
+        marked = self.floors.cells_of(DOOR)
+        entrances = [own for cell in marked for own in self._settle_door(cell)]
+        spaces = dict(self.owner)
+        corridors = self.layout.parts(set(self.floors.cells_of(FLOORS)) - spaces.keys())
+        for number, part in enumerate(corridors, len(self.floors.rooms)):
+            spaces |= dict.fromkeys(part, number)
+        doors = {
+            frozenset((cell, beside[cell][side]))
+            for own in self.contacts(spaces)
+            for cell, side in self._doorways(own, spaces, marked)
+        }
+        entrances = entrances or self._front_door(doors)
+        opened = [name for name in palette.theme.sockets if name.startswith(tiles.OPEN)]
+        within = [sum(palette.socket(side, name) for name in opened) for side in range(4)]
+        for cell, space in sorted(spaces.items()):
+            wishes = [palette.kind(tiles.ROOM if cell in self.owner else tiles.CORRIDOR)]
+            for side, other in enumerate(beside[cell]):
+                name = tiles.DOORWAY if frozenset((cell, other)) in doors else tiles.PARTITION
+                wish = palette.socket(side, name if other in spaces else tiles.OUTER)
+                wishes.append(within[side] if spaces.get(other) == space else wish)
+            if any(other in spaces and spaces[other] != space for other in beside[cell]):
+                wishes.append(palette.tagged(tiles.DOORWAY) if cell in self.floors.given else -1)
+            entrance = palette.tagged(tiles.ENTRANCE)
+            self.ask(cell, [*wishes, entrance if cell in entrances else ~entrance])
+        for cell in (cell for cell in self.layout.cells if cell not in spaces):
+            self.plan.draft.claim({cell: palette.kind(tiles.OUTSIDE)})
+        self.add_styles()
+
+    def _settle_door(self, cell: int) -> list[int]:
+        """A drawn door is part of the room that it lies in. Gives the cell of an entrance."""
+        near = [other for other in self.layout.beside[cell] if self.floors.is_floor(other)]
+        rooms = [self.owner[other] for other in near if other in self.owner]
+        room = max(rooms, key=rooms.count, default=0)
+        if rooms.count(room) > 1:
+            self.owner[cell] = room
+            self.floors.rooms[room].append(cell)
+            return [cell] * (rooms.count(room) == len(near))
+        if len(near) == 1 and (rooms or OUTSIDE not in self.layout.beside[cell]):
+            self.letters[cell] = GROUND
+            return near
+        return [cell] * (len(near) == 1)
+
+    def _doorways(
+        self, contacts: Sequence[Contact], spaces: dict[int, int], marked: Sequence[int]
+    ) -> list[Contact]:
+        """Where a door is drawn or a corridor ends, or else about the middle of the wall."""
+        beside = self.layout.beside
+
+        def ends(cell: int, side: int) -> bool:
+            own = [n for n, other in enumerate(beside[cell]) if spaces.get(other) == spaces[cell]]
+            return cell not in self.owner and own == [(side + 2) % 4]
+
+        drawn = [(c, side) for c, side in contacts if c in marked or beside[c][side] in marked]
+        found = [*drawn, *(own for own in contacts if ends(*own))]
+        return found or [contacts[(len(contacts) - self.plan.random.below(2)) // 2]]
+
+    def _front_door(self, doors: set[frozenset[int]]) -> list[int]:
+        """In a wall that faces -Y, as near to that edge as can be."""
+        busy = {cell for door in doors for cell in door}
+        for cell in sorted(self.owner.keys() - busy - self.floors.given):
+            *inner, front = self.layout.beside[cell]
+            if {self.owner.get(n) for n in inner} == {self.owner[cell]}:
+                if not self.floors.is_floor(front):
+                    return [cell]
+        return []
+
+
+class _Blocks(_Builder):
+    """Walls and doorways have cells of their own."""
+
+    def build(self) -> None:
+        palette, layout = self.palette, self.layout
+        self._part_rooms()
+        floor = self.floors.cells_of(FLOORS)
+        for cell in floor:
+            kind = tiles.ROOM if self.letters[cell] in ROOMS else tiles.CORRIDOR
+            self.letters[cell] = DOOR if self._is_doorway(cell) else self.letters[cell]
+            kind = tiles.DOORWAY if self._is_doorway(cell) else kind
+            self.ask(cell, [palette.tagged("floor"), palette.kind(kind)])
+        walls = layout.grown(floor).difference(floor)
+        for cell in sorted(walls):
+            self.letters[cell] = WALL
+            self.plan.draft.claim({cell: palette.kind(tiles.WALL)})
+        rock = set(self._rock(walls, set(layout.cells).difference(walls, floor)))
+        for cell in (cell for cell in layout.cells if self.letters[cell] not in FLOORS):
+            kinds = (tiles.ROCK,) * (cell in rock) + (tiles.OUTSIDE,)
+            any(self.plan.draft.claim({cell: palette.kind(kind)}) for kind in kinds)
+        self.add_styles()
+
+    def _part_rooms(self) -> None:
+        """Of two rooms that were drawn side by side, one gives up a row for the wall."""
+        for contacts in list(self.contacts(self.owner)):
+            cells = [cell for cell, _ in contacts if cell in self.owner]
+            if cells and self.floors.given.isdisjoint(cells):
+                for cell in dict.fromkeys(cells):
+                    self.floors.rooms[self.owner.pop(cell)].remove(cell)
+                    self.letters[cell] = CORRIDOR if cell == cells[len(cells) // 2] else WALL
+
+    def _is_doorway(self, cell: int) -> bool:
+        near = [other for other in self.layout.beside[cell] if self.floors.is_floor(other)]
+        straight = near in (self.layout.beside[cell][::2], self.layout.beside[cell][1::2])
+        leads_in = self.letters[cell] == DOOR or any(other in self.owner for other in near)
+        return cell not in self.owner and straight and leads_in
+
+    def _rock(self, walls: set[int], rest: set[int]) -> Iterator[int]:
+        """It fills what the walls enclose or what is drawn as wall, and lies raggedly round them."""
+        layout, noise = self.layout, self.plan.noise(3)
+        behind = layout.grown(walls)
+        for part in layout.parts(rest):
+            enclosed = all(OUTSIDE not in layout.beside[cell] for cell in part)
+            for cell in part:
+                if (
+                    enclosed
+                    or self.letters[cell] == WALL
+                    or (cell in behind and noise[cell] < ROCKY)
+                ):
+                    yield cell

@@ -1,0 +1,217 @@
+"""Builds what the letters of a village or a castle ask for: streets, houses, ramparts and a keep."""
+
+import heapq
+from collections import deque
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+
+from ..learn.kit.buildings import rampart_tiles as ramparts
+from ..learn.kit.buildings import themes as grounds
+from ..learn.kit.buildings.house_tiles import HOUSE
+from ..learn.kit.buildings.parts import DOOR as DOOR_SOCKET
+from ..learn.kit.words import says, words_in
+from ..model.plans import DOOR, FREE, GROUND, HOUSES, KEEP, ROAD, SQUARE, TOWER, WALL, Uses
+from .layout import OUTSIDE
+from .plan import Plan
+
+# The sizes that a block of houses is divided into, the usual ones first.
+LOTS = ((3, 2), (2, 3), (2, 2)), ((4, 2), (2, 4), (3, 1), (1, 3)), ((2, 1), (1, 2)), ((1, 1),)
+LONGEST_PATH = 9  # from a door to a street
+CENTREPIECES = frozenset({"fountain", "well", "statue", "monument"})
+
+
+def build_town(plan: Plan, uses: Uses) -> Uses:
+    """Gives the letters of what was built. Other ground keeps its letters, for its props."""
+    town = _Town(plan, uses)
+    town.add_ramparts()
+    town.add_keeps()
+    town.add_paving()
+    town.add_houses()
+    town.add_squares()
+    unbuilt = HOUSES + KEEP + TOWER + WALL + DOOR + ROAD + SQUARE
+    return "".join(
+        GROUND if letter in unbuilt and cell not in plan.taken else letter
+        for cell, letter in enumerate(town.letters)
+    )
+
+
+class _Town:
+    def __init__(self, plan: Plan, uses: Uses) -> None:
+        self.plan, self.layout, self.palette = plan, plan.layout, plan.palette
+        self.letters, kind = list(uses), plan.palette.kind
+        self.paving = kind(grounds.STREET) | kind(grounds.SQUARE)
+        self.styles = cycle(plan.shuffled({g.rpartition(" ")[0]: 0 for g in self._houses()}))
+        asked = {ROAD: self.paving, HOUSES[1]: kind(HOUSE), WALL: self.palette.tagged("rampart")}
+        for cell, domain in enumerate(plan.draft.domains):
+            if not domain & self.palette.plain:
+                self.letters[cell] = next((n for n, bits in asked.items() if domain & bits), FREE)
+
+    def _houses(self) -> list[str]:
+        return self.palette.groups(HOUSE)
+
+    def cells_of(self, letters: str) -> list[int]:
+        return [cell for cell, letter in enumerate(self.letters) if letter in letters]
+
+    def _is(self, cell: int, letters: str) -> bool:
+        return cell != OUTSIDE and self.letters[cell] in letters
+
+    def add_ramparts(self) -> None:
+        """A road through a wall gets a gate. Battlements face the outside."""
+        palette, beside = self.palette, self.layout.beside
+        if not palette.kind(ramparts.RAMPART):
+            return
+        for cell in self.cells_of(ROAD + DOOR):
+            walled = [self._is(other, WALL + TOWER) for other in beside[cell]]
+            is_gate = walled in ([True, False] * 2, [False, True] * 2)
+            self.letters[cell] = DOOR if is_gate else ROAD
+        line = WALL + TOWER + DOOR
+        wards, shape = self._wards(line), self.plan.pick(("round", "round", "square"))
+        for cell in self.cells_of(line):
+            wish, letter = palette.tagged(ramparts.RAMPART), self.letters[cell]
+            for side, other in enumerate(beside[cell]):
+                wish &= palette.socket(side, ramparts.RAMPART * self._is(other, line))
+            free = (side for side in (3, 0, 1, 2) if not self._is(beside[cell][side], line))
+            front = str(min(free, key=lambda side: wards.get(beside[cell][side], 0), default=""))
+            by_gate = any(self._is(other, DOOR) for other in beside[cell])
+            kind = {WALL: ramparts.RAMPART, TOWER: ramparts.TOWER, DOOR: ramparts.GATE}[letter]
+            group = ("square" if by_gate else shape) if letter == TOWER else front
+            wishes = wish & palette.kind(kind, group), wish & palette.kind(kind), wish
+            any(self.plan.take("rampart", {cell: own}) for own in wishes)
+
+    def _wards(self, line: str) -> dict[int, int]:
+        """For each cell, how many walls lie between it and the edge."""
+        beside, found = self.layout.beside, dict[int, int]()
+        waiting = deque((cell, 0) for cell in self.layout.cells if OUTSIDE in beside[cell])
+        while waiting:
+            cell, count = waiting.popleft()
+            if cell != OUTSIDE and cell not in found:
+                found[cell] = count + self._is(cell, line)
+                add = waiting.extend if self._is(cell, line) else waiting.extendleft
+                add((other, found[cell]) for other in beside[cell])
+        return found
+
+    def add_keeps(self) -> None:
+        """Towers side by side, the tallest in the middle. A pack with none builds a tall house."""
+        layout, heights = self.layout, self.palette.groups(ramparts.KEEP)
+        for part in layout.parts(self.cells_of(KEEP + TOWER * (not self.palette.kind("tower")))):
+            x, y = (sum(own) / len(part) for own in zip(*map(layout.middle, part), strict=True))
+            middle = min(part, key=lambda cell: abs(complex(*layout.middle(cell)) - complex(x, y)))
+            for cell in part:
+                flanks = sum(other not in part for other in layout.beside[cell])
+                tier = 2 if cell == middle else 0 if flanks == 1 else 1
+                if heights:
+                    wish = self.palette.kind(ramparts.KEEP, heights[min(tier, len(heights) - 1)])
+                    self.plan.take("keep", {cell: wish})
+                else:
+                    self.letters[cell] = HOUSES[2]
+
+    def add_paving(self) -> None:
+        for cell in self.cells_of(ROAD + DOOR + SQUARE):
+            if cell not in self.plan.taken:
+                is_square = self.letters[cell] == SQUARE
+                wish = self.paving if is_square else self.palette.kind(grounds.STREET)
+                use = grounds.SQUARE if is_square else grounds.STREET
+                any(self.plan.take(use, {cell: own}) for own in (wish, self.paving))
+
+    def add_houses(self) -> None:
+        """Those on a street come first, and the others get paths."""
+        cells = self.cells_of(HOUSES) if self._houses() else []
+        fronts = [c for c in cells if any(map(self._is_paved, self.layout.beside[c]))]
+        for cell in (*fronts, *cells):
+            if cell not in self.plan.taken:
+                any(self._add_house(lot) for lot in self._lots(cell))
+
+    def _is_paved(self, cell: int) -> bool:
+        return self.plan.taken.get(cell) in (grounds.STREET, grounds.SQUARE)
+
+    def _lots(self, cell: int) -> Iterator[list[int]]:
+        """Rectangles of its letter that hold a cell. One that leaves none of them over is first."""
+        layout, (y, x), found = self.layout, divmod(cell, self.layout.width), []
+
+        def is_open(other: int) -> bool:
+            return self._is(other, self.letters[cell]) and other not in self.plan.taken
+
+        for width, depth in (size for sizes in LOTS for size in self.plan.shuffled(sizes)):
+            for left, front in ((x - u, y - v) for u in range(width) for v in range(depth)):
+                lot = [layout.at(left + u, front + v) for v in range(depth) for u in range(width)]
+                if all(map(is_open, lot)):
+                    rest = {n for own in lot for n in layout.beside[own] if is_open(n)} - {*lot}
+                    found.append((bool(rest), len(found), lot))
+        return (lot for *_, lot in sorted(found))
+
+    def _add_house(self, lot: Sequence[int]) -> bool:
+        """In one style, with one door. Two roofs meet at a gutter only if no style can do without."""
+        palette, beside = self.palette, self.layout.beside
+        if not (way := self._way_out(lot)):
+            return False
+        wishes = dict.fromkeys(way[1:], palette.kind(grounds.STREET))
+        shapes = dict.fromkeys(lot, -1)
+        for cell, side in ((cell, side) for cell in lot for side in range(4)):
+            shut, door = (palette.socket(side, name) for name in ("", DOOR_SOCKET))
+            is_door = [cell, beside[cell][side]] == way[:2]
+            shapes[cell] &= (
+                ~(shut | door) if beside[cell][side] in lot else door if is_door else shut
+            )
+        first, storeys = next(self.styles), HOUSES.index(self.letters[lot[0]]) + 1
+        groups = sorted(
+            self.plan.shuffled(self._houses()),
+            key=lambda group: (not group.endswith(f" {storeys}"), not group.startswith(first)),
+        )
+        for roofs, group in ((r, g) for r in (~palette.tagged("gutter"), -1) for g in groups):
+            house = palette.kind(HOUSE, group) & roofs
+            if self.plan.draft.claim(wishes | {cell: house & own for cell, own in shapes.items()}):
+                for cell in (cell for cell in way[1:] if not self._is_paved(cell)):
+                    self.letters[cell] = ROAD
+                self.plan.taken |= dict.fromkeys(lot, HOUSE) | dict.fromkeys(wishes, grounds.STREET)
+                return True
+        return False
+
+    def _way_out(self, lot: Sequence[int]) -> list[int]:
+        """The cell of the door, and the path from there to a street, or else to open ground."""
+        plan, beside, seen = self.plan, self.layout.beside, set(lot)
+        street = self.palette.kind(grounds.STREET)
+        # The middle of a wall suits a door, and one towards -Y is seen.
+        waiting = [
+            (
+                0.3 * plan.chance() + 0.2 * (side != 3) - 0.2 * len(seen & {*beside[cell]}),
+                [cell, other],
+            )
+            for cell in lot
+            for side, other in enumerate(beside[cell])
+        ]
+        heapq.heapify(waiting)
+        outdoors = list[int]()
+        while waiting:
+            cost, way = heapq.heappop(waiting)
+            if (cell := way[-1]) == OUTSIDE or cell in seen or not plan.draft.allows(cell, street):
+                continue
+            if self._is_paved(cell):
+                return way
+            seen.add(cell)
+            outdoors = outdoors or way * (self.letters[cell] not in HOUSES)
+            for other in beside[cell] if len(way) <= LONGEST_PATH else ():
+                heapq.heappush(waiting, (cost + 1 + 2 * self._is(other, HOUSES), [*way, other]))
+        return outdoors
+
+    def add_squares(self) -> None:
+        """A street keeps its first cell on a square free. A fountain stands in the middle."""
+        plan, layout, palette = self.plan, self.layout, self.palette
+        for part in layout.parts(self.cells_of(SQUARE)):
+            for cell in part:
+                if any(self._is(other, ROAD + DOOR) for other in layout.beside[cell]):
+                    plan.take(grounds.STREET, {cell: palette.kind(grounds.STREET)})
+            inner = sorted(layout.shrunk(set(part)))
+            any(plan.take("plot", wishes) for wishes in self._centrepieces(inner))
+            for cell in (cell for cell in part if plan.taken.get(cell) == grounds.SQUARE):
+                plan.draft.claim({cell: palette.kind(grounds.SQUARE)})
+
+    def _centrepieces(self, cells: Sequence[int]) -> Iterator[dict[int, int]]:
+        """The wishes for each that fits these cells, in their middle."""
+        layout = self.layout
+        for tile, wishes in self.plan.shuffled(self.palette.plots(grounds.SQUARE)) if cells else ():
+            if says(words_in(tile.name), CENTREPIECES):
+                (y, x), (v, u) = (divmod(cell, layout.width) for cell in (cells[0], cells[-1]))
+                x, y = (x + u + 1 - tile.span[0]) // 2, (y + v + 1 - tile.span[1]) // 2
+                own = {layout.at(x + dx, y + dy): bits for (dx, dy), bits in wishes.items()}
+                if all(self._is(cell, SQUARE) for cell in own):
+                    yield own

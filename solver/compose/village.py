@@ -1,0 +1,128 @@
+"""Draws a village: streets that meet at a square, and houses that thin out towards the woods."""
+
+from ..model.plans import FREE, GROUND, HOUSES, PARK, ROAD, SQUARE, Uses
+from .layout import OUTSIDE
+from .plan import Plan
+
+REACH = 0.46  # of the level's side, from the square to the last houses
+BLOCK = (5, 6, 6, 7)  # cells from one street to the next
+JOG = 0.12  # the chance at each cell that a street steps aside
+LOTS = ((2, 2), (2, 2), (3, 2), (3, 2), (2, 3), (2, 1), (1, 2), (1, 1), (3, 1), (4, 2))
+GARDENS = 0.45  # of the open ground between the houses
+
+
+class Sketch:
+    """The letters of a town, as they are drawn. Its houses reach a `radius` from its `middle`."""
+
+    def __init__(self, plan: Plan, middle: int, radius: float) -> None:
+        self.plan, self.layout, self.middle, self.radius = plan, plan.layout, middle, radius
+        self.letters = [FREE] * self.layout.count
+        self._noise = plan.noise(max(4.0, radius / 2))
+
+    def remoteness(self, cell: int) -> float:
+        """0 in the middle, and about 1 at the last houses."""
+        distance = self.layout.distance(cell, self.middle)
+        return distance / self.radius * (0.8 + 0.4 * self._noise[cell])
+
+    def is_free(self, cell: int) -> bool:
+        return self.plan.is_free(cell) and self.letters[cell] == FREE
+
+    def street(self, start: int, side: int, farthest: float) -> list[int]:
+        """From beside a cell until it meets something, or lies so remote. Gives its cells."""
+        beside, found, cell, straight = self.layout.beside, [], start, 0
+        while self.is_free(cell := beside[cell][side]) and self.remoteness(cell) <= farthest:
+            self.letters[cell] = ROAD
+            found.append(cell)
+            flanks = [beside[cell][side - 1], beside[cell][side - 3]]
+            if any(other != OUTSIDE and self.letters[other] == ROAD for other in flanks):
+                break
+            aside, straight = self.plan.pick(flanks), straight + 1
+            if straight > 3 and self.plan.chance() < JOG and self._is_roomy(aside, side):
+                self.letters[cell := aside], straight = ROAD, 0
+        return found
+
+    def _is_roomy(self, cell: int, side: int) -> bool:
+        ahead = self.layout.beside[cell][side] if self.is_free(cell) else OUTSIDE
+        return self.is_free(ahead) and OUTSIDE not in self.layout.beside[ahead]
+
+    def add_lanes(self, street: list[int], side: int, depth: int) -> None:
+        """To both sides of a street that runs towards this side, and so many times over."""
+        plan = self.plan
+        for way in ((side + 1) % 4, (side + 3) % 4) if depth else ():
+            step = plan.pick(BLOCK) - 2
+            while step < len(street) - 1:
+                if self.remoteness(street[step]) < 0.8 and self._has_room(street[step], way):
+                    lane = self.street(street[step], way, 0.75 + 0.25 * plan.chance())
+                    self.add_lanes(lane, way, depth - 1)
+                step += plan.pick(BLOCK)
+
+    def _has_room(self, cell: int, side: int) -> bool:
+        """Whether no other street runs close beside a lane from here."""
+        for _ in range(4):
+            if not self.is_free(cell := self.layout.beside[cell][side]):
+                return False
+        return all(self.letters[n] != ROAD for n in self.layout.grown([cell], 2))
+
+    def add_houses(self, crowded: float) -> None:
+        """Along the streets. Where it is no more remote than `crowded`, they stand wall to wall."""
+        plan, layout, letters = self.plan, self.layout, self.letters
+        paved = [cell for cell in layout.cells if letters[cell] in (ROAD, SQUARE)]
+        for cell in sorted(paved, key=self.remoteness):
+            remote = self.remoteness(cell)
+            for side in range(4):
+                if self.is_free(layout.beside[cell][side]) and plan.chance() < 3.2 - 3 * remote:
+                    storeys = min(2, max(0, int(2.3 - 1.9 * remote + 1.3 * (plan.chance() - 0.5))))
+                    sizes = sorted(plan.shuffled(LOTS)[:3], key=lambda own: own[0] * own[1] < 2)
+                    close = remote < crowded and plan.chance() < 0.7
+                    any(self._add_lot(cell, side, size, HOUSES[storeys], close) for size in sizes)
+
+    def _add_lot(
+        self, cell: int, side: int, size: tuple[int, int], letter: str, close: bool
+    ) -> bool:
+        beside, cells, along = self.layout.beside, [], (side + self.plan.pick((1, 3))) % 4
+        for _ in range(size[1]):
+            own = cell = beside[cell][side]
+            for _ in range(size[0]):
+                if not self.is_free(own):
+                    return False
+                cells.append(own)
+                own = beside[own][along]
+        near = {self.letters[n] for own in cells for n in beside[own] if n != OUTSIDE}
+        if letter in near or not near <= {FREE, ROAD, SQUARE, *HOUSES * close}:
+            return False
+        for own in cells:
+            self.letters[own] = letter
+        return True
+
+    def add_gardens(self) -> None:
+        """No wood grows between the houses."""
+        built = (cell for cell, letter in enumerate(self.letters) if letter in HOUSES + SQUARE)
+        for cell in self.layout.grown(built):
+            if self.letters[cell] == FREE:
+                self.letters[cell] = PARK if self._noise[cell] < GARDENS else GROUND
+
+
+def draw_village(plan: Plan) -> Uses:
+    """A pack with no trees to put round it gets a town that fills the level."""
+    layout = plan.layout
+    side, sides = min(layout.width, layout.depth), (layout.width, layout.depth)
+    green = any(item.kind == "tree" for item in plan.palette.theme.props)
+    x, y = (round((own - 1) * (0.42 + 0.16 * plan.chance())) for own in sides)
+    sketch = Sketch(plan, layout.at(x, y), max(4.0, max(sides) * REACH * (1 if green else 1.6)))
+    half = 0 if side < 9 else 1 if side < 28 else 2
+    extra = plan.shuffled((0, int(side >= 14)))
+    for v in range(-half, half + 1 + extra[1]):
+        for u in range(-half, half + 1 + extra[0]):
+            if sketch.is_free(cell := layout.at(x + u, y + v)):
+                sketch.letters[cell] = SQUARE if half else ROAD
+    streets = []
+    for number, way in enumerate(plan.shuffled(range(4))):
+        start = layout.at(*(own + plan.random.below(2 * half + 1) - half for own in (x, y)))
+        while (ahead := layout.beside[start][way]) != OUTSIDE and sketch.letters[ahead] == SQUARE:
+            start = ahead
+        streets.append((sketch.street(start, way, 9.0 if number < 3 else 0.9), way))
+    for street, way in streets:
+        sketch.add_lanes(street, way, 3)
+    sketch.add_houses((0.35 if side >= 28 else 0.0) if green else 9.0)
+    sketch.add_gardens()
+    return "".join(sketch.letters)

@@ -1,0 +1,202 @@
+"""Makes the tiles of houses: one cell's walls, on every storey, under one piece of roof.
+
+Cells of one house meet where their style, their height and the edges of their roofs agree.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from ....model.scenery import Parts, Placement, turned, within
+from ..tile import CLEARANCE
+from .parts import DOOR, DOORWAY, SOLID, WINDOW, Edge, Facade, Option, Roof, Walls
+from .workshop import QUARTER, SIDES, Workshop, facing, sharing, some
+
+HOUSE, DOORSTEP = "house", "doorstep"
+STOREYS = (1, 2, 3)
+WEIGHT, JOINED, GUTTER, WITH_DOOR = 1e-5, 12.0, 0.01, 0.02  # the last three are factors on it
+WINDOWS = (0.55, 0.7)  # of the walls of the ground floor, and of those above
+CHIMNEYS, CHIMNEY_TOP = 0.18, 0.12
+HUNG = ({"": 3.0, "light": 1.0, "other": 0.7}, {"": 2.5, "banner": 1.0})
+_MIRRORS = {"rises": "falls", "falls": "rises"}
+Joints = tuple[tuple[str, int] | None, ...]  # by side: the edge of the roof, or None at a wall
+
+
+class _Style(NamedTuple):
+    """`fronts` has the walls of the ground floor and of those above."""
+
+    name: str
+    walls: Walls
+    fronts: tuple[Parts, Parts]
+    door: Parts
+    blank: Parts
+    band: tuple[Parts, Parts]
+    post: Parts
+
+
+def add_houses(shop: Workshop, ground: Parts, styles: int) -> None:
+    """A pack with walls and no roof gets flat ones of its `ground`."""
+    built = shop.built
+    flat = Roof(within(Placement("", z=0.02), ground), 1.0, (Edge("flat", 0, True, False),) * 4, 0)
+    roofs = [own for own in map(_roofings, built.roofs) if _can_cover(own)] or [_roofings([flat])]
+    walls = built.storeys if len(built.storeys) >= len(built.panels) else built.panels
+    for n in range(styles if walls else 0):
+        turn = shop.number * styles + n
+        style = _style(shop, walls[turn % len(walls)], n, turn // len(walls))
+        roofings = roofs[(turn + turn // len(walls) * (len(walls) % len(roofs) == 0)) % len(roofs)]
+        for joints, options in roofings.items():
+            roof = (
+                *shop.slot(Option(own.parts, own.weight) for own in options),
+                *_chimney(shop, options, joints),
+            )
+            for storeys in STOREYS:
+                _add_columns(shop, style, storeys, joints, (ground, roof))
+
+
+def _roofings(family: Sequence[Roof]) -> dict[Joints, list[Roof]]:
+    """For each way in which a cell can join others, the turned pieces that suit it best."""
+    found: defaultdict[Joints, list[tuple[int, Roof]]] = defaultdict(list)
+    for roof, turn in product(family, SIDES):
+        edges = [roof.edges[side - turn] for side in SIDES]
+        turned_roof = roof._replace(parts=facing(roof.parts, turn + 3))
+        for outer in product(*(_ends(edge, edges[side - 2]) for side, edge in enumerate(edges))):
+            flaws = sum(
+                edge.profile != "eave" and (not edge.trimmed if free else 10 * edge.trimmed)
+                for edge, free in zip(edges, outer, strict=True)
+            )
+            joints = tuple(
+                None if free else edge[:2] for edge, free in zip(edges, outer, strict=True)
+            )
+            if flaws < 10 or edges[0].profile != "flat":
+                found[joints].append((flaws, turned_roof))
+    return {
+        joints: [roof for flaws, roof in own if flaws == min(flaws for flaws, _ in own)]
+        for joints, own in found.items()
+    }
+
+
+def _ends(edge: Edge, opposite: Edge) -> list[bool]:
+    """Whether it can end a house, join another piece, or both. Two slopes may meet at a gutter."""
+    joins = edge.profile != "eave" or opposite.profile == "high"
+    return [True] * (edge.closed and edge.profile != "high") + [False] * joins
+
+
+def _can_cover(roofings: dict[Joints, list[Roof]]) -> bool:
+    """Whether it has a roof for a house of one cell, or for the corner of a wider one."""
+    shapes = {tuple(joint is None for joint in joints) for joints in roofings}
+    return not shapes.isdisjoint([(True,) * 4, (True, True, False, False)])
+
+
+def _style(shop: Workshop, walls: Walls, number: int, turn: int) -> _Style:
+    thin, fronts = walls.thickness < 1, []
+    for share, hung, windows in zip(WINDOWS, HUNG, (2 * turn, 2 * turn + 1), strict=True):
+        own: list[Facade] = some(
+            walls.of(WINDOW)[:: 1 if thin else -1], 1, windows * _stride(len(walls.of(WINDOW)))
+        )
+        if thin:
+            plain, *others = shop.solid(walls, shop.hangings(walls, hung, number))
+            solid = [plain, *(o._replace(weight=3 * o.weight) for o in some(others, 1, turn))]
+            own = [*sharing(own, share), *sharing(solid, 1 - share)]
+        fronts.append(shop.slot(own))
+    doors = walls.of(DOOR) * 3 + walls.of(DOORWAY) or walls.of(SOLID)
+    bands = shop.built.bands if number % 2 and not thin else ()
+    return _Style(
+        f"style {number}",
+        walls,
+        (fronts[0], fronts[1]),
+        shop.slot(some(doors, 3, turn * _stride(len(doors)))),
+        shop.slot(walls.of(SOLID)[:1] or walls.of(WINDOW)[:1]),
+        (shop.slot(bands[:1]), shop.slot(some(bands[1:] or bands, 1, turn // 2))),
+        shop.slot(some(walls.posts, 1, turn)),
+    )
+
+
+def _stride(count: int) -> int:
+    """A step through so many that reaches them all, and takes unlike ones in a row."""
+    return next(step for step in (7, 5, 3, 11, 1) if count % step or step == 1)
+
+
+def _chimney(shop: Workshop, roofs: Sequence[Roof], joints: Joints) -> Parts:
+    """On some of the pieces that run along a ridge."""
+    profiles = {joint[0] for joint in joints if joint}
+    if not profiles & {"high", "gable"} or not shop.built.chimneys:
+        return ()
+    frame = Placement("", z=min(roof.height for roof in roofs) + CHIMNEY_TOP)
+    high = next((side for side, joint in enumerate(joints) if joint and joint[0] == "high"), None)
+    frame = frame if high is None else frame.moved(0, *turned(0.25, 0, high * QUARTER))
+    own = [c for c in shop.built.chimneys if c.size[2] > 0.5 * frame.z]
+    options = (Option(within(frame, c.parts), CHIMNEYS * c.weight / len(own)) for c in own)
+    return shop.slot([Option((), 1 - CHIMNEYS), *options])
+
+
+def _add_columns(
+    shop: Workshop, style: _Style, storeys: int, joints: Joints, ends: tuple[Parts, Parts]
+) -> None:
+    """One for each side that the door can be on, and one with none."""
+    group, outer = f"{style.name} {storeys}", [side for side in SIDES if not joints[side]]
+    inner = [joint for joint in joints if joint]
+    gutters = sum(profile == "eave" for profile, _ in inner)
+    band = shop.built.band * bool(style.band[0] and storeys > 1)
+    # Roofs that lap over each other would flicker at one height.
+    top = (
+        storeys * style.walls.height
+        + band
+        + CLEARANCE * (bool(joints[0] or joints[1]) + 2 * bool(joints[2] or joints[3]))
+    )
+    roof = facing(ends[1], 3, z=round(top, 4))
+    sockets = [
+        shop.socket(
+            f"{group} {joint[0]} {joint[1]}",
+            f"{group} {_MIRRORS.get(joint[0], joint[0])} {joint[1]}",
+        )
+        if joint
+        else shop.socket("")
+        for joint in joints
+    ]
+    for door in (None, *outer):
+        walls = (_panels if style.walls.thickness < 1 else _blocks)(
+            style, storeys, outer, door, band
+        )
+        # Every house has a corner towards -X and -Y. One that is painted gets its door there.
+        shut = door is None and 2 in outer and 3 in outer
+        shop.add(
+            f"{HOUSE} corner" if shut else HOUSE,
+            HOUSE,
+            (*ends[0], *walls, *roof),
+            (shop.socket(DOOR, DOORSTEP) if side == door else sockets[side] for side in SIDES),
+            group=group,
+            weight=WEIGHT
+            * JOINED ** len(inner)
+            * GUTTER**gutters
+            * (1 if door is None else WITH_DOOR),
+            tags=("building", *["gutter"] * bool(gutters), *[DOOR] * (door is not None)),
+        )
+
+
+def _panels(
+    style: _Style, storeys: int, outer: Sequence[int], door: int | None, _: float
+) -> Iterator[Placement]:
+    """Just inside the cell, so that the roof covers them."""
+    distance = round(0.5 - style.walls.thickness / 2 + CLEARANCE, 4)
+    for storey, side in product(range(storeys), outer):
+        own = style.door if (side, storey) == (door, 0) else style.fronts[min(storey, 1)]
+        z = round(storey * style.walls.height, 4)
+        yield from facing(own, side, side, distance, z)
+        if (side + 1) % 4 in outer:
+            yield from within(
+                Placement("", *turned(distance, distance, side * QUARTER), z), style.post
+            )
+
+
+def _blocks(
+    style: _Style, storeys: int, outer: Sequence[int], door: int | None, band: float
+) -> Iterator[Placement]:
+    """A block has one front. That of a corner is at its door, or else towards -Y or +Y."""
+    front = next((side for side in (door, 3, 1, 0, 2) if side in outer), None)
+    for storey in range(storeys):
+        own = style.door if door is not None and not storey else style.fronts[min(storey, 1)]
+        z = round(storey * style.walls.height + band * bool(storey), 4)
+        yield from facing(style.blank if front is None else own, front or 0, z=z)
+    if band:
+        yield from facing(style.band[front is not None], front or 0, z=style.walls.height)

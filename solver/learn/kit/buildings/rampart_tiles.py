@@ -1,0 +1,136 @@
+"""Makes the tiles of a castle: ramparts, towers on them, gates, and the towers of a keep."""
+
+from collections.abc import Sequence
+from itertools import product
+
+from ....model.scenery import Parts, Placement, within
+from ..tile import CLEARANCE
+from .parts import BATTLEMENTS, DOOR, DOORWAY, SOLID, WINDOW, Option, Walls
+from .workshop import SIDES, Workshop, facing, sharing
+
+RAMPART, TOWER, GATE, KEEP = "rampart", "tower", "gate", "keep"
+WEIGHTS = {RAMPART: 1e-3, TOWER: 1e-5, GATE: 1e-6, KEEP: 1e-5}
+KEEP_STOREYS = (2, 3, 4)
+NARROW = 0.12  # the weight of a piece that is half as thick, beside a whole one
+HUNG = {"": 7.0, "banner": 1.0, "other": 1.0}
+
+
+def add_ramparts(shop: Workshop, ground: Parts) -> None:
+    """The `group` of a straight rampart or a gate is the side that faces the enemy."""
+    built = shop.built
+    walls = built.blocks or next(iter((*built.panels, *built.storeys)))
+    mason = (_Blocks if walls is built.blocks else _Panels)(shop, walls, ground)
+    for joined in ([side for side in SIDES if bits >> side & 1] for bits in range(16)):
+        sockets = [shop.socket(RAMPART * (side in joined)) for side in SIDES]
+        straight = len(joined) == 2 and joined[1] - joined[0] == 2
+
+        def add(kind: str, parts: Parts, group: object = "", passable: Sequence[int] = ()) -> None:
+            weight = WEIGHTS[kind] * (1 if straight else 0.05)  # noqa: B023
+            own = (*ground, *parts)
+            shop.add(
+                kind,
+                kind,
+                own,
+                sockets,
+                passable=passable,
+                group=str(group),
+                weight=weight,
+                tags=(RAMPART,) * (kind != KEEP),
+            )  # noqa: B023
+
+        for front in [side for side in SIDES if side not in joined] if straight else [None]:
+            add(RAMPART, mason.rampart(joined, front), "" if front is None else front)
+            if front is not None:
+                add(GATE, mason.gate(joined, front), front, (front, (front + 2) % 4))
+        for shape, square in (("round", False), ("square", True)):
+            add(TOWER, mason.tower(joined, square), shape)
+        for storeys in KEEP_STOREYS if not joined and built.towers else ():
+            add(KEEP, _towers(shop, True, True, (storeys,)), storeys)
+
+
+def _towers(shop: Workshop, square: bool, footed: bool, storeys: Sequence[int]) -> Parts:
+    """Of that shape, if the pack has it."""
+    own = [t for t in shop.built.towers if t.footed == footed and t.storeys in storeys]
+    own = [tower for tower in own if tower.square == square] or own
+    own = [tower for tower in own if shop.has(tower.parts)] or own
+    return shop.slot(Option(tower.parts) for tower in own)
+
+
+class _Blocks:
+    """Builds with walls that fill a cell."""
+
+    def __init__(self, shop: Workshop, walls: Walls, ground: Parts) -> None:
+        self.shop, self.walls = shop, walls
+        self.hangings = shop.hangings(walls, HUNG)
+
+    def rampart(self, joined: Sequence[int], front: int | None) -> Parts:
+        """With battlements on the free sides, and none across the walk."""
+        found = []
+        for block, turn in product(self.walls.of(SOLID), SIDES):
+            sides = [block.sides[side - turn] for side in SIDES]
+            flaws = sum(10 * sides[side] for side in joined)
+            if front is None:
+                flaws += sum(BATTLEMENTS - sides[side] for side in SIDES if side not in joined)
+            elif (turn + 3) % 4 != front:
+                flaws += 1 + 10 * (not block.whole) + BATTLEMENTS - sides[front]
+            if block.whole or (front is not None and BATTLEMENTS in sides):
+                plain = block is self.walls.facades[0] and front is not None
+                hung = facing(self.hangings, front or 0) if plain else ()
+                weight = block.weight * (1 if sides.count(BATTLEMENTS) > 1 else NARROW)
+                found.append((flaws, Option((*facing(block.parts, turn + 3), *hung), weight)))
+        least = min(flaws for flaws, _ in found)
+        return self.shop.slot(option for flaws, option in found if flaws == least)
+
+    def gate(self, joined: Sequence[int], front: int) -> Parts:
+        """The widest way through."""
+        own = self.walls.of(DOORWAY)
+        return facing(max(own, key=lambda gate: gate.weight).parts, front) if own else ()
+
+    def tower(self, joined: Sequence[int], square: bool) -> Parts:
+        """It stands on the rampart, so that no crack opens beside it."""
+        if not joined and self.shop.built.towers:
+            return _towers(self.shop, square, True, (2, 3))
+        above = _towers(self.shop, square, False, (1, 2)) or self.rampart((), None)
+        return (*self.rampart(joined, None), *facing(above, 3, z=self.walls.height))
+
+
+class _Panels:
+    """Builds with thin walls round a cell, or with plain storeys, and paves the top."""
+
+    def __init__(self, shop: Workshop, walls: Walls, ground: Parts) -> None:
+        self.shop, self.walls, self.ground = shop, walls, ground
+        self.plain = shop.slot(
+            shop.solid(walls, shop.hangings(walls, HUNG)) if walls.of(SOLID) else walls.facades[:1]
+        )
+        self.upper = shop.slot(sharing(walls.of(WINDOW), 1)) or self.plain
+
+    def rampart(self, joined: Sequence[int], front: int | None) -> Parts:
+        return (*self._storey(self.plain, joined, 0), *self._top(1))
+
+    def gate(self, joined: Sequence[int], front: int) -> Parts:
+        own = self.walls.of(DOORWAY)[:1] or self.walls.of(DOOR)[:1]
+        return (*self._storey(self.shop.slot(own), joined, 0), *self._top(1))
+
+    def tower(self, joined: Sequence[int], square: bool) -> Parts:
+        roofs = [
+            r
+            for own in self.shop.built.roofs[:1]
+            for r in own
+            if all(e.closed and e.profile == "eave" for e in r.edges)
+        ]
+        roof = (
+            within(Placement("", z=2 * self.walls.height), roofs[0].parts)
+            if roofs
+            else self._top(2)
+        )
+        return (*self._storey(self.plain, joined, 0), *self._storey(self.upper, (), 1), *roof)
+
+    def _storey(self, parts: Parts, joined: Sequence[int], number: int) -> Parts:
+        free, z = [side for side in SIDES if side not in joined], number * self.walls.height
+        if self.walls.thickness >= 1:
+            return facing(parts, next(iter(free), 0), z=z)
+        distance = round(0.5 - self.walls.thickness / 2 + CLEARANCE, 4)
+        return tuple(part for side in free for part in facing(parts, side, side, distance, z))
+
+    def _top(self, storeys: int) -> Parts:
+        return facing(self.ground, 3, z=round(storeys * self.walls.height + 0.02, 4))

@@ -1,0 +1,235 @@
+"""Makes the tiles of rooms and corridors: a floor with its walls, in every arrangement.
+
+Each side of a floor is OPEN to more of the same, has an OUTER wall, or has a PARTITION, a DOORWAY or
+a DOOR to another space. With walls that fill a cell, those are tiles of their own.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+from math import prod
+from typing import NamedTuple
+
+from ....model.scenery import Footing, Parts, Placement, Slab, within
+from ..ground import PAVING, SLAB, SLAB_THICKNESS
+from .parts import BARE, DOOR, DOORWAY, SOLID, WINDOW, Facade, Option, Walls
+from .workshop import LAND, QUARTER, SIDES, Workshop, facing, sharing, some
+
+OPEN, OUTER, PARTITION, ENTRANCE = "open", "outer", "partition", "entrance"
+OUTSIDE, ROOM, CORRIDOR, WALL, ROCK = "outside", "room", "corridor", "wall", "rock"
+STYLES = 3  # of rooms, which differ in their floor and their walls
+LANE = 0.13  # that furniture leaves free on each side of a line between two cells
+ALCOVE = 0.3  # of a corridor's width may hold things
+WEIGHTS = {OPEN: 1, OUTER: 0.3, PARTITION: 0.004, DOORWAY: 0.01, DOOR: 0.002, ENTRANCE: 1e-4}
+CORRIDORS = 0.05  # of a room's weight
+# The shares of plain walls that have each kind of thing on them.
+HUNG = {
+    ROOM: {"": 3.0, "light": 2.2, "banner": 1.8, "shelf": 1.0, "other": 1.0},
+    CORRIDOR: {"": 3.0, "light": 1.5, "other": 0.3},
+}
+WINDOWS = {ROOM: 0.2, CORRIDOR: 0.12}  # of the outer walls
+
+
+class _Style(NamedTuple):
+    kind: str
+    name: str
+    floor: Parts
+    walls: Walls
+    hangings: Parts
+
+
+def add_rooms(shop: Workshop) -> tuple[str, ...]:
+    """Gives the sockets that may face the level's edge."""
+    built, styles = shop.built, _styles(shop)
+    if built.panels:
+        outer = shop.socket(OUTSIDE, OUTER)
+        for walled in product((0, 1), repeat=4):
+            sockets = (outer if own else shop.socket("") for own in walled)
+            shop.add(OUTSIDE, OUTSIDE, (), sockets, weight=0.3 ** sum(walled))
+        for style in styles:
+            _add_floors_with_panels(shop, style)
+    else:
+        _add_blocks(shop, styles[0])
+        for style in styles:
+            _add_floors_between_blocks(shop, style, styles[:-1])
+    singles = [item for item in shop.themed(built.furniture) if len(item.prop.parts) == 1]
+    for tile in [t for t in shop.tiles if t.kind == ROOM and set(t.tags) >= {"middle"}]:
+        shop.add_props(tile, singles, tags=())
+    return ("", OUTER) if built.panels else ("",)
+
+
+def _styles(shop: Workshop) -> list[_Style]:
+    """The corridors' is the last."""
+    built, number = shop.built, shop.number
+    floors = [floor for floor in built.floors if floor.use == "floor"] or built.floors
+    laid = [shop.floor(floor) for floor in floors] or [
+        shop.added(Slab(SLAB, SLAB_THICKNESS, PAVING))
+    ]
+    kinds = built.panels or [walls for walls in [built.blocks] if walls]
+    # Rooms side by side look better in walls of one colour.
+    first = kinds[number % len(kinds)]
+    kinds = [
+        own for own in kinds if max(abs(a - b) for a, b in zip(own.colour, first.colour)) < 0.08
+    ]
+    count = min(STYLES, max(len(laid), len(kinds)))
+    own = [laid[0], *some(laid[1:], count - 1, number)]
+    found = []
+    for n, kind in enumerate([ROOM] * count + [CORRIDOR]):
+        walls, floor = kinds[n % count % len(kinds)], own[n % count % len(own)]
+        name = CORRIDOR if kind == CORRIDOR and built.panels else f"{ROOM} {n % count}"
+        found.append(_Style(kind, name, floor, walls, shop.hangings(walls, HUNG[kind], n)))
+    return found
+
+
+def _arrangements(kind: str) -> Iterator[tuple[str, ...]]:
+    """A door is a tile's only opening, and a corridor never ends at a partition."""
+    for sides in product((OPEN, OUTER, PARTITION, DOORWAY, DOOR), repeat=4):
+        ahead = sides[sides.index(OPEN) - 2] if sides.count(OPEN) == 1 else ""
+        if DOOR in sides and sides.count(DOOR) + sides.count(DOORWAY) > 1:
+            continue
+        if kind == ROOM or ahead != PARTITION:
+            yield sides
+        for side in (side for side in SIDES if sides[side] == OUTER and sides[side - 2] == OPEN):
+            if {*sides} == {OPEN, OUTER}:
+                yield (*sides[:side], ENTRANCE, *sides[side + 1 :])
+
+
+def _add_floors_with_panels(shop: Workshop, style: _Style) -> None:
+    """Of two floors with a wall on the line between them, the one towards -X or -Y holds it."""
+    walls, hangings = style.walls, style.hangings
+    doorways = walls.of(DOORWAY)
+    windows = sharing(some(walls.of(WINDOW), 3, shop.number + len(shop.slots)), WINDOWS[style.kind])
+    panels = {
+        OUTER: shop.slot(
+            [*sharing(shop.solid(walls, hangings), 1 - WINDOWS[style.kind]), *windows]
+        ),
+        PARTITION: walls.facades[0].parts,
+        DOORWAY: shop.slot(doorways[:1] if walls.inside else doorways),
+        DOOR: shop.slot((walls.of(DOOR) or doorways)[: 1 if walls.inside else None]),
+        ENTRANCE: shop.slot(walls.of(DOOR) or doorways or walls.of(SOLID)),
+    }
+    distance = 0.5 - walls.thickness / 2 * walls.inside
+    post = shop.slot(_posts(shop, walls), joint=True)
+
+    def wall(side: int, state: str) -> Parts:
+        held = side < 2 or walls.inside or state in (OUTER, ENTRANCE)
+        own = panels[state] if held else ()
+        ends = (Placement("", 0.5, -0.5, 0, QUARTER), Placement("", 0.5, 0.5, 0, 3 * QUARTER))
+        joints = [p for end in ends for p in within(end.moved(side * QUARTER), post) if own]
+        own += hangings if state == PARTITION else ()
+        return (*facing(own, side + 2, side, distance), *joints)
+
+    sides = {(side, state): wall(side, state) for side in SIDES for state in panels}
+    inset = walls.thickness * (1 if walls.inside else 0.5)
+    for states in _arrangements(style.kind):
+        names = ({OPEN: f"{OPEN} {style.name}", ENTRANCE: OUTER}.get(s, s) for s in states)
+        # A room that is painted has no partition, so that it is never shut off.
+        shop.add(
+            PARTITION if style.kind == ROOM and PARTITION in states else style.kind,
+            style.kind,
+            (*style.floor, *(part for own in enumerate(states) for part in sides.get(own, ()))),
+            map(shop.socket, names),
+            _footing(style.kind, states, inset),
+            (side for side in SIDES if states[side] not in (OUTER, PARTITION, ENTRANCE)),
+            group=style.name,
+            weight=_weight(style.kind, states),
+            tags=_tags(states),
+        )
+
+
+def _posts(shop: Workshop, walls: Walls) -> Sequence[Option]:
+    """Walls that stand inside their cells close their corners without."""
+    post = shop.built.post
+    if walls.posts or walls.inside or not post:
+        return walls.posts[:1]
+    return [Option(shop.added(post, post.thickness))]
+
+
+def _weight(kind: str, states: Sequence[str]) -> float:
+    return prod(WEIGHTS[state] for state in states) * (CORRIDORS if kind == CORRIDOR else 1)
+
+
+def _tags(states: Sequence[str]) -> tuple[str, ...]:
+    openings = (state for state in (DOORWAY, DOOR, ENTRANCE) if state in states)
+    return ("floor", *openings, *["middle"] * ({*states} == {OPEN}))
+
+
+def _footing(kind: str, states: Sequence[str], inset: float) -> Footing:
+    """Furniture leaves a lane round the room, and keeps out of a cell with a door."""
+    walled = [side for side in SIDES if states[side] != OPEN]
+    if not {OPEN, OUTER, PARTITION}.issuperset(states) or len(walled) > 2:
+        return Footing()
+    narrow = len(walled) == 2 and walled[1] - walled[0] == 2
+    if kind == CORRIDOR and not narrow:
+        return Footing()
+    margins = [inset if side in walled else LANE for side in SIDES]
+    if narrow:
+        margins[walled.pop()] = 1 - inset - ALCOVE * (1 - 2 * inset)
+    if len(walled) == 1:
+        margins[walled[0] - 1] = margins[walled[0] - 3] = 0.0
+    bits = sum(1 << side for side in walled)
+    return LAND._replace(margins=tuple(round(margin, 4) for margin in margins), walls=bits)
+
+
+def _add_blocks(shop: Workshop, style: _Style) -> None:
+    """A block knows which of its corners touch a floor, so that no corner is left open."""
+    closed, face = [shop.socket("")] * 4, shop.socket(WALL, OUTER)
+    shop.add(OUTSIDE, OUTSIDE, (), closed)
+    if shop.built.filling:
+        shop.add(ROCK, ROCK, shop.built.filling, closed, weight=0.001)
+    blocks = [facade for facade in style.walls.of(SOLID) if facade.whole]
+    for corners in list(product((0, 1), repeat=4))[1:]:
+        ends = [(corners[side], corners[side - 3]) for side in SIDES]
+        for faces in product(*((0, 1) if all(own) else (0,) for own in ends)):
+            options = [
+                Option(
+                    facing(block.parts, turn + 3), block.weight * 0.3 ** abs(sum(own) - sum(faces))
+                )
+                for block, turn in product(blocks, SIDES)
+                for own in [[block.sides[side - turn] != BARE for side in SIDES]]
+                if block is blocks[0] or all(own[side] for side in SIDES if faces[side])
+            ]
+            sockets = (
+                face if seen else shop.socket(f"{WALL} {a}{b}" * (a | b), f"{WALL} {b}{a}")
+                for seen, (a, b) in zip(faces, ends, strict=True)
+            )
+            parts = (*shop.slot(options), *style.floor)
+            shop.add(
+                WALL,
+                WALL,
+                parts,
+                sockets,
+                weight=0.1 ** (1 + sum(corners) - 2 * min(1, sum(faces))) / 20,
+            )
+
+
+def _add_floors_between_blocks(shop: Workshop, style: _Style, rooms: Sequence[_Style]) -> None:
+    """A doorway is a cell of its own, which may lie between two kinds of floor."""
+    for states in product((OPEN, OUTER), repeat=4):
+        walled = [side for side in SIDES if states[side] == OUTER]
+        hung = (part for side in walled for part in facing(style.hangings, side + 2, side, 1.0))
+        shop.add(
+            style.kind,
+            style.kind,
+            (*style.floor, *hung),
+            (shop.socket(OUTER if own == OUTER else f"{OPEN} {style.name}") for own in states),
+            _footing(style.kind, states, max(0.0, style.walls.face - 0.5)),
+            (side for side in SIDES if side not in walled),
+            group=style.name,
+            weight=_weight(style.kind, states),
+            tags=_tags(states),
+        )
+    frames: list[Facade] = [own._replace(weight=1.0) for own in style.walls.of(DOORWAY)]
+    for axis, ends in product((0, 1), product(rooms, repeat=2)) if style.kind == CORRIDOR else ():
+        names = [OUTER] * 4
+        names[axis], names[axis + 2] = (f"{OPEN} {end.name}" for end in ends)
+        parts = (*style.floor, *facing(shop.slot(frames), axis))
+        tags = ("floor", CORRIDOR, DOOR)
+        shop.add(
+            DOORWAY,
+            DOORWAY,
+            parts,
+            map(shop.socket, names),
+            passable=(axis, axis + 2),
+            weight=1e-4,
+            tags=tags,
+        )
