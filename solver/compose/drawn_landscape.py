@@ -4,6 +4,7 @@ Woods, parks and houses are zones, which `Zoning` reads from the same letters.
 """
 
 from collections.abc import Sequence
+from itertools import product
 
 from ..model.errors import listing
 from ..model.plans import (
@@ -52,15 +53,15 @@ def follow_landscape(plan: Plan, uses: Uses) -> None:
     _raise_hills(plan, uses, layout.grown(water | (set() if climbs or not roads else paved)))
     for part in layout.parts(lakes):
         _add_lake(plan, set(part), paved)
+    _adopt(plan, [*roads[:1], *rivers[:1]], paved, water)
     if rivers:
         _trace(plan, streams, rivers[0], leads_on=not fills)
     if roads:
         _trace(plan, paved, roads[0], leads_on=True)
     lay_ways(plan)
     flowing = layout.grown(c for c, links in plan.links.items() if {*links.values()} & {*rivers})
-    for cell in filter(
-        plan.is_free, sorted(streams - flowing - paved) if fills or (pools and not rivers) else ()
-    ):
+    still = sorted(streams - flowing - paved) if fills or (pools and not rivers) else ()
+    for cell in filter(plan.is_free, still):
         plan.take("water", {cell: pools})
     add_ramps(plan)
     add_cliffs(plan)
@@ -131,6 +132,23 @@ def _add_lake(plan: Plan, cells: set[int], paved: set[int]) -> None:
             plan.taken.setdefault(cell, "water")
 
 
+def _adopt(plan: Plan, shapes: Sequence[int], paved: set[int], water: set[int]) -> None:
+    """Drawn cells that already have their tile, as in a saved level, are joined where they lead."""
+    layout, palette = plan.layout, plan.palette
+    opened = {
+        (side, shape): sum(palette.side(side, (shape, n)) for n in range(palette.terraces + 1))
+        for side, shape in product(range(layout.sides), shapes)
+    }
+    for cell in sorted(paved | water):
+        if (domain := plan.draft.domains[cell]).bit_count() > 1 or domain & palette.plain:
+            continue
+        plan.taken.setdefault(cell, "way" if cell in paved else "water")
+        for side, shape in (own for own, bits in opened.items() if domain & bits):
+            plan.links[cell][side] = shape
+            if (other := layout.beside[cell][side]) != OUTSIDE:
+                plan.links[other][layout.opposite(side)] = shape
+
+
 def _trace(plan: Plan, cells: set[int], shape: int, leads_on: bool) -> None:
     """Routes a way along the middle of these cells, and leaves them only where no tile fits.
 
@@ -152,10 +170,9 @@ def _trace(plan: Plan, cells: set[int], shape: int, leads_on: bool) -> None:
                 start = stop
     _run_off(plan, graph, shape)
     router.costs = usual
-    for cell in sorted(plan.links) if leads_on else ():
-        if list(plan.links[cell].values()).count(shape) == 1 and not plan.way(
-            cell, plan.links[cell]
-        ):
+    for cell in sorted(plan.links.keys() - plan.taken) if leads_on else ():
+        links = plan.links[cell]
+        if list(links.values()).count(shape) == 1 and not plan.way(cell, links):
             _lead_on(plan, router, cell)
     tidy(plan)
 
