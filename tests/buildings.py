@@ -18,11 +18,12 @@ DOORS = {"door", "doorway", "gate", "opening", "arch"}
 WINDOWS = {"window", "archedwindow", "gated", "grate", "grates"}
 POSTS = {"pillar", "column", "post"}
 WALLS = {"wall", "tower", "building", "buildings"}
-BUILT = DOORS | WINDOWS | POSTS | WALLS | {"roof", "floor", "ground", "road"}
+BUILT = DOORS | WINDOWS | POSTS | WALLS | {"roof", "floor", "ground", "road", "street", "pavement"}
 HUNG = {"display", "switch"}
 
 STRIDE, TALL = 0.1, 0.45  # what the walker steps over, and its height. It is three steps wide
 INDOORS = 0.35  # a place is indoors if all is covered so far round it
+FRAME = 0.9  # a shorter piece is a frame or a shutter, whatever its name
 ROOM = 0.2  # the least area of a room in which the walker can stand
 
 
@@ -38,6 +39,7 @@ class Piece(NamedTuple):
 
     def says(self, words):
         own = words_of(self.name)
+        own += ["opening"] * (own[:2] == ["wall", "open"])
         return not (words.isdisjoint(own) or HUNG.intersection(own))
 
     @property
@@ -70,7 +72,8 @@ class Buildings:
     def __init__(self, pieces):
         self.pieces = pieces
         self.built = [piece for piece in pieces if piece.says(BUILT)]
-        self.walls = [piece for piece in self.built if piece.says(WALLS)]
+        walls = (piece for piece in self.built if piece.says(WALLS))
+        self.walls = [piece for piece in walls if np.ptp(piece.bounds, axis=0)[:2].max() > FRAME]
         bounds = np.array([piece.bounds for piece in pieces])
         self.lattice = Lattice(bounds[:, 0].min(axis=0), bounds[:, 1].max(axis=0))
         self.cuts, self.top = self._survey(self.built)
@@ -142,10 +145,11 @@ class Buildings:
         return self.lattice.cells(np.isin(np.arange(air.size), leaky).reshape(air.shape))
 
     def house_gaps(self):
-        """Places under a roof that the outside air reaches."""
+        """Places under a roof that the outside air reaches. The recess of a window is too small."""
         outside = regions(self.cuts | self.plugs)[..., self.knee :] == 0
         layers = np.arange(self.knee, self.lattice.shape[2])
-        return self.lattice.cells((outside & (layers < self.ceiling[..., None] - 1)).any(axis=2))
+        under = (outside & (layers < self.ceiling[..., None] - 1)).any(axis=2)
+        return self.lattice.cells(least(under, 0.1))
 
     def rained_on(self):
         """Places between walls that nothing covers."""
@@ -188,7 +192,8 @@ class Buildings:
 
     @cached_property
     def doors(self):
-        """The middle of each door's faces on the ground floor, and the way that each looks."""
+        """The middle of each door's faces on the ground floor, the way that it looks, and
+        whether its name says that it is one."""
         found = []
         for piece in self.built:
             low, high = piece.bounds
@@ -200,7 +205,7 @@ class Buildings:
                     else:
                         opens = (named or piece.says(WALLS)) and self._is_recessed(piece, way)
                     if opens:
-                        found.append(((low + high)[:2] / 2 + way * size / 2, way))
+                        found.append(((low + high)[:2] / 2 + way * size / 2, way, named))
         return found
 
     def _is_recessed(self, piece, way):
@@ -220,8 +225,13 @@ class Buildings:
         return self.reached[tuple(self.lattice.index(before).T)].any()
 
     def blocked_doors(self):
-        """The faces of doors that the walker cannot get to."""
-        return [tuple(at.round(1).tolist()) for at, way in self.doors if not self._opens(at, way)]
+        """The faces of doors that the walker cannot get to. An entrance has no floor before it."""
+        return [
+            tuple(at.round(1).tolist())
+            for at, way, named in self.doors
+            if named and self.top[tuple(self.lattice.index(at + 0.2 * way))] >= 0
+            if not self._opens(at, way)
+        ]
 
     @cached_property
     def houses(self):
@@ -247,7 +257,7 @@ class Buildings:
     def doorless_houses(self):
         """A place in each house that has no door to which the walker gets from outside."""
         entered = set()
-        for place, way in self.doors:
+        for place, way, _ in self.doors:
             behind, before = (tuple(self.lattice.index(place + own * way)) for own in (-0.5, 0.2))
             if self._opens(place, way) and self.enclosed[before] == 0:
                 entered.add(self.houses[behind])

@@ -27,8 +27,8 @@ def draw_castle(plan: Plan) -> Uses:
     wards = [_add_wall(sketch, (left, front), (width, depth), axis)]
     size, back = 1 if min(width, depth) < 8 else 2 if min(width, depth) < 11 else 3, front + depth
     if min(width, depth) >= WARD:
-        inner = min(15, width // 2) | 1, min(14, depth // 2 - 2)
-        size, back = 4 + (inner[1] > 11), back - 4
+        inner = min(15, width // 2) | 1, min(14, depth // 2 - 3)
+        size, back = 4 + (inner[1] > 11), back - 5
         wards.append(_add_wall(sketch, (axis - inner[0] // 2, back - inner[1]), inner, axis))
     porch = back - size - (3 if depth > 5 else 2)
     for y in range(porch + 1, porch + 1 + size):
@@ -39,14 +39,24 @@ def draw_castle(plan: Plan) -> Uses:
         sketch.letters[cell] = ROAD
     for x in range(axis - 1, axis + 2) if size > 1 else ():
         _put(sketch, (x, porch), SQUARE)
-    if plan.palette.kind("house"):
-        bailey = wards[0].difference(*wards[1:])
-        sketch.add_lanes([cell for cell in road if cell in bailey], 1, 2 * len(wards[1:]))
-        sketch.add_houses(0.0)
-    for cell in layout.grown(wards[0]):
-        if sketch.letters[cell] == FREE:
-            sketch.letters[cell] = PARK if cell in wards[-1] and len(wards) > 1 else GROUND
+    bailey = wards[0].difference(*wards[1:])
+    if len(wards) > 1:
+        _add_ring(sketch, layout.grown(wards[1], 1), bailey)
+        sketch.add_lanes([cell for cell in road if cell in bailey], 1, 2)
+    if len(wards) > 1 or plan.palette.kind("house"):
+        sketch.add_houses(0.0, 2.2)
+    for cell in filter(sketch.is_free, layout.grown(wards[0]) if sketch.is_green else ()):
+        sketch.letters[cell] = PARK if cell in wards[0] else GROUND
+    for cell in wards[-1] if len(wards) > 1 else ():
+        sketch.letters[cell] = sketch.letters[cell].replace(FREE, SQUARE)
+    sketch.add_woods()
     return "".join(sketch.letters)
+
+
+def _add_ring(sketch: Sketch, inner: set[int], bailey: set[int]) -> None:
+    """A street round the inner ward."""
+    for cell in filter(sketch.is_free, (sketch.layout.grown(inner) - inner) & bailey):
+        sketch.letters[cell] = ROAD
 
 
 def _put(sketch: Sketch, point: Point, letter: str) -> None:
@@ -59,7 +69,7 @@ def _add_wall(sketch: Sketch, low: Point, size: Point, axis: int) -> set[int]:
     plan, layout = sketch.plan, sketch.layout
     (left, front), right, back = low, low[0] + size[0] - 1, low[1] + size[1] - 1
     corners: list[tuple[Point, bool]] = []
-    cut = plan.shuffled((True, plan.chance() < 0.6, min(size) >= WARD, False))
+    cut = plan.shuffled((True, True, plan.chance() < 0.5, False))
     for number, (x, y) in enumerate(((left, front), (right, front), (right, back), (left, back))):
         most = min(abs(x - axis) - 3, size[0] // 4), size[1] // 4
         if cut[number] and min(most) >= 2:

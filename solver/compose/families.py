@@ -28,12 +28,18 @@ def zoned(scenery: Scenery, groups: Sequence[Group], marked: Sequence[int]) -> S
 
 
 class Families:
-    def __init__(self, plan: Plan, factor: float) -> None:
+    """Of the props that are no wider and no deeper than `most`."""
+
+    def __init__(
+        self, plan: Plan, factor: float, most: tuple[float, float] = (math.inf, math.inf)
+    ) -> None:
         self.plan, self.factor, self.props = plan, factor, plan.palette.theme.props
         large = {own.tile.name for own in plan.palette.large}
         self._kinds: dict[str, list[int]] = {}
         for number, item in enumerate(self.props):
-            if item.in_theme and item.weight and item.prop.name not in large:
+            reach = item.prop.outline
+            fits = reach[0] + reach[6] <= most[0] and reach[3] + reach[9] <= most[1]
+            if item.in_theme and item.weight and item.prop.name not in large and fits:
                 self._kinds.setdefault(item.kind, []).append(number)
         self._leaders = {kind: self._deck(own) for kind, own in self._kinds.items()}
         self._ranked: dict[int, list[int]] = {}

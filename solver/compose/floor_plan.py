@@ -1,6 +1,7 @@
 """Lays out rooms and corridors in the cells that a drawn plan and the constraints leave free."""
 
 import heapq
+import statistics
 from collections.abc import Collection, Iterable, Iterator
 
 from ..learn.kit.buildings import room_tiles as tiles
@@ -16,6 +17,7 @@ GAPS = {
     False: (0, 0, 2, 3, 3, 4),
     True: (1, 1, 1, 3, 4),
 }  # between rooms, by whether walls are thick
+BULKY = 0.35  # if most furniture reaches further from its middle, no room is two cells wide
 TRIES = 22  # for the rooms beside each room
 LONGEST = 8  # cells of a corridor to a new room
 DETOUR = 11  # a loop joins rooms that were more steps apart
@@ -41,6 +43,8 @@ class FloorPlan:
         self.rooms = [part for letter in ROOMS for part in self.layout.parts(self.cells_of(letter))]
         self.owner = {cell: number for number, room in enumerate(self.rooms) for cell in room}
         self._grown = 0
+        reaches = [max(item.prop.outline) for item in palette.theme.props]
+        self._least = 2 + (self.thick or statistics.median(reaches or [0]) > BULKY)
 
     def cells_of(self, letters: str) -> list[int]:
         return [cell for cell, letter in enumerate(self.letters) if letter in letters]
@@ -106,7 +110,7 @@ class FloorPlan:
         plan, (x, y, width, depth) = self.plan, parent
         for _ in range(TRIES):
             size = plan.pick(HALLS if plan.chance() < HALL_SHARE else SIZES)
-            w, d = (max(side, 2 + self.thick) for side in plan.shuffled(size))
+            w, d = (max(side, self._least) for side in plan.shuffled(size))
             gap, side = plan.pick(GAPS[self.thick]), plan.random.below(4)
             slack = 2 * (gap > 2) - 2  # a corridor that is long enough may bend
             u = x - w - slack + plan.random.below(max(1, width + w + 2 * slack + 1))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import cycle
 
-from ..model.plans import CORRIDOR
+from ..model.plans import CORRIDOR, DOOR
 from ..model.scenery import Scenery
 from .families import Families, Group, zoned
 from .floor_plan import FloorPlan
@@ -22,6 +22,7 @@ USES = {
     "bedroom": (
         ("bed", 3, 0.75, "wall"),
         ("set", 2, 0.5, "centre"),
+        ("bed", 3, 0.3, "centre"),
         ("cabinet", 3, 0.5, "wall"),
         ("store", 3, 0.6, "wall"),
         ("seat", 2, 0.4, "wall"),
@@ -34,6 +35,7 @@ USES = {
         ("store", 3, 0.3, "loose"),
     ),
     "treasury": (
+        ("treasure", 4, 1.0, "wall"),
         ("treasure", 4, 1.0, "wall"),
         ("pillar", 1, 0.4, "centre"),
         ("treasure", 3, 0.6, "centre"),
@@ -70,28 +72,50 @@ USES = {
         ("small", 4, 0.3, "loose"),
     ),
 }
+# Every room has these too, where there is space left.
+CLUTTER = (
+    ("store", 4, 0.6, "wall"),
+    ("treasure", 2, 0.12, "wall"),
+    ("cabinet", 2, 0.3, "wall"),
+    ("seat", 2, 0.2, "wall"),
+    ("small", 5, 0.35, "wall"),
+    ("table", 3, 0.2, "centre"),
+)
+FEW = 6  # with fewer pieces of a kind there are fewer copies, which would look stamped
 PASSAGE = (("store", 4, 0.2, "wall"), ("small", 3, 0.08, "wall"))
 PAINTED = (("set", 3, 0.5, "centre"), ("store", 6, 0.7, "wall"), ("table", 3, 0.3, "wall"))
 
 
 def furnished(scenery: Scenery, floors: FloorPlan, factor: float) -> Scenery:
     """The largest room is the hall. Cells with no room have furniture for one that is painted."""
-    families = Families(floors.plan, factor)
+    tiles = floors.plan.palette.theme.tiles
+    margins = (t.footings[0].margins for t in tiles if t.footings[0].walls == 1)
+    depth = max((1 - own[0] - own[2] for own in margins), default=1.0)
+    families, slim = Families(floors.plan, factor), Families(floors.plan, factor, (1.0, depth))
 
     def group(entries: tuple[tuple[str, int, float, str], ...]) -> Group:
-        return tuple(scatter for entry in entries for scatter in families.scatter(*entry))
+        return tuple(
+            scatter
+            for kind, count, amount, layout in entries
+            for own in [families if layout == "centre" else slim]
+            for share in [min(1.0, 0.4 + 0.6 * own.count(kind) / FEW)]
+            for scatter in own.scatter(kind, count, amount * share, layout)
+        )
 
     painted, passage = group(PAINTED), group(PASSAGE)
     groups = [passage if letter == CORRIDOR else painted for letter in floors.letters]
     for room, use in zip(
         sorted(floors.rooms, key=len, reverse=True), _uses(families), strict=False
     ):
-        own = group(USES[use])
+        own = group((*USES[use], *CLUTTER))
         for cell in room:
             groups[cell] = own
+    for door in floors.cells_of(DOOR) if floors.thick else ():
+        for cell in filter(floors.is_floor, floors.layout.beside[door]):
+            groups[cell] = ()
     return zoned(scenery, groups, [0] * len(groups))
 
 
 def _uses(families: Families) -> Iterator[str]:
-    first, *others = [use for use, own in USES.items() if families.count(own[0][0])] or ["store"]
-    return cycle([first, *families.plan.shuffled(others)])
+    uses = [use for use, own in USES.items() if families.count(own[0][0])] or ["store"]
+    return cycle(sorted(families.plan.shuffled(uses), key=lambda use: use != "hall"))

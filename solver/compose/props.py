@@ -186,6 +186,8 @@ class Scatterer:
             yield [(0.0, 0.0, way + 3) for way in (ways[first], ways[first] + 3)]
         elif scatter.layout == "middle":
             yield [(0.0, 0.0, way + 3) for way in (*ways[first:], *ways[:first], 9)]
+        elif scatter.layout == "rim" and marked:
+            yield [(*turned(0.49 - prop.outline[3], 0, ways[first]), ways[first] - 3)]
         elif scatter.layout == "kerb" and marked:
             yield [(*turned(max(0.0, 0.47 - depth), 0, ways[first]), ways[first] + 3)]
         elif scatter.layout == "fence":

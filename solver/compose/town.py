@@ -7,9 +7,9 @@ from itertools import cycle
 
 from ..learn.kit.buildings import rampart_tiles as ramparts
 from ..learn.kit.buildings import themes as grounds
+from ..learn.kit.buildings.architecture import CENTREPIECE
 from ..learn.kit.buildings.house_tiles import HOUSE
 from ..learn.kit.buildings.parts import DOOR as DOOR_SOCKET
-from ..learn.kit.words import says, words_in
 from ..model.plans import DOOR, FREE, GROUND, HOUSES, KEEP, ROAD, SQUARE, TOWER, WALL, Uses
 from .layout import OUTSIDE
 from .plan import Plan
@@ -17,7 +17,6 @@ from .plan import Plan
 # The sizes that a block of houses is divided into, the usual ones first.
 LOTS = ((3, 2), (2, 3), (2, 2)), ((4, 2), (2, 4), (3, 1), (1, 3)), ((2, 1), (1, 2)), ((1, 1),)
 LONGEST_PATH = 9  # from a door to a street
-CENTREPIECES = frozenset({"fountain", "well", "statue", "monument"})
 
 
 def build_town(plan: Plan, uses: Uses) -> Uses:
@@ -40,6 +39,8 @@ class _Town:
         self.plan, self.layout, self.palette = plan, plan.layout, plan.palette
         self.letters, kind = list(uses), plan.palette.kind
         self.paving = kind(grounds.STREET) | kind(grounds.SQUARE)
+        plots = plan.palette.plots(CENTREPIECE)
+        self.centrepieces = sum(bits for _, wishes in plots for bits in wishes.values())
         self.styles = cycle(plan.shuffled({g.rpartition(" ")[0]: 0 for g in self._houses()}))
         asked = {ROAD: self.paving, HOUSES[1]: kind(HOUSE), WALL: self.palette.tagged("rampart")}
         for cell, domain in enumerate(plan.draft.domains):
@@ -91,16 +92,19 @@ class _Town:
         return found
 
     def add_keeps(self) -> None:
-        """Towers side by side, the tallest in the middle. A pack with none builds a tall house."""
+        """Towers side by side, the tallest in the middle. Houses and towers stand in for each other."""
         layout, heights = self.layout, self.palette.groups(ramparts.KEEP)
+        for cell in self.cells_of(HOUSES) if heights and not self._houses() else ():
+            height = heights[min(HOUSES.index(self.letters[cell]) // 2, len(heights) - 1)]
+            self.plan.take("keep", {cell: self.palette.kind(ramparts.KEEP, height)})
         for part in layout.parts(self.cells_of(KEEP + TOWER * (not self.palette.kind("tower")))):
             x, y = (sum(own) / len(part) for own in zip(*map(layout.middle, part), strict=True))
             middle = min(part, key=lambda cell: abs(complex(*layout.middle(cell)) - complex(x, y)))
             for cell in part:
                 flanks = sum(other not in part for other in layout.beside[cell])
-                tier = 2 if cell == middle else 0 if flanks == 1 else 1
+                tier = -1 if cell == middle else -3 if flanks == 1 else -2
                 if heights:
-                    wish = self.palette.kind(ramparts.KEEP, heights[min(tier, len(heights) - 1)])
+                    wish = self.palette.kind(ramparts.KEEP, heights[max(tier, -len(heights))])
                     self.plan.take("keep", {cell: wish})
                 else:
                     self.letters[cell] = HOUSES[2]
@@ -108,9 +112,8 @@ class _Town:
     def add_paving(self) -> None:
         for cell in self.cells_of(ROAD + DOOR + SQUARE):
             if cell not in self.plan.taken:
-                is_square = self.letters[cell] == SQUARE
-                wish = self.paving if is_square else self.palette.kind(grounds.STREET)
-                use = grounds.SQUARE if is_square else grounds.STREET
+                use = grounds.SQUARE if self.letters[cell] == SQUARE else grounds.STREET
+                wish = self.palette.kind(use) | self.centrepieces * (use == grounds.SQUARE)
                 any(self.plan.take(use, {cell: own}) for own in (wish, self.paving))
 
     def add_houses(self) -> None:
@@ -144,7 +147,8 @@ class _Town:
         palette, beside = self.palette, self.layout.beside
         if not (way := self._way_out(lot)):
             return False
-        wishes = dict.fromkeys(way[1:], palette.kind(grounds.STREET))
+        path = [cell for cell in way[1:] if not self._is_paved(cell)]
+        wishes = dict.fromkeys(path, palette.kind(grounds.STREET))
         shapes = dict.fromkeys(lot, -1)
         for cell, side in ((cell, side) for cell in lot for side in range(4)):
             shut, door = (palette.socket(side, name) for name in ("", DOOR_SOCKET))
@@ -160,7 +164,7 @@ class _Town:
         for roofs, group in ((r, g) for r in (~palette.tagged("gutter"), -1) for g in groups):
             house = palette.kind(HOUSE, group) & roofs
             if self.plan.draft.claim(wishes | {cell: house & own for cell, own in shapes.items()}):
-                for cell in (cell for cell in way[1:] if not self._is_paved(cell)):
+                for cell in path:
                     self.letters[cell] = ROAD
                 self.plan.taken |= dict.fromkeys(lot, HOUSE) | dict.fromkeys(wishes, grounds.STREET)
                 return True
@@ -169,7 +173,6 @@ class _Town:
     def _way_out(self, lot: Sequence[int]) -> list[int]:
         """The cell of the door, and the path from there to a street, or else to open ground."""
         plan, beside, seen = self.plan, self.layout.beside, set(lot)
-        street = self.palette.kind(grounds.STREET)
         # The middle of a wall suits a door, and one towards -Y is seen.
         waiting = [
             (
@@ -183,7 +186,11 @@ class _Town:
         outdoors = list[int]()
         while waiting:
             cost, way = heapq.heappop(waiting)
-            if (cell := way[-1]) == OUTSIDE or cell in seen or not plan.draft.allows(cell, street):
+            if (
+                (cell := way[-1]) == OUTSIDE
+                or cell in seen
+                or not plan.draft.allows(cell, self.paving)
+            ):
                 continue
             if self._is_paved(cell):
                 return way
@@ -194,24 +201,23 @@ class _Town:
         return outdoors
 
     def add_squares(self) -> None:
-        """A street keeps its first cell on a square free. A fountain stands in the middle."""
-        plan, layout, palette = self.plan, self.layout, self.palette
+        """A street keeps its first cell on a square free. A centrepiece stands in the middle."""
+        plan, layout = self.plan, self.layout
         for part in layout.parts(self.cells_of(SQUARE)):
             for cell in part:
                 if any(self._is(other, ROAD + DOOR) for other in layout.beside[cell]):
-                    plan.take(grounds.STREET, {cell: palette.kind(grounds.STREET)})
+                    plan.take("landing", {cell: self.paving})
             inner = sorted(layout.shrunk(set(part)))
             any(plan.take("plot", wishes) for wishes in self._centrepieces(inner))
-            for cell in (cell for cell in part if plan.taken.get(cell) == grounds.SQUARE):
-                plan.draft.claim({cell: palette.kind(grounds.SQUARE)})
+            for cell in part:
+                plan.draft.claim({cell: self.paving})
 
     def _centrepieces(self, cells: Sequence[int]) -> Iterator[dict[int, int]]:
-        """The wishes for each that fits these cells, in their middle."""
+        """The wishes for each that fits into these cells, in their middle."""
         layout = self.layout
-        for tile, wishes in self.plan.shuffled(self.palette.plots(grounds.SQUARE)) if cells else ():
-            if says(words_in(tile.name), CENTREPIECES):
-                (y, x), (v, u) = (divmod(cell, layout.width) for cell in (cells[0], cells[-1]))
-                x, y = (x + u + 1 - tile.span[0]) // 2, (y + v + 1 - tile.span[1]) // 2
-                own = {layout.at(x + dx, y + dy): bits for (dx, dy), bits in wishes.items()}
-                if all(self._is(cell, SQUARE) for cell in own):
-                    yield own
+        for tile, wishes in self.plan.shuffled(self.palette.plots(CENTREPIECE)) if cells else ():
+            (y, x), (v, u) = (divmod(cell, layout.width) for cell in (cells[0], cells[-1]))
+            x, y = (x + u + 1 - tile.span[0]) // 2, (y + v + 1 - tile.span[1]) // 2
+            own = {layout.at(x + dx, y + dy): bits for (dx, dy), bits in wishes.items()}
+            if own.keys() <= set(cells):
+                yield own

@@ -1,6 +1,9 @@
 """Draws a village: streets that meet at a square, and houses that thin out towards the woods."""
 
-from ..model.plans import FREE, GROUND, HOUSES, PARK, ROAD, SQUARE, Uses
+import math
+from itertools import product
+
+from ..model.plans import FREE, GROUND, HOUSES, PARK, ROAD, SQUARE, WOOD, Uses
 from .layout import OUTSIDE
 from .plan import Plan
 
@@ -8,6 +11,8 @@ REACH = 0.46  # of the level's side, from the square to the last houses
 BLOCK = (5, 6, 6, 7)  # cells from one street to the next
 JOG = 0.12  # the chance at each cell that a street steps aside
 LOTS = ((2, 2), (2, 2), (3, 2), (3, 2), (2, 3), (2, 1), (1, 2), (1, 1), (3, 1), (4, 2))
+TURRETS = ((1, 1), (1, 1), (2, 1), (1, 2))  # for a pack that has towers and no houses
+WOODED = 0.55  # of the ground beyond the last houses
 GARDENS = 0.45  # of the open ground between the houses
 
 
@@ -18,6 +23,7 @@ class Sketch:
         self.plan, self.layout, self.middle, self.radius = plan, plan.layout, middle, radius
         self.letters = [FREE] * self.layout.count
         self._noise = plan.noise(max(4.0, radius / 2))
+        self.is_green = any(item.kind == "tree" for item in plan.palette.theme.props)
 
     def remoteness(self, cell: int) -> float:
         """0 in the middle, and about 1 at the last houses."""
@@ -63,16 +69,26 @@ class Sketch:
                 return False
         return all(self.letters[n] != ROAD for n in self.layout.grown([cell], 2))
 
-    def add_houses(self, crowded: float) -> None:
-        """Along the streets. Where it is no more remote than `crowded`, they stand wall to wall."""
+    def add_houses(self, crowded: float, tallest: float) -> None:
+        """Along the streets. Where it is no more remote than `crowded`, they stand wall to wall.
+
+        Those in the middle have about `tallest` storeys.
+        """
         plan, layout, letters = self.plan, self.layout, self.letters
+        lots, share = (LOTS, 1.0) if plan.palette.kind("house") else (TURRETS, 0.25)
         paved = [cell for cell in layout.cells if letters[cell] in (ROAD, SQUARE)]
         for cell in sorted(paved, key=self.remoteness):
             remote = self.remoteness(cell)
             for side in range(4):
-                if self.is_free(layout.beside[cell][side]) and plan.chance() < 3.2 - 3 * remote:
-                    storeys = min(2, max(0, int(2.3 - 1.9 * remote + 1.3 * (plan.chance() - 0.5))))
-                    sizes = sorted(plan.shuffled(LOTS)[:3], key=lambda own: own[0] * own[1] < 2)
+                if self.is_free(layout.beside[cell][side]) and plan.chance() < share * min(
+                    1, 3.2 - 3 * remote
+                ):
+                    storeys = min(
+                        2, max(0, int(tallest - 1.7 * remote + 1.3 * (plan.chance() - 0.5)))
+                    )
+                    # Low houses leave the view of the square free.
+                    storeys *= not (letters[cell] == SQUARE and side == 3)
+                    sizes = sorted(plan.shuffled(lots)[:3], key=lambda own: own[0] * own[1] < 2)
                     close = remote < crowded and plan.chance() < 0.7
                     any(self._add_lot(cell, side, size, HOUSES[storeys], close) for size in sizes)
 
@@ -90,39 +106,64 @@ class Sketch:
         near = {self.letters[n] for own in cells for n in beside[own] if n != OUTSIDE}
         if letter in near or not near <= {FREE, ROAD, SQUARE, *HOUSES * close}:
             return False
+        around = {n for own in cells for n in beside[own] if n != OUTSIDE}.difference(cells)
+        if not all(self._leads_out(own, cells) for own in around if self.letters[own] == FREE):
+            return False
         for own in cells:
             self.letters[own] = letter
         return True
 
+    def _leads_out(self, cell: int, lot: list[int]) -> bool:
+        """Whether open ground would still reach a street or the edge from here."""
+        seen = {cell, *lot}
+        for own in (waiting := [cell]):
+            for other in self.layout.beside[own]:
+                if other == OUTSIDE or self.letters[other] in (ROAD, SQUARE):
+                    return True
+                if other not in seen and self.letters[other] == FREE:
+                    seen.add(other)
+                    waiting.append(other)
+        return False
+
     def add_gardens(self) -> None:
-        """No wood grows between the houses."""
+        """No wood grows between the houses. A pack with no trees paves the ground there."""
         built = (cell for cell, letter in enumerate(self.letters) if letter in HOUSES + SQUARE)
         for cell in self.layout.grown(built):
             if self.letters[cell] == FREE:
-                self.letters[cell] = PARK if self._noise[cell] < GARDENS else GROUND
+                green = PARK if self._noise[cell] < GARDENS else GROUND
+                self.letters[cell] = green if self.is_green else SQUARE
+
+    def add_woods(self) -> None:
+        noise = self.plan.noise(6)
+        for cell in filter(self.is_free, self.layout.cells if self.is_green else ()):
+            if self.remoteness(cell) > 0.7 and noise[cell] < WOODED:
+                self.letters[cell] = WOOD
 
 
 def draw_village(plan: Plan) -> Uses:
     """A pack with no trees to put round it gets a town that fills the level."""
     layout = plan.layout
     side, sides = min(layout.width, layout.depth), (layout.width, layout.depth)
-    green = any(item.kind == "tree" for item in plan.palette.theme.props)
-    x, y = (round((own - 1) * (0.42 + 0.16 * plan.chance())) for own in sides)
-    sketch = Sketch(plan, layout.at(x, y), max(4.0, max(sides) * REACH * (1 if green else 1.6)))
-    half = 0 if side < 9 else 1 if side < 28 else 2
-    extra = plan.shuffled((0, int(side >= 14)))
-    for v in range(-half, half + 1 + extra[1]):
-        for u in range(-half, half + 1 + extra[0]):
-            if sketch.is_free(cell := layout.at(x + u, y + v)):
-                sketch.letters[cell] = SQUARE if half else ROAD
+    x, y = (round((own - 1) * (0.42 + 0.12 * plan.chance())) for own in sides)
+    sketch = Sketch(plan, layout.at(x, y), max(4.0, max(sides) * REACH))
+    sketch.radius *= 1 if sketch.is_green else 1.7
+    square = 1 if side < 9 else 3 if side < 14 else 4 if side < 28 else 6
+    x, y = x - (square - 1) // 2, y - (square - 1) // 2
+    for u, v in product(range(square), repeat=2):
+        if sketch.is_free(cell := layout.at(x + u, y + v)):
+            sketch.letters[cell] = SQUARE if square > 1 else ROAD
     streets = []
     for number, way in enumerate(plan.shuffled(range(4))):
-        start = layout.at(*(own + plan.random.below(2 * half + 1) - half for own in (x, y)))
-        while (ahead := layout.beside[start][way]) != OUTSIDE and sketch.letters[ahead] == SQUARE:
-            start = ahead
-        streets.append((sketch.street(start, way, 9.0 if number < 3 else 0.9), way))
+        along, last = plan.random.below(square), square - 1
+        u, v = ((last, along), (along, last), (0, along), (along, 0))[way]
+        if (start := layout.at(x + u, y + v)) != OUTSIDE:
+            streets.append((sketch.street(start, way, math.inf if number < 3 else 0.9), way))
     for street, way in streets:
         sketch.add_lanes(street, way, 3)
-    sketch.add_houses((0.35 if side >= 28 else 0.0) if green else 9.0)
+    if sketch.is_green:
+        sketch.add_houses(*((0.35, 2.7) if side >= 28 else (0.0, 2.2)))
+    else:
+        sketch.add_houses(math.inf, 3.1)
     sketch.add_gardens()
+    sketch.add_woods()
     return "".join(sketch.letters)

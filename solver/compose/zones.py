@@ -14,6 +14,7 @@ from .plan import Plan
 PATCH = 4.2, 6.5  # cells from one zone to the next, in a small level and in a large one
 VILLAGE, YARD = 2.7, 1.5  # their radii
 LONE, MANY_BUILDINGS = 0.09, 10
+STALLS, STALL = 0.7, (1.05, 0.7)  # their share of the rim of a square, and their most size
 LADDERS = 0.12  # of the cells at the foot of a bare cliff
 # By zone: each kind of prop, how many different ones a patch has, and how many stand in a cell.
 ZONES = {
@@ -96,6 +97,7 @@ class Zoning:
             else:
                 self._zone(kind, cells)
         self._add_ladders()
+        self._add_market([cell for cell, use in plan.taken.items() if use == "square"])
         self._add_lone_buildings(settled | {c for c, use in enumerate(self.drawn) if use != FREE})
         afloat = self.families.scatter("afloat", 5, 0.3, "afloat")
         for cell, use in plan.taken.items():
@@ -144,9 +146,10 @@ class Zoning:
         kinds += (
             ["yard"]
             * (1 if self.palette.networks("road") and self._has("tree") else 2)
-            * self._has("thing")
+            * (self.families.count("thing") > 2 or bool(self.palette.kind("decor", "thing")))
         )
-        settled = (self._has("tree") and plan.links) or not BUILT.keys().isdisjoint(self.drawn)
+        drawn = {letter for cell, letter in enumerate(self.drawn) if cell not in plan.taken}
+        settled = (self._has("tree") and self.has_ways) or not drawn.isdisjoint(BUILT)
         kinds += ["village"] * 3 * (self._has("building") and not settled)
         for first in range(0, len(patches), len(kinds)):
             own = patches[first : first + len(kinds)]
@@ -234,6 +237,19 @@ class Zoning:
                 and plan.chance() < LONE * self.factor
             ):
                 self.groups[cell] = (Scatter((next(buildings),), 1.0, "middle"), *self.groups[cell])
+
+    def _add_market(self, cells: Sequence[int]) -> None:
+        """On paved squares. Stalls stand round the rim, and leave a lane before them."""
+        scatter, layout = self.families.scatter, self.layout
+        stalls = Families(self.plan, self.factor, STALL) if cells else self.families
+        paved = {c for c, use in self.plan.taken.items() if use in ("square", "landing", "plot")}
+        for cell in cells:
+            self.marked[cell] = self._sides(cell, set(layout.beside[cell]) - paved)
+            self.groups[cell] = (
+                *stalls.scatter("building", 1, STALLS, "rim"),
+                *scatter("roadside", 1, 0.3, "rim"),
+                *scatter("thing", 4, 0.6, "rim"),
+            )
 
     def _add_ladders(self) -> None:
         plan = self.plan

@@ -23,7 +23,7 @@ WAYS = tuple(
 TURN_MATRICES = np.array([[(cos, -sin), (sin, cos)] for cos, sin in WAYS]) + 0.0
 SPOTS = 12  # along each side of a footing's map
 ROW = math.sqrt(3) / 2  # between rows of hexagons
-LAYOUTS = ("loose", "afloat", "middle", "rows", "kerb", "fence", "wall", "centre")
+LAYOUTS = ("loose", "afloat", "middle", "rows", "kerb", "fence", "rim", "wall", "centre")
 
 
 class Placement(NamedTuple):
@@ -93,6 +93,7 @@ class Scatter(NamedTuple):
     loose   anywhere on land          afloat  anywhere on water
     middle  facing a marked side      rows    in rows, as crops stand
     kerb    beside a marked side      fence   along each marked side
+    rim     with its back to a marked side
     wall    with its back to a wall   centre  in the middle of a floor that has no walls
     """
 

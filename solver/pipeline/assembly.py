@@ -1,5 +1,7 @@
 """Puts the triangles of a level's pieces where they will stand, for the inspection."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..compose.placing import placed_pieces
@@ -7,12 +9,13 @@ from ..learn.cell import CellFit, twisted
 from ..learn.kit import Kit, KitTile
 from ..model.problem import VOID, Level
 from ..model.rays import Floats, lattice
-from ..model.scenery import TURN_MATRICES, TURNS, middles
+from ..model.scenery import TURN_MATRICES, TURNS, Scenery, middles
 from ..verify.inspection import Assembly, Defect, Indexes, Shape, inspect
 from .pack_bodies import piece_triangles
 
 WINDOW = 64  # a larger level is inspected in so many cells a side, from its first corner
 PROBES = 3  # along each side of a cell
+FRAME = 0.15, 0.9  # the most thickness and length of a door or a window, in cells
 FAINT = 0.05  # an alpha that cannot be seen
 
 
@@ -49,8 +52,8 @@ def _of_pack(level: Level, kit: Kit) -> Assembly:
         _shape(kit, tiles[name], triangles[name]) if name in tiles else Shape(name, triangles[name])
         for name in placed.names
     ]
-    posts = {part.piece for s in scenery.slots if s.joint for own in s.options for part in own}
-    shapes = [shape._replace(joint=shape.name in posts) for shape in shapes]
+    fittings = _fittings(scenery, shapes)
+    shapes = [shape._replace(fitting=shape.name in fittings) for shape in shapes]
     lows = np.array([shape.triangles[..., 2].min() for shape in shapes])
     lows = lows[placed.pieces] + placed.positions[:, 2]
     held = ~placed.is_prop & (lows <= 0.02 * scenery.width)
@@ -70,6 +73,16 @@ def _of_pack(level: Level, kit: Kit) -> Assembly:
         links,
         scenery.width,
     )
+
+
+def _fittings(scenery: Scenery, shapes: Sequence[Shape]) -> set[str]:
+    """In a building: the posts at its joints, what a slot may do without, and small frames."""
+    slots = (slot for slot in scenery.slots if slot.joint or not all(slot.options))
+    found = {part.piece for slot in slots for option in slot.options for part in option}
+    for shape in shapes if scenery.slots else ():
+        width, length = sorted(np.ptp(shape.triangles, axis=(0, 1))[:2] / scenery.width)
+        found.update([shape.name] if width < FRAME[0] and length < FRAME[1] else ())
+    return found
 
 
 def _of_tiles(level: Level, kit: Kit) -> Assembly:

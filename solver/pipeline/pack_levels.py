@@ -170,7 +170,9 @@ def _denser(scatter: Scatter) -> Scatter:
 
 def _notes(rules: PackRules, settings: Settings, composer: _Composer) -> list[str]:
     theme, notes = rules.theme, []
-    notes += (f"The pack has no {slab.name}, so '{slab.name}' was added." for slab in theme.slabs)
+    if added := [slab.name for slab in theme.slabs]:
+        names, verb = listing(list(map(repr, added))), "were" if added[1:] else "was"
+        notes.append(f"The pack has no {added[0]}, so {names} {verb} added.")
     placed = pieces_in((tile.parts for tile in theme.tiles), theme.slots)
     built = [
         own for own in rules.reading.roles if own.role in _OF_BUILDINGS and own.name not in placed

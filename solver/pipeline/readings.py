@@ -71,7 +71,8 @@ def inspected_level(kit: Kit, settings: Settings, watch: Watch) -> Level:
     kit, settings = corrected(kit, settings)
     first, *others = guesses_of(kit, settings)
     level = _level(kit, settings, watch, first)
-    sound = not level.defects or (first == TILES and _is_nearly_sound(level))
+    built = first == TILES or level.recipe["pack"]["plan"] != LANDSCAPE
+    sound = not level.defects or (built and _is_nearly_sound(level))
     wasteful = sound and bool(others) and first == TILES and _is_wasteful(level, kit, settings)
     for guess in others if wasteful or not sound else ():
         with contextlib.suppress(InputError, ImpossibleError):

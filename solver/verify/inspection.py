@@ -23,14 +23,14 @@ PROBES = 5  # along each side of a piece, for its volume
 class Shape(NamedTuple):
     """A piece's triangles about its origin. One that `floats` is meant to.
 
-    The ends of walls are meant to run into a piece that is a `joint`.
+    A `fitting`, such as a post or a torch, is meant to be set into walls.
     """
 
     name: str
     triangles: Floats
     visible: bool = True
     floats: bool = False
-    joint: bool = False
+    fitting: bool = False
 
 
 @dataclass(frozen=True)
@@ -215,8 +215,8 @@ def _collisions(level: Assembly, pairs: Indexes) -> Iterator[Defect]:
     )
     suspect = shared.clip(0).prod(axis=1) > PIERCED * sizes[small] + 1e-9 * level.width**3
     suspect &= level.wholes[small] != level.wholes[large]
-    joints = np.array([shape.joint for shape in level.shapes])[level.numbers]
-    suspect &= (joints[small] == joints[large]) | level.loose[small] | level.loose[large]
+    fittings = np.array([shape.fitting for shape in level.shapes])[level.numbers]
+    suspect &= ~(fittings[small] | fittings[large]) | level.loose[small] | level.loose[large]
     small, large = (np.repeat(ends[suspect], PROBES**2) for ends in (small, large))
     shares = np.tile(lattice(PROBES), (int(suspect.sum()), 1))
     points = boxes[small, 0, :2] + shares * np.ptp(boxes[small, :, :2], axis=1)

@@ -19,6 +19,8 @@ from .towers import towers_of
 from .walls import panels_of, plain_post
 
 ROOMS, VILLAGE, CASTLE = "rooms", "village", "castle"
+CENTREPIECE = "centrepiece"  # the kind of prop for the middle of a square
+_CENTREPIECES = frozenset({"fountain", "well", "statue", "monument"})
 _OF_BUILDINGS = ("wall", "roof", "post", "fixture")
 
 
@@ -80,10 +82,11 @@ def _outdoor_props(pieces: Sequence[Piece], roles: Mapping[str, str]) -> list[Pa
     names = {piece.words[:1] for piece in pieces if says(piece.words[1:], {"edge", "side"})}
 
     def stands_alone(piece: Piece) -> bool:
-        """A fountain's corner, or the sails of a mill, do not."""
+        """A fountain's corner, the sails of a mill, and a nameless slope do not."""
         part = says(piece.words, vocabulary.CORNER | {"edge", "side", "center", "centre"})
         part &= bool(piece.whole.all()) and piece.words[:1] in names
         axle = piece.low[2] < -0.4 * piece.size[2] and piece.size[2] > 0.8
+        part |= piece.sloped > 0.9 and not any(map(str.isalpha, piece.words))
         return not (part or axle or says(piece.words[:1], vocabulary.TOWER))
 
     own = [
@@ -92,4 +95,8 @@ def _outdoor_props(pieces: Sequence[Piece], roles: Mapping[str, str]) -> list[Pa
         if (roles[piece.name] == "wall" and says(piece.words, vocabulary.FENCE))
         or (roles[piece.name] == "prop" and stands_alone(piece) and not is_indoors(piece.words))
     ]
-    return props_of(own, roles, Plain(None, 0.0, -SLAB_THICKNESS, (), 4), 0.0, set())
+    found = props_of(own, roles, Plain(None, 0.0, -SLAB_THICKNESS, (), 4), 0.0, set())
+    central = {piece.name for piece in own if says(piece.words, _CENTREPIECES)}
+    return [
+        item._replace(kind=CENTREPIECE) if item.prop.name in central else item for item in found
+    ]

@@ -54,7 +54,7 @@ def storeys_of(pieces: Sequence[Piece], roles: Mapping[str, str]) -> list[Walls]
 def bands_of(
     pieces: Sequence[Piece], roles: Mapping[str, str], storey: Walls
 ) -> tuple[list[Option], float]:
-    """Cornices and awnings that fit between two storeys, and their height."""
+    """Cornices and awnings that fit between two storeys, and their height. Only a front is moulded."""
     found = []
     for piece in (p for p in pieces if roles[p.name] in ("block", "roof") and p.span == (1, 1)):
         top = piece.views[0].inner
@@ -62,10 +62,13 @@ def bands_of(
         like = math.dist(np.nanmedian(top[:, 1:], axis=0), storey.colour) <= SAME_COLOUR
         if level and like and piece.size[2] < storey.height / 2:
             turns = (Instance.of(piece).showing(side) for side in (3, 0, 1, 2))
-            found.append(min(turns, key=lambda item: round(float(item.low[1]), 2)))
+            sides = {item: Elevation(item, float(item.high[2])) for item in turns}
+            front = min(sides.items(), key=lambda own: own[1].is_flush)[0]
+            if not sides.pop(front).is_hollow and all(own.is_flush for own in sides.values()):
+                found.append(front)
     height = commonest((float(item.high[2]) for item in found), 0.005) if found else 0.0
     found = [item for item in found if abs(item.high[2] - height) <= 0.005]
-    found.sort(key=lambda item: bool(item.low[1] < -0.52))
+    found.sort(key=lambda item: not Elevation(item, height).is_flush)
     return [Option((item.placement,), item.weight) for item in found], round(height, 4)
 
 

@@ -115,6 +115,16 @@ class Elevation:
         ends = (self.covered[:, :2].any(axis=1), self.covered[:, -2:].any(axis=1))
         return min(edge.mean() for edge in (*ends, self.covered[-5:].any(axis=0))) >= 0.9
 
+    @property
+    def is_flush(self) -> bool:
+        """Whether it lies flat against a block in the next cell, with no groove between them."""
+        return bool((abs(np.nan_to_num(self.depths) - 0.5) < 0.004).all())
+
+    @property
+    def is_hollow(self) -> bool:
+        """Whether one can see deep into the block."""
+        return bool((self.depths < 0.3).mean() > 0.2)
+
     def openings(self, face: float | None = None, colour: Sequence[float] = ()) -> list[Opening]:
         """The largest first. Given a plain wall's face and colour, recesses count too."""
         found = ~self.covered

@@ -62,6 +62,8 @@ def _kind(piece: Piece, role: str, height: float) -> str:
     if role != "prop" or length > MOST_SET or piece.size[2] > 1.1 * height:
         return ""
     kind = next((k for word in words for k, own in vocabulary.FURNITURE.items() if word in own), "")
+    if kind == "treasure" and piece.size[2] < 0.08 * height:
+        return "small"
     if kind == "small" and max(length, piece.size[2]) > 0.35 * height:
         return "thing"
     outdoor = (

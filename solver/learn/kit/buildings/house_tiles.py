@@ -59,7 +59,6 @@ def _roofings(family: Sequence[Roof]) -> dict[Joints, list[Roof]]:
     found: defaultdict[Joints, list[tuple[int, Roof]]] = defaultdict(list)
     for roof, turn in product(family, SIDES):
         edges = [roof.edges[side - turn] for side in SIDES]
-        turned_roof = roof._replace(parts=facing(roof.parts, turn + 3))
         for outer in product(*(_ends(edge, edges[side - 2]) for side, edge in enumerate(edges))):
             flaws = sum(
                 edge.profile != "eave" and (not edge.trimmed if free else 10 * edge.trimmed)
@@ -68,8 +67,12 @@ def _roofings(family: Sequence[Roof]) -> dict[Joints, list[Roof]]:
             joints = tuple(
                 None if free else edge[:2] for edge, free in zip(edges, outer, strict=True)
             )
+            # Pieces that lap over each other would flicker at one height.
+            laps = [own.laps and not free for own, free in zip(edges, outer, strict=True)]
+            sunk = CLEARANCE * (any(laps[:2]) + 2 * any(laps[2:]))
             if flaws < 10 or edges[0].profile != "flat":
-                found[joints].append((flaws, turned_roof))
+                parts = facing(roof.parts, turn + 3, z=-sunk)
+                found[joints].append((flaws, roof._replace(parts=parts)))
     return {
         joints: [roof for flaws, roof in own if flaws == min(flaws for flaws, _ in own)]
         for joints, own in found.items()
@@ -138,13 +141,7 @@ def _add_columns(
     inner = [joint for joint in joints if joint]
     gutters = sum(profile == "eave" for profile, _ in inner)
     band = shop.built.band * bool(style.band[0] and storeys > 1)
-    # Roofs that lap over each other would flicker at one height.
-    top = (
-        storeys * style.walls.height
-        + band
-        + CLEARANCE * (bool(joints[0] or joints[1]) + 2 * bool(joints[2] or joints[3]))
-    )
-    roof = facing(ends[1], 3, z=round(top, 4))
+    roof = facing(ends[1], 3, z=round(storeys * style.walls.height + band, 4))
     sockets = [
         shop.socket(
             f"{group} {joint[0]} {joint[1]}",

@@ -10,7 +10,7 @@ from .workshop import SIDES, Workshop, facing, sharing
 
 RAMPART, TOWER, GATE, KEEP = "rampart", "tower", "gate", "keep"
 WEIGHTS = {RAMPART: 1e-3, TOWER: 1e-5, GATE: 1e-6, KEEP: 1e-5}
-KEEP_STOREYS = (2, 3, 4)
+KEEP_STOREYS = (1, 2, 3, 4)
 NARROW = 0.12  # the weight of a piece that is half as thick, beside a whole one
 HUNG = {"": 7.0, "banner": 1.0, "other": 1.0}
 

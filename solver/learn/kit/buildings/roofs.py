@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import Floats
+from ....model.rays import cast
 from .. import words as vocabulary
 from ..survey import SAMPLES, Piece, alike
 from ..words import says
@@ -17,6 +18,7 @@ WIDEST = 1.6  # with its eaves
 SAME_PEAK = 0.1
 OVERHANG = 0.02
 PLAINEST = 3.0  # the weight of the plainest piece of a shape, where each other has 1
+SLAB = 0.1  # a thicker flat roof shows its sides
 
 
 class _Seen(NamedTuple):
@@ -49,8 +51,14 @@ def roofs_of(pieces: Sequence[Piece], roles: Mapping[str, str]) -> list[tuple[Ro
 
 
 def _in_one_cell(piece: Piece) -> Instance:
-    """Wide eaves make a piece seem to lie across two."""
-    return Instance.of(piece).moved(0, (1 - piece.span[0]) / 2, (1 - piece.span[1]) / 2)
+    """Eaves mislead its bounds, so one that is not symmetric keeps to its author's lattice."""
+    item = Instance.of(piece).moved(0, (1 - piece.span[0]) / 2, (1 - piece.span[1]) / 2)
+    off = np.add(item.placement[1:3], np.divide(piece.cell.middle, piece.cell.width))
+    shift = off.round() - off
+    covers = (item.low[:2] + shift < -0.495) & (item.high[:2] + shift > 0.495)
+    along = (np.unique(item.triangles[..., axis].round(4)) for axis in (0, 1))
+    even = [abs(own + own[::-1]).max() < 0.002 for own in along]
+    return item.moved(0, *(shift * (covers & np.logical_not(even))))
 
 
 def _seen(item: Instance) -> _Seen:
@@ -75,7 +83,10 @@ def _edges(seen: _Seen, peaks: list[float]) -> tuple[Edge, ...]:
         heights, item = samples[:, 0], seen.item.showing(side)
         if seen.rise <= FLAT:
             kerb = bool(np.median(heights) > seen.middle + 0.03)
-            found.append(Edge("flat", numbered(seen.middle, 0.02), True, kerb))
+            face = Elevation(item, seen.middle)
+            if (moulded := seen.middle > SLAB and not face.is_flush) and face.is_hollow:
+                return ()
+            found.append(Edge("flat", numbered(seen.middle, 0.02), True, bool(kerb or moulded)))
             continue
         # The side that faces a ridge is an eave, whatever dormer stands on it.
         profile = (
@@ -89,9 +100,10 @@ def _edges(seen: _Seen, peaks: list[float]) -> tuple[Edge, ...]:
             if profile == "eave"
             else numbered(float(heights.max()) * (-1 if profile == "gable" else 1), SAME_PEAK)
         )
-        found.append(
-            Edge(profile, peak, profile == "eave" or _is_closed(item, heights), bool(trim))
-        )
+        closed = profile == "eave" or _is_closed(item, heights)
+        beyond = np.column_stack([np.linspace(-0.4, 0.4, 5), np.full(5, -0.505)])
+        laps = len(cast(item.triangles, beyond).topmost().lines) == len(beyond)
+        found.append(Edge(profile, peak, closed, bool(trim), laps))
     return tuple(found)
 
 

@@ -186,7 +186,7 @@ def _add_blocks(shop: Workshop, style: _Style) -> None:
                 )
                 for block, turn in product(blocks, SIDES)
                 for own in [[block.sides[side - turn] != BARE for side in SIDES]]
-                if block is blocks[0] or all(own[side] for side in SIDES if faces[side])
+                if block is blocks[0] or (any(faces) and own == list(faces))
             ]
             sockets = (
                 face if seen else shop.socket(f"{WALL} {a}{b}" * (a | b), f"{WALL} {b}{a}")

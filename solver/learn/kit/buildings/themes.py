@@ -5,7 +5,7 @@ from itertools import product
 from ....model.scenery import Footing, Parts, Slab
 from ..ground import GRASS, PAVING, SLAB
 from ..tile import Theme
-from .architecture import CASTLE, ROOMS
+from .architecture import CASTLE, CENTREPIECE, ROOMS
 from .house_tiles import DOORSTEP, add_houses
 from .parts import DOOR, Architecture
 from .rampart_tiles import add_ramparts
@@ -13,7 +13,7 @@ from .room_tiles import add_rooms
 from .workshop import LAND, SIDES, Workshop
 
 STREET, SQUARE = "street", "square"
-PAVED = "plain paving"
+ADDED = {SLAB: GRASS, "plain street": PAVING, "plain pavement": (0.78, 0.75, 0.68)}
 THICKNESS = 0.1
 STYLES = 4  # of houses in a village. A castle has half as many
 FORMS = 10_000  # each theme numbers its own, so that a lock tells which theme it was made in
@@ -37,32 +37,37 @@ def building_theme(built: Architecture, plan: str, number: int) -> Theme:
 
 
 def _add_town(shop: Workshop, plan: str) -> tuple[str, ...]:
-    (land, paving), closed = _grounds(shop), [shop.socket("")] * 4
+    (land, paving, pavement), closed = _grounds(shop), [shop.socket("")] * 4
     plain = shop.add("ground", "plain", land, closed, LAND, SIDES)
-    square = shop.add(SQUARE, SQUARE, paving, closed, LAND, SIDES, weight=0.02, tags=("road",))
+    square = shop.add(SQUARE, SQUARE, pavement, closed, LAND, SIDES, weight=0.02, tags=("road",))
     doorstep = shop.socket(DOORSTEP, DOOR)
     for doors in product((0, 1), repeat=4):
-        sockets, weight = (doorstep if own else closed[0] for own in doors), 0.1 ** (1 + sum(doors))
-        shop.add(STREET, STREET, paving, sockets, Footing(), SIDES, weight=weight, tags=("road",))
-    add_houses(shop, paving, STYLES // 2 if plan == CASTLE else STYLES)
+        sockets = [doorstep if own else closed[0] for own in doors]
+        for kind, parts, share in [
+            (STREET, paving, 0.1),
+            *[(SQUARE, pavement, 0.002)] * any(doors),
+        ]:
+            weight = share * 0.1 ** sum(doors)
+            shop.add(kind, kind, parts, sockets, Footing(), SIDES, weight=weight, tags=("road",))
+    add_houses(shop, pavement, STYLES // 2 if plan == CASTLE else STYLES)
     if plan == CASTLE:
-        add_ramparts(shop, paving)
+        add_ramparts(shop, pavement)
     props = shop.themed(shop.built.props)
-    shop.add_props(plain, props)
-    for item in (item for item in props if item.kind in ("building", "thing")):
-        shop.add_props(square, [item], group=SQUARE, tags=())
+    shop.add_props(plain, (item for item in props if item.kind != CENTREPIECE))
+    shop.add_props(square, (item for item in props if item.kind == CENTREPIECE), tags=())
     return ("",)
 
 
-def _grounds(shop: Workshop) -> tuple[Parts, Parts]:
-    """Land and paving. What the pack lacks is added, as thick as what it has."""
+def _grounds(shop: Workshop) -> tuple[Parts, Parts, Parts]:
+    """Land, streets and squares. What the pack lacks is added, as thick as what it has."""
     floors = shop.built.floors
     land = [floor for floor in floors if floor.use == "land"]
     paving = [f for use in ("paving", "floor") for f in floors if f.use == use]
     thickness = max(0.02, next((-floor.bottom for floor in (*paving, *land)), THICKNESS))
-    return (
-        shop.floor(land[shop.number % len(land)])
-        if land
-        else shop.added(Slab(SLAB, thickness, GRASS)),
-        shop.floor(paving[0]) if paving else shop.added(Slab(PAVED, thickness, PAVING)),
+    slabs = (Slab(name, thickness, colour) for name, colour in ADDED.items())
+    own = land[shop.number % len(land) :] if land else [], paving, paving
+    first, second, third = (
+        shop.floor(found[0]) if found else shop.added(slab)
+        for found, slab in zip(own, slabs, strict=True)
     )
+    return first, second, third
