@@ -3,12 +3,16 @@
 python scripts/example_sweep.py --seeds 5 --sheet sheet.png path/to/example...
 
 The sheet has a row for each example: the example, and then its levels. The measures here share no
-code with those by which Tilewright chooses a reading.
+code with those by which Tilewright chooses a reading. With --tiled, each level is also written as
+.tmx and .tmj, and the last column says how far Tiled's tmxrasterizer differs from our .png.
 """
 
 # pyright: reportMissingImports=false
 
 import argparse
+import os
+import subprocess
+import tempfile
 import time
 from collections import Counter
 from pathlib import Path
@@ -29,6 +33,15 @@ from tilewright.solver.model.art import Art
 
 PANEL = 240
 BLOCK = 8
+COLUMNS = (
+    "Example",
+    "Learning",
+    "Different",
+    "Fewest tiles",
+    "Least alike",
+    "Most copied",
+    "Reading",
+)
 Names = NDArray[np.str_]
 
 
@@ -80,12 +93,34 @@ def panel(art: Art, variants: Any, cells: NDArray[Any]) -> Image.Image:
     return picture.resize(size, Image.Resampling.NEAREST if scale > 1 else Image.Resampling.BOX)
 
 
-def row(path: Path, seeds: int, sheet: Image.Image, top: int) -> str:
+def tiled_difference(level: api.Level) -> int:
+    """The largest difference in any channel, from 0 to 255, with colours scaled by their alpha."""
+
+    def pixels(path: Path) -> NDArray[np.int16]:
+        with Image.open(path) as picture:
+            return np.array(picture.convert("RGBA").convert("RGBa"), np.int16)
+
+    with tempfile.TemporaryDirectory() as folder:
+        ours, theirs, found = Path(folder, "ours.png"), Path(folder, "theirs.png"), []
+        api.save(level, ours)
+        for path in (Path(folder, "level.tmx"), Path(folder, "level.tmj")):
+            api.save(level, path)
+            environment = os.environ | {"QT_QPA_PLATFORM": "offscreen", "XDG_RUNTIME_DIR": folder}
+            subprocess.run(["tmxrasterizer", path, theirs], env=environment, check=True)
+            a, b = pixels(ours), pixels(theirs)
+            found.append(int(np.abs(a - b).max()) if a.shape == b.shape else 255)
+        return max(found)
+
+
+def row(path: Path, seeds: int, sheet: Image.Image, top: int, tiled: bool) -> str:
     request, started = Request((path,)), time.process_time()
     with open_source(request) as source:
         seconds = time.process_time() - started
         levels = [source.generate(api.Settings(seed=seed)) for seed in range(seeds)]
         art, rules = source.art(), source.rules
+    drawn = [
+        tiled_difference(api.generate(path, api.Settings(seed=n))) for n in range(seeds * tiled)
+    ]
     panels = [panel(art, level.tiles, level.cells) for level in levels]
     grids = [names_of(level.tiles, level.cells) for level in levels]
     columns = [path.name, f"{seconds:.2f} s", len({grid.tobytes() for grid in grids})]
@@ -102,6 +137,7 @@ def row(path: Path, seeds: int, sheet: Image.Image, top: int) -> str:
     for number, picture in enumerate(panels, seeds + 1 - len(panels)):
         sheet.paste(picture, (number * PANEL, top + 14), picture)
     ImageDraw.Draw(sheet).text((2, top + 1), f"{path.name}  {reading}", "black")
+    columns += [""] * (len(COLUMNS) - len(columns)) + [max(drawn, default="")] * tiled
     return f"| {' | '.join(map(str, columns))} |"
 
 
@@ -110,14 +146,15 @@ def main() -> None:
     parser.add_argument("examples", nargs="+", type=Path)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--sheet", type=Path)
+    parser.add_argument("--tiled", action="store_true")
     arguments = parser.parse_args()
     size = (PANEL * (arguments.seeds + 1), PANEL * len(arguments.examples))
     sheet = Image.new("RGB", size, "lightgrey")
-    print("| Example | Learning | Different | Fewest tiles | Least alike | Most copied | Reading |")
-    print("|---|---|---|---|---|---|---|")
+    columns = [*COLUMNS, *["Unlike Tiled"] * arguments.tiled]
+    print(f"| {' | '.join(columns)} |\n|{'---|' * len(columns)}")
     for number, path in enumerate(arguments.examples):
         try:
-            print(row(path, arguments.seeds, sheet, number * PANEL), flush=True)
+            print(row(path, arguments.seeds, sheet, number * PANEL, arguments.tiled), flush=True)
         except api.TilewrightError as error:
             print(f"| {path.name} | {error} |", flush=True)
     if arguments.sheet:

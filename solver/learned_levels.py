@@ -33,6 +33,7 @@ LEAST_JUDGED = 8  # cells along a side
 def learned_level(learned: Learned, settings: Settings, watch: Watch) -> Level:
     """With a record of how near it is to its examples, and a note if it is empty or a copy."""
     is_plain = _is_plain(learned, settings)
+    learned = _suited_to_drawing(learned, settings, watch)
     learned, settings = _weighted(learned, settings)
     level = (_traced if settings.base and settings.base.drawn else _level)(learned, settings, watch)
     found, notes = dict(learned.found), learned.notes + level.notes
@@ -98,6 +99,19 @@ def _redrawn(
             level = replace(other, problem=replace(other.problem, seed=settings.seed))
             likeness = own
     return level, likeness
+
+
+def _suited_to_drawing(learned: Learned, settings: Settings, watch: Watch) -> Learned:
+    """A window that was guessed gives way to a smaller one, if that keeps more of the drawing."""
+    base = settings.base
+    if not (base and base.drawn and learned.narrower):
+        return learned
+    loose = replace(settings, edges="free") if settings.edges == "auto" else settings
+    lost = len(misfits(_problem(learned, loose), base, loose, watch))
+    narrower = lost and learned.narrowed(f"would change {lost:,} of the cells of {base.drawn}")
+    if narrower and len(misfits(_problem(narrower, loose), base, loose, watch)) < lost:
+        return narrower
+    return learned
 
 
 def _traced(learned: Learned, settings: Settings, watch: Watch) -> Level:

@@ -6,6 +6,8 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
+from decimal import Decimal
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -15,13 +17,15 @@ from ..model import limits
 from ..model.art import Art
 from ..model.errors import InputError
 from ..model.problem import Level
-from ..model.tiles import AIR_NAME
+from ..model.tiles import AIR_NAME, name_key
 from .files import read_lines
 from .inputs import record_inputs
 
 SEPARATORS = "\t;,|"
 LONGEST_NAME = 64
 _WHOLE = re.compile(r"'?\+?(-?\d{1,18})([.,]0*)?", re.ASCII)
+_SCIENTIFIC = re.compile(r"[-+]?\d([.,]\d{1,18})?e\+\d\d?", re.ASCII | re.IGNORECASE)
+_FAILED = re.compile(r"#(n/a|[a-z/0]+[!?])|n/a|nan|-?inf(inity)?", re.IGNORECASE)
 Rows = dict[int, list[str]]  # by line
 
 
@@ -32,13 +36,14 @@ def read_csv(path: Path) -> Exemplar:
     if not rows:
         raise InputError(f"{path} has no rows. Write a tile's number or name in each cell.")
     width = Counter(map(len, rows.values())).most_common(1)[0][0]
-    if any("" in row for row in rows.values()):
+    has_gaps = any("" in row for row in rows.values())
+    if has_gaps:
         width = max(map(len, rows.values()))  # some programs leave out a row's empty end
     check_cells(str(path), (width, len(rows)))
     if len(rows) == 1:
         raise InputError(f"{path} has only one row. Write each row of the level on its own line.")
     for line, row in rows.items():
-        if len(row) != width and not any("" in own for own in rows.values()):
+        if len(row) != width and not has_gaps:
             raise InputError(
                 f"{path}: line {line} has {len(row)} cells, and others have {width}. Make all rows "
                 "equally long."
@@ -77,14 +82,27 @@ def _rows(path: Path, lines: list[str]) -> Rows:
         raise InputError(
             f"{path} is damaged at line {reader.line_num}. Save it again as CSV."
         ) from None
-    names = {field: _name(field) for row in rows.values() for field in set(row)}
+    names = _names(Counter(chain.from_iterable(rows.values())))
     return {line: [names[field] for field in row] for line, row in rows.items() if row}
 
 
+def _names(fields: Counter[str]) -> dict[str, str]:
+    """A word takes its commonest spelling. Single letters keep their case, as in a text level."""
+    spellings: dict[str, str] = {}
+    names = {field: _name(field) for field, _ in fields.most_common()}
+    return {
+        field: spellings.setdefault(name_key(name), name) if len(name) > 1 else name
+        for field, name in names.items()
+    }
+
+
 def _name(field: str) -> str:
-    """A spreadsheet may write 7 as 7.0, 7,00 or '7."""
+    """A spreadsheet may write 7 as 7.0, 7,00, 7.0E+00 or '7, or in wide digits."""
     field = "".join(c for c in field if unicodedata.category(c) != "Cf").strip()
-    whole = _WHOLE.fullmatch(field)
+    plain = unicodedata.normalize("NFKC", field)
+    if _SCIENTIFIC.fullmatch(plain):
+        plain = f"{Decimal(plain.replace(',', '.')):f}"
+    whole = _WHOLE.fullmatch(plain)
     return str(int(whole[1])) if whole else field
 
 
@@ -112,7 +130,8 @@ def _without_headings(path: Path, rows: Rows) -> Rows:
         )
 
     def is_words(row: list[str]) -> bool:
-        return any(name and not _WHOLE.fullmatch(name) for name in row)
+        words = sum(n for name, n in Counter(row).items() if name and not _WHOLE.fullmatch(name))
+        return 2 * words >= max(1, len(row) - row.count(""))
 
     lines = list(rows)
     numbers = [line for line in lines if any(rows[line]) and not is_words(rows[line])]
@@ -124,7 +143,10 @@ def _without_headings(path: Path, rows: Rows) -> Rows:
     if counts_up([row[0] if row else "" for row in body]) and not head[0].isdecimal():
         rows = {line: row[1:] for line, row in list(rows.items())[1:]}
     for line, row in rows.items():
-        if long := [name for name in row if len(name) > LONGEST_NAME or not name.isprintable()]:
+        distinct = dict.fromkeys(row)
+        if (failed := next(filter(_FAILED.fullmatch, distinct), "")) and not is_words(row):
+            raise InputError(f"{path}: line {line} has {failed!r}. Write a tile's number there.")
+        if long := [own for own in distinct if len(own) > LONGEST_NAME or not own.isprintable()]:
             raise InputError(
                 f"{path}: line {line} has {long[0][:20]!r}, which is no tile. Write a number, or a "
                 f"name of up to {LONGEST_NAME} characters."

@@ -58,8 +58,10 @@ class MapTiles:
         self.name, self.layout = name, _layout(data)
         if (orientation := data.get("orientation", "orthogonal")) not in ORIENTATIONS:
             raise InputError(f"{name} is {orientation}. Use one of {', '.join(ORIENTATIONS)}.")
-        if not 1 <= len(tile_layers(data)) <= limits.MAP_LAYERS:
-            raise InputError(f"{name} must have 1 to {limits.MAP_LAYERS} tile layers.")
+        if not tile_layers(data):
+            raise InputError(f"{name} has no tile layer, and objects are not learned. Paint tiles.")
+        if len(tile_layers(data)) > limits.MAP_LAYERS:
+            raise InputError(f"{name} has over {limits.MAP_LAYERS} tile layers. Merge some.")
         tilesets: dict[str, Data] = {}
         for entry in data.get("tilesets", []):
             own = _tileset(entry)

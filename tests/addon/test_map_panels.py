@@ -45,6 +45,17 @@ def test_an_ordinary_source_is_listed_and_takes_objects(addon, tmp_path, tile):
     assert len(crates) == api.load(tmp_path / "level.json").tile_counts()[tile] > 0
 
 
+def test_the_panels_grow_a_map(addon, tmp_path):
+    settings, operators = addon.context.scene.tilewright, addon.ops.tilewright
+    source = maps.write_map(tmp_path / "map.tmx", maps.tileset(tmp_path), maps.layer(LAKES))
+    operators.add_example(kind="file")
+    settings.learning.examples[0].file = settings.learning.start_file = str(source)
+    settings.size = (20, 20, 0)
+    assert operators.generate() == {"FINISHED"}
+    assert operators.export(filepath=str(tmp_path / "level.tmx")) == {"FINISHED"}
+    assert np.array_equal(maps.grids(tmp_path / "level.tmx")["Ground"][5:15, 4:16], LAKES)
+
+
 def test_hexagons_lie_in_a_scene_as_in_their_map(blender, tmp_path):
     parts = maps.tileset(tmp_path), maps.layer(LAKES)
     source = maps.write_map(tmp_path / "map.tmx", *parts, grid=maps.HEXAGONS)

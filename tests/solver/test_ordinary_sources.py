@@ -142,6 +142,7 @@ TABLES = {
     "semicolons.csv": table(";", "{},00", end="\r\n"),
     "quoted.csv": table(", ", '"{}"'),
     "decimals.csv": table(field="{}.0", end=",\n"),
+    "scientific.csv": table(field="{:.2E}"),
     "stated.csv": "sep=|\n" + table("|"),
     "titled.csv": "Höhle 1,,,\n,,,\n" + table() + ",,,\nby me,,,\n",
     "indented.csv": ",,,,,\n" + table(start=",", end=",\n") + ",,,,,\n",
@@ -160,6 +161,18 @@ def test_a_table_as_a_spreadsheet_saves_it(tmp_path, name, encoding):
     assert (tmp_path / "level.csv").read_text() == table()
 
 
+def test_a_row_of_numbers_with_one_word_is_no_heading(tmp_path):
+    (tmp_path / "a.csv").write_text("S,\uff11,1\n1,2,1\n1,1,1\n", "utf-8")
+    level = api.generate(tmp_path / "a.csv", exactly(np.zeros((3, 3))))
+    assert level.tile_counts() == {"S": 1, "1": 7, "2": 1}
+
+
+def test_a_word_in_another_case_is_the_same_tile_and_a_letter_is_not(tmp_path):
+    (tmp_path / "a.csv").write_text("Rock,rock,a\nROCK,rock,A\n")
+    level = api.generate(tmp_path / "a.csv", exactly(np.zeros((2, 3))))
+    assert level.tile_counts() == {"rock": 4, "a": 1, "A": 1}
+
+
 @pytest.mark.parametrize("text", ["-1,-1,-1\n-1,4,-1\n0,0,0\n", ',,\n,"a, b",\nrock,rock,rock\n'])
 def test_empty_fields_and_minus_one_are_air(tmp_path, text):
     (tmp_path / "a.csv").write_text(text)
@@ -175,10 +188,11 @@ def test_empty_fields_and_minus_one_are_air(tmp_path, text):
         ("1,2,3\n1,2\n1,2,3\n", "line 2 has 2 cells"),
         (",,\n,,\n", "has no rows"),
         ("1,2,3,1,2,3\n", "only one row"),
+        ("#REF!,2,3\n1,2,3\n1,2,3\n", "line 1 has '#REF!'"),
         (f"a,{'b' * 99}\n", "up to 64 characters"),
         ("1," * 70_000 + "1", "the limit"),
     ],
-    ids=["ragged", "empty", "line", "long", "wide"],
+    ids=["ragged", "empty", "line", "formula", "long", "wide"],
 )
 def test_a_bad_table_gets_its_cause(tmp_path, text, message):
     (tmp_path / "a.csv").write_text(text)

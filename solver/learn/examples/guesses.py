@@ -13,6 +13,7 @@ from ...model.moves import STILL, Move, moves_of
 from ...model.settings import LearnSettings
 from ...model.tiles import AIR_NAME
 from .exemplar import UNKNOWN, Alphabet, Exemplar, Numbers
+from .likeness import FEW_TILES
 from .windows import PAIR, Frame, neighbours_in, window_keys
 
 BOTTOM_ROW = 2  # the direction of the ground in a side view, whose rows run down
@@ -22,6 +23,7 @@ LEAST_REPEATS = 2.5
 MOST_PATTERNS = 4000
 LARGEST_WINDOW = 5
 FRAMED = 0.6  # the share of a rim that must be alike for it to go on as a margin
+OPEN = 0.5  # the share of the inside that must be like a plain rim for that to be a margin
 SEAMLESS = 0.9  # the share of the pairs across the seam that the inside must show too
 
 
@@ -103,7 +105,9 @@ def other_readings(
     boundaries = [first.boundary]
     if not first.chosen:
         rim = _rim(cells, axes)
-        framed = np.unique(rim, axis=1, return_counts=True)[1].max() >= FRAMED * rim.shape[1]
+        columns, counts = np.unique(rim, axis=1, return_counts=True)
+        framed = counts.max() >= FRAMED * rim.shape[1]
+        framed = framed and _may_meet(cells, rim, columns[:, [counts.argmax()]])
         boundaries += ["margin"] * bool(framed and not staggered and art.kind != "meshes")
         boundaries += ["free"]
     larger = range(side + 1, LARGEST_WINDOW + 1) if art.kind == "voxels" else ()
@@ -130,7 +134,8 @@ def boundary_of(
     sides = reading.sides(reading.boundary, has_air, alphabet.art.flat)
     if exemplar.fragment:
         return ["free"] * 6
-    if exemplar is main or reading.chosen or reading.boundary == "margin":
+    is_model = reading.boundary == "margin" and not alphabet.art.flat
+    if exemplar is main or reading.chosen or is_model:
         return sides
     cells, model = alphabet.cells(exemplar, STILL), alphabet.cells(main, STILL)
     for direction, kind in enumerate(sides):
@@ -212,8 +217,28 @@ def _boundary(cells: Numbers, axes: Sequence[int], kind: str, air: int) -> str:
     if whole and (kind == "meshes" or (kind == "voxels" and not inside)):
         return "empty"
     if inside:  # everything in it ends before its edge
-        return "margin" if kind == "voxels" else "hard"
-    return "wrap" if min(_seamless(cells, a, [cells]) for a in axes) >= SEAMLESS else "hard"
+        # A wall round a room stays at the edge. Open ground goes on.
+        inner = cells[0, 1:-1, 1:-1]
+        is_open = kind in ("text", "map") and (inner == rim[0, 0]).sum() > OPEN * inner.size
+        return "margin" if kind == "voxels" or is_open else "hard"
+    seamless = all(
+        _seamless(cells, axis, [cells]) >= SEAMLESS
+        and _may_meet(cells, _face(cells, 2 * axis), _face(cells, 2 * axis + 1))
+        for axis in axes
+    )
+    return "wrap" if seamless else "hard"
+
+
+def _may_meet(cells: Numbers, first: Numbers, second: Numbers) -> bool:
+    """Whether joining these makes no strangers touch, such as water and grass with no shore.
+
+    Among many tiles, some pairs are missing by chance. A model's sides may meet air.
+    """
+    if len(cells) > 1 or len(np.unique(cells)) > FEW_TILES:
+        return True
+    seen = np.concatenate([neighbours_in([cells], axis) for axis in (0, 1)])
+    ways = [a.astype(np.int64) * PAIR + b for a, b in ((first, second), (second, first))]
+    return bool((np.isin(ways, seen).any(axis=0) | (first == second)).all())
 
 
 def _window(grids: list[Numbers], kind: str, layers: int) -> Triple:
@@ -224,6 +249,8 @@ def _window(grids: list[Numbers], kind: str, layers: int) -> Triple:
         return least
     larger = (3, 3, min(3, layers))
     keys = np.concatenate([window_keys(grid[:, :512, :512], larger).ravel() for grid in grids])
-    patterns = len(np.unique(keys))
-    few = patterns <= MOST_PATTERNS // (1 if layers == 1 else 4)
-    return larger if patterns and few and len(keys) >= LEAST_REPEATS * patterns else least
+    counts = np.sort(np.unique(keys, return_counts=True)[1])
+    if kind == "map" and len(np.unique(grids[0])) > FEW_TILES:
+        counts = counts[:-1]  # open ground repeats, however unique the things on it are
+    few = 0 < len(counts) <= MOST_PATTERNS // (1 if layers == 1 else 4)
+    return larger if few and counts.mean() >= LEAST_REPEATS else least

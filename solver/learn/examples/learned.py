@@ -1,7 +1,7 @@
 """Rules that were learned from exemplars, or listed in a tile set."""
 
 import contextlib
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -41,6 +41,7 @@ class Learned:
     origin  where the exemplars are, for their meshes
     shapes  the faces of tiles that have meshes, for a walker
     examples  the whole positive ones, which levels are measured against
+    narrower  learns again with a window of 2, if a larger one was guessed
     """
 
     name: str
@@ -56,6 +57,7 @@ class Learned:
     notes: tuple[str, ...] = ()
     shapes: Kit | None = None
     examples: tuple[Exemplar, ...] = ()
+    narrower: "Callable[[], Learned] | None" = None
 
     @property
     def window(self) -> Triple:
@@ -72,6 +74,17 @@ class Learned:
         if not self.examples:
             return None
         return Yardstick(self.examples, self.art, moves, self.window, margin)
+
+    def narrowed(self, reason: str) -> "Learned | None":
+        """With a note that gives the `reason`, which completes "A window of 3 ..."."""
+        if not self.narrower:
+            return None
+        other, side = self.narrower(), self.window[0]
+        note = (
+            f"A window of {side} {reason}, so this level has a window of {other.window[0]}. "
+            f"Set the window to {side} to keep that."
+        )
+        return replace(other, found={**self.found, **other.found}, notes=(*other.notes, note))
 
     def problem(self, settings: Settings, ignored: Collection[Removal] = ()) -> Problem:
         size = settings.size_or(self.size)

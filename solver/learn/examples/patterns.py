@@ -117,7 +117,7 @@ class _Survey:
             sides = boundary_of(exemplar, self.main, alphabet, reading)
             for move in reading.moves:
                 cells = alphabet.cells(exemplar, move)
-                if reading.boundary == "margin" and not exemplar.fragment:
+                if reading.boundary == "margin" and "free" not in sides[:4]:
                     cells = with_margin(cells, reading, self.air)
                 wider, starts = padded(cells, reading.frame, sides, self.air)
                 self.grids.append(grid := self.patterns.add(wider))

@@ -30,7 +30,7 @@ SIDE, THICK_SIDE = 32, 20
 POOLED_WORK, POOLED_LEVELS = 8000, 3
 WEIGHT_EFFORT = 3  # a weight is rarely given, and its share is measured twice
 SPARE_COUNT = 3  # is added to each count, so that the rarest tiles are not fitted to chance
-NEAR, FAR = 0.3, 1.0  # doublings by which a share is off
+NEAR, FAR, CRAMPED = 0.3, 1.0, 1.25  # doublings by which a share is off
 MOST_STEP, MOST_BOOST = 4, 12  # doublings, at an effort of 1
 MOST_MOVED = 24  # tiles in one round
 ROUNDS = 7
@@ -177,12 +177,24 @@ def _within(value: float, limit: float) -> float:
 
 
 def reweighted(learned: Learned, weights: Mapping[str, float]) -> Learned:
-    """With the odds of some tiles multiplied by their `weights`, as far as the rules leave room."""
+    """With the odds of some tiles multiplied by their `weights`, as far as the rules leave room.
+
+    A window that was guessed gives way to a smaller one, if only that leaves the room.
+    """
+    weighted, error = _reweighted(learned, weights)
+    if error > CRAMPED and (narrower := learned.narrowed("leaves no room for these weights")):
+        other, less = _reweighted(narrower, weights)
+        return other if less < error - FAR / 2 else weighted
+    return weighted
+
+
+def _reweighted(learned: Learned, weights: Mapping[str, float]) -> tuple[Learned, float]:
+    """And the doublings by which the shares are still off."""
     trials, edges = Trials(learned, WEIGHT_EFFORT), "auto"
     boosts = {name: _within(doublings(weight), MOST_BOOST) for name, weight in weights.items()}
     usual = trials.levels({}) or trials.levels({}, edges := "free")
     if not usual:
-        return trials.boosted(boosts)
+        return trials.boosted(boosts), math.inf
     counts = trials.counts(usual)
     scaled = {n: (counts[n] + (n in weights)) * weights.get(n, 1) for n in (*counts, *weights)}
     total = math.fsum(scaled.values())
@@ -190,4 +202,4 @@ def reweighted(learned: Learned, weights: Mapping[str, float]) -> Learned:
     best = trials.fit(wanted, boosts, NEAR / 2, edges)
     if best:  # chance may have turned a small boost round
         boosts = {n: own if own * boosts[n] > 0 else boosts[n] for n, own in best.boosts.items()}
-    return trials.boosted(boosts)
+    return trials.boosted(boosts), best.error if best else math.inf

@@ -3,9 +3,11 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ...model.errors import InputError
 from ...model.settings import LearnSettings
+from ...model.tiles import AIR_NAME
 from .exemplar import Alphabet, Exemplar, joined_art
 from .guesses import LEAST_REPEATS, Reading, guess_reading, other_readings
 from .learned import Learned
@@ -18,6 +20,7 @@ LARGEST_TRIAL = 400_000
 GOOD_ENOUGH = 0.4  # doublings by which the shares may be off, on average
 MANY_PATTERNS = 1500
 MISSED = 0.2
+UNLIKE = 0.5  # for the shares of a map, whose tiles are drawn to fit in pairs
 REMEMBERED = 8
 
 
@@ -44,6 +47,19 @@ def learn_examples(
 
     Only whole positive examples are tried, so that the others cannot change the reading.
     """
+    learned = _tried(positives, negatives, settings, square)
+    if any(settings.window) or learned.window[0] <= 2:
+        return learned
+    smaller = replace(settings, window=(2, 0, 0))
+    return replace(learned, narrower=partial(_tried, positives, negatives, smaller, square))
+
+
+def _tried(
+    positives: Sequence[Exemplar],
+    negatives: Sequence[Exemplar],
+    settings: LearnSettings,
+    square: bool,
+) -> Learned:
     art = joined_art([*positives, *negatives])
     square = square and art.shape[1] == art.shape[2]
     reading = guess_reading(positives, Alphabet(art), settings, square)
@@ -127,6 +143,9 @@ def _judged(trials: Trials, reading: Reading) -> Verdict:
     # Parts may float in few levels, so all that were made count.
     floating = max(yardstick.floating(learned.variants, own) for own in trials.made)
     likeness = replace(likeness, floating=floating)
-    lacking = yardstick.has_few_tiles and likeness.missed > MISSED
+    # Elsewhere the next window is smaller, and one rare tile is not worth the shapes that it loses.
+    allowed = 0 if learned.art.kind == "labels" and learned.window[0] == 1 else MISSED
+    lacking = yardstick.has_few_tiles and likeness.missed > allowed
+    lacking |= learned.art.kind == "map" and commonest != AIR_NAME and likeness.tiles < UNLIKE
     fault = likeness.fault or "a level that lacks tiles" * lacking
     return Verdict(reading, best.boosts, fault, likeness.merit)

@@ -116,5 +116,9 @@ def neighbours_in(grids: Iterable[Numbers], axis: int) -> Pairs:
     for grid in grids:
         along = np.moveaxis(grid, 2 - axis, 0)
         known = (along[:-1] >= 0) & (along[1:] >= 0)
-        found.append(np.unique(along[:-1][known].astype(np.int64) * PAIR + along[1:][known]))
+        before, after = along[:-1][known].astype(np.int64), along[1:][known]
+        count = int(grid.max(initial=0)) + 1
+        if count**2 <= len(before):  # counting is quicker than sorting
+            before, after = np.divmod(np.flatnonzero(np.bincount(before * count + after)), count)
+        found.append(np.unique(before * PAIR + after))
     return np.unique(np.concatenate(found))
