@@ -130,6 +130,10 @@ def row(path: Path, seeds: int, sheet: Image.Image, top: int, tiled: bool) -> st
         (own,) = read_examples([(path, None)], (), request).exemplars
         example = names_of(own.variants, own.cells)
         panels.insert(0, panel(own.art, own.variants, own.cells))
+        settled = api.LearnSettings(window=rules.window, boundary=rules.found["boundary"])
+        started = time.process_time()
+        api.learn(path, settled)
+        columns[1] = f"{seconds:.2f} s, or {time.process_time() - started:.2f} s with flags"
         reading = ", ".join(found_lines(rules.found)[1:])
         columns[-1] = f"{columns[-1]} of {len(np.unique(example))}"
         columns += [f"{min(overlap(grid, example) for grid in grids):.0%}"]

@@ -120,6 +120,7 @@ def test_a_small_maze_gives_no_wallpaper(tmp_path):
     level = letters(generated(write(tmp_path / "maze.png", maze), (24, 24)))
     assert new_share(level, maze) > 0.8
     assert set(level.flat) == set(maze.flat)
+    assert (level == "#").mean() == pytest.approx((maze == "#").mean(), abs=0.12)
 
 
 def test_a_copy_that_the_flags_force_is_called_one_and_nothing_is_tried(tmp_path, monkeypatch):

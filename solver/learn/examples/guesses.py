@@ -23,6 +23,7 @@ LEAST_REPEATS = 2.5
 MOST_PATTERNS = 4000
 LARGEST_WINDOW = 5
 FRAMED = 0.6  # the share of a rim that must be alike for it to go on as a margin
+FLAT_FRAMED = 0.8  # with less, the corridors of a small maze would come apart
 OPEN = 0.5  # the share of the inside that must be like a plain rim for that to be a margin
 SEAMLESS = 0.9  # the share of the pairs across the seam that the inside must show too
 
@@ -106,8 +107,11 @@ def other_readings(
     if not first.chosen:
         rim = _rim(cells, axes)
         columns, counts = np.unique(rim, axis=1, return_counts=True)
-        framed = counts.max() >= FRAMED * rim.shape[1]
+        framed = counts.max() >= (FLAT_FRAMED if art.flat else FRAMED) * rim.shape[1]
         framed = framed and _may_meet(cells, rim, columns[:, [counts.argmax()]])
+        seams = ((_face(cells, 2 * axis), _face(cells, 2 * axis + 1)) for axis in axes)
+        is_texture = art.kind == "pixels" and len(np.unique(cells)) <= FEW_TILES
+        boundaries += ["wrap"] * (is_texture and all(_may_meet(cells, *seam) for seam in seams))
         boundaries += ["margin"] * bool(framed and not staggered and art.kind != "meshes")
         boundaries += ["free"]
     larger = range(side + 1, LARGEST_WINDOW + 1) if art.kind == "voxels" else ()
