@@ -2,6 +2,7 @@
 
 import json
 import sys
+from itertools import product
 from statistics import median
 
 from .timing import Bench, table, tilewright, timed
@@ -50,6 +51,20 @@ def measure(bench: Bench) -> None:
     heads = ("Objects", "To a scene, s", "To a .glb, s", "Blender's exporter, s", "Gains")
     row = (f"{objects:,}", scene, glb, theirs, f"{theirs / scene:.0f}x, {theirs / glb:.0f}x")
     table("A solved town of 128x128x8", heads, [row])
+    heads = ("Town", "No plan, s", "Districts, s", "Ratio")
+    table("Solving a town", heads, (_districts(bench, side) for side in (64, 128, 512)))
+
+
+def _districts(bench: Bench, side: int) -> tuple[object, ...]:
+    """The two take turns, so that a change in the machine's speed falls on both."""
+    times: dict[str, list[float]] = {"none": [], "districts": []}
+    for seed, plan in product(bench.seeds[:5], times):
+        words = ("--size", f"{side}x{side}x8", "--seed", seed, "--plan", plan, "--jobs", 1)
+        run = tilewright(bench, "generate", "town", *words, "-o", "town.json")
+        assert not run.status, run.output
+        times[plan].append(run.report["solve_seconds"])
+    plain, planned = map(median, times.values())
+    return f"{side}x{side}x8", plain, planned, f"{planned / plain:.2f}x"
 
 
 def _kenney(bench: Bench) -> None:

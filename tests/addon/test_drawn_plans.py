@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from drawings import LAND, painted
+from buildings import read
+from drawings import DUNGEON, LAND, as_jpeg, cells, painted
 from packs import write_pack
 
 from tilewright import api
@@ -72,3 +73,56 @@ def test_the_panel_follows_a_file_or_an_image_with_unsaved_paint(addon, folder):
     operators.generate()
     assert not stored_plan(settings.level)
     assert stored_level(settings.level).recipe["settings"]["plan_seed"] == 7
+
+
+def built(path):
+    """The manor's pieces in a file, and the cells whose middle has a piece with a word over it."""
+    found = read(path, 2)
+
+    def under(word):
+        boxes = [piece.bounds[:, :2] for piece in found.pieces if piece.says({word})]
+        return {
+            cell
+            for cell in np.ndindex(12, 12)
+            if any((low < cell).all() and (cell < high).all() for low, high in boxes)
+        }
+
+    return found, under
+
+
+def test_a_picture_from_a_paint_program_gives_that_dungeon(blender, tmp_path):
+    as_jpeg(painted(DUNGEON, 32), 85).save(picture := tmp_path / "dungeon.jpg")
+    words = ["generate", "manor", "--plan", "rooms", "--plan", str(picture), "--strict"]
+    assert api.main([*words, "-o", str(tmp_path / "level.glb")]) == 0
+    dungeon, under = built(tmp_path / "level.glb")
+    floor = cells(DUNGEON, "ABCD:+")
+    assert under("floor") == floor and not dungeon.faults("rooms")
+
+    # Walls stand on the lines between cells, wherever the colour changes and nowhere else.
+    space = {cell: letter for letter in "ABCD" for cell in cells(DUNGEON, letter)}
+    space |= dict.fromkeys(cells(DUNGEON, ":+"), ":")
+    lines = {
+        (x + u / 2, y + v / 2)
+        for x, y in floor
+        for u, v in ((1, 0), (0, 1), (-1, 0), (0, -1))
+        if space.get((x + u, y + v)) != space[x, y]
+    }
+    places = {tuple(np.round(2 * p.bounds.mean(axis=0)[:2]) / 2): p for p in dungeon.walls}
+    assert places.keys() == lines
+    drawn_doors = ((3.5, 9), (7.5, 9), (2, 7.5), (9, 7.5))
+    assert all(places[line].says({"door", "doorway", "arch"}) for line in drawn_doors)
+
+
+def test_the_brush_offers_a_house_and_gives_it_a_door_and_a_roof(addon, tmp_path):
+    operators, settings = addon.ops.tilewright, addon.context.scene.tilewright
+    (tmp_path / "plan.txt").write_text("\n".join(["*" * 6] * 4 + ["=" * 6]))
+    operators.load_manor()
+    settings.plan, settings.drawing.file = "village", str(tmp_path / "plan.txt")
+    operators.generate()
+    brush = addon.context.window_manager.tilewright
+    brush.mode, brush.tag, brush.width = "only", "house", 2
+    operators.paint(cell=(1, 1, 0), to=(2, 1, 0))
+    operators.export(filepath=str(tmp_path / "level.glb"))
+    village, under = built(tmp_path / "level.glb")
+    assert under("roof") == {(x, y) for x in (1, 2, 3) for y in (1, 2)}
+    assert village.house_count() == 1 and not village.faults("village")

@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import pytest
+from drawings import DUNGEON, painted
 from glb import Gltf
 from packs import write_pack
 from program import FIXTURES, ROOT
@@ -98,6 +99,14 @@ def test_a_pack_is_imported_and_a_role_corrected_in_two_clicks_each(launch, tmp_
     script = ROOT / "tests/addon/drive_packs.py"
     launch("--enable-event-simulate", "--python", script, "--", tmp_path)
     assert (tmp_path / "outcome.txt").read_text() == "passed"
+
+
+def test_a_plan_is_shown_and_rooms_and_houses_are_painted(launch, tmp_path):
+    painted(DUNGEON, 20).save(tmp_path / "drawn.png")
+    script = ROOT / "tests/addon/drive_plans.py"
+    said = launch("--enable-event-simulate", "--python", script, "--", tmp_path)
+    assert (tmp_path / "outcome.txt").read_text() == "passed"
+    assert b"Traceback" not in said
 
 
 def test_upgrading_and_removing_leave_nothing(launch):

@@ -124,14 +124,13 @@ class TilewrightBrush(PropertyGroup):
         ),
     }
 
-    def tags(self: Any) -> tuple[str, ...]:
+    def tags(self: Any, mode: str = "only") -> tuple[str, ...]:
+        """The tile "house" leaves out the corners with no door, which the tag would allow."""
         if not self.tag.strip():
             raise InputError("The brush has no tag. Choose one under Paint.")
-        return (
-            self.tag
-            if self.tag in SESSION.names and self.tag not in SESSION.tags
-            else PREFIX + self.tag,
-        )
+        is_tile = self.tag in SESSION.names and self.tag not in SESSION.tags
+        is_space = self.tag in SESSION.spaces and mode == "only"
+        return (self.tag if is_tile or is_space else PREFIX + self.tag,)
 
     def footprint(self: Any, mode: str, path: Sequence[Triple], editor: Editor) -> list[Triple]:
         """The cells that a drag along this path covers."""
@@ -165,7 +164,7 @@ class TilewrightBrush(PropertyGroup):
         if mode not in TAGGED:
             return Mark(mode, cells)
         kind = "path" if mode == "only" and self.width == 1 and len(cells) > 1 else mode
-        return Mark(kind, cells, self.tags(), weight=self.weight if mode == "weight" else 1)
+        return Mark(kind, cells, self.tags(mode), weight=self.weight if mode == "weight" else 1)
 
 
 def brush_of(context: Any) -> Any:

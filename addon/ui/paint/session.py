@@ -9,6 +9,8 @@ import numpy as np
 from mathutils import Matrix
 
 from ....solver.formats.gltf import TILE_NUMBER
+from ....solver.learn.kit.buildings.house_tiles import HOUSE
+from ....solver.learn.kit.buildings.room_tiles import CORRIDOR, ROOM
 from ....solver.model.errors import InputError, TilewrightError
 from ....solver.model.marks import Mark
 from ....solver.model.problem import Level
@@ -33,13 +35,17 @@ THUMBNAIL = "\ntile "  # before a tile's name, as the key of its preview
 
 @dataclass
 class Session:
-    """`items` are those of the palette's menu, which Blender needs to be kept alive."""
+    """`items` are those of the palette's menu, which Blender needs to be kept alive.
+
+    `spaces` are the tiles of a pack's buildings whose names the brush offers as tags.
+    """
 
     canvas: Canvas | None = None
     library: str = ""
     items: list[tuple[str, str, str, int, int]] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
     tags: list[str] = field(default_factory=list)
+    spaces: list[str] = field(default_factory=list)
     styles: list[str] = field(default_factory=list)
     sides: int = 4
     unusable: object = None  # the state of a level that could not be opened
@@ -61,7 +67,11 @@ class Session:
                 return load_source(Request.from_origin(level.recipe, f"'{root.name}'")).draw(level)
 
         self.canvas = canvas = Canvas(root, draw, settings.engine)
-        self.tags = offered_tags(canvas.editor.problem)
+        own = {variant.name for variant in canvas.editor.problem.variants}
+        self.spaces = [
+            n for n in (ROOM, CORRIDOR, HOUSE) if n in own and canvas.editor.view().scenery
+        ]
+        self.tags = sorted({*offered_tags(canvas.editor.problem), *self.spaces})
         self.sides = canvas.editor.problem.variants[0].sides
         self.styles = list(filter(None, canvas.editor.problem.games))
         names = hash(tuple(variant.name for variant in canvas.editor.problem.variants))
@@ -73,7 +83,7 @@ class Session:
 
     def close(self) -> None:
         self.canvas, self.library, self.unusable = None, "", None
-        self.items, self.names, self.tags, self.styles = [], [], [], []
+        self.items, self.names, self.tags, self.spaces, self.styles = [], [], [], [], []
         if bpy.app.timers.is_registered(_open_now):
             bpy.app.timers.unregister(_open_now)
 
