@@ -1,5 +1,7 @@
 """Finds floating pieces and holes in an exported level, from its triangles alone."""
 
+import itertools
+
 import numpy as np
 from glb import Gltf
 
@@ -24,15 +26,33 @@ class Exported:
         self.low = np.array([piece.min(axis=(0, 1)) for piece in self.pieces])
         self.high = np.array([piece.max(axis=(0, 1)) for piece in self.pieces])
 
-    def floating(self):
-        """Pieces that neither reach down to the lowest ground nor rest on another's faces."""
+    def floating(self, hung=False):
+        """Pieces that neither reach down to the lowest ground nor rest on another's faces.
+
+        Where they may be `hung`, it is enough that their back lies against a face.
+        """
         margin = 0.025 * self.width
         wide = (self.high - self.low)[:, :2].min(axis=1) > 0.95 * self.width
         ground = self.high[wide, 2].min()
         firm = wide & (self.low[:, 2] <= ground + 0.1 * self.width)
         for number in np.argsort(self.low[:, 2]).tolist() * 2:
             firm[number] = firm[number] or self._rests(number, firm, margin)
+        for number in np.flatnonzero(~firm).tolist() * 2 * hung:
+            firm[number] = firm[number] or self._hangs(number, firm, margin)
         return [self.names[number] for number in np.flatnonzero(~firm)]
+
+    def _hangs(self, number, firm, margin):
+        near = (self.low <= self.high[number] + margin) & (self.high >= self.low[number] - margin)
+        others = [self.pieces[other] for other in np.flatnonzero(near.all(axis=1) & firm)]
+        for order, sign in itertools.product(([1, 2, 0], [0, 2, 1], [0, 1, 2]), (1, -1)):
+            points = self.pieces[number].reshape(-1, 3)[:, order] * (1, 1, sign)
+            points = points[np.argsort(points[:, 2])[: len(points) // 2]]
+            points = points[:: len(points) // 12 + 1]
+            for other in others:
+                faces = tops(other[..., order] * (1, 1, sign), points[:, :2])
+                if (faces >= points[:, 2] - margin).any():
+                    return True
+        return False
 
     def _rests(self, number, firm, margin):
         near = (self.low <= self.high[number] + margin) & (self.high >= self.low[number] - margin)

@@ -120,10 +120,11 @@ def _paint_of(material: Material | None) -> tuple[Floats, Floats | None]:
 def _tile_looks(level: Level, drawing: Drawing) -> dict[int, Look]:
     """A pack's tiles before they are turned, each from its pieces."""
     assert level.scenery
-    found, width = {}, level.scenery.width
+    found, width, seen = {}, level.scenery.width, set[str]()
     for index, variant in enumerate(level.tiles):
         parts = []
-        if not (variant.turn or variant.part or variant.terrace or variant.form):
+        if not (variant.turn or variant.part or variant.terrace or variant.name in seen):
+            seen.add(variant.name)
             for piece, *position, turn in level.scenery.plainest(level.scenery.tiles[index]):
                 place = Matrix.Translation([width * value for value in position])
                 place @= Matrix.Rotation(turn * math.tau / TURNS, 4, "Z")

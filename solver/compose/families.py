@@ -28,7 +28,7 @@ def zoned(scenery: Scenery, groups: Sequence[Group], marked: Sequence[int]) -> S
 
 
 class Families:
-    """Of the props that are no wider and no deeper than `most`."""
+    """Of the props that are no longer and no wider than `most`."""
 
     def __init__(
         self, plan: Plan, factor: float, most: tuple[float, float] = (math.inf, math.inf)
@@ -38,7 +38,8 @@ class Families:
         self._kinds: dict[str, list[int]] = {}
         for number, item in enumerate(self.props):
             reach = item.prop.outline
-            fits = reach[0] + reach[6] <= most[0] and reach[3] + reach[9] <= most[1]
+            short, long = sorted((reach[0] + reach[6], reach[3] + reach[9]))
+            fits = long <= most[0] and short <= most[1]
             if item.in_theme and item.weight and item.prop.name not in large and fits:
                 self._kinds.setdefault(item.kind, []).append(number)
         self._leaders = {kind: self._deck(own) for kind, own in self._kinds.items()}

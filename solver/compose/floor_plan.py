@@ -1,8 +1,9 @@
 """Lays out rooms and corridors in the cells that a drawn plan and the constraints leave free."""
 
 import heapq
-import statistics
 from collections.abc import Collection, Iterable, Iterator
+
+import numpy as np
 
 from ..learn.kit.buildings import room_tiles as tiles
 from ..model.plans import CORRIDOR, DOOR, FREE, ROOMS, WALL, Uses
@@ -19,6 +20,7 @@ GAPS = {
 }  # between rooms, by whether walls are thick
 BULKY = 0.35  # if most furniture reaches further from its middle, no room is two cells wide
 TRIES = 22  # for the rooms beside each room
+APART = 48  # free cells that are enough for rooms of their own
 LONGEST = 8  # cells of a corridor to a new room
 DETOUR = 11  # a loop joins rooms that were more steps apart
 ROOMS_PER_LOOP = 4
@@ -42,9 +44,9 @@ class FloorPlan:
         self.given = self._take_given()
         self.rooms = [part for letter in ROOMS for part in self.layout.parts(self.cells_of(letter))]
         self.owner = {cell: number for number, room in enumerate(self.rooms) for cell in room}
-        self._grown = 0
+        self._apart = False  # whether the next room may stand where no corridor leads
         reaches = [max(item.prop.outline) for item in palette.theme.props]
-        self._least = 2 + (self.thick or statistics.median(reaches or [0]) > BULKY)
+        self._least = 3 if self.thick or np.median(reaches or [0]) > BULKY else 2
 
     def cells_of(self, letters: str) -> list[int]:
         return [cell for cell, letter in enumerate(self.letters) if letter in letters]
@@ -57,15 +59,20 @@ class FloorPlan:
         plan, layout = self.plan, self.layout
         if not (free := list(filter(self._is_free, layout.cells))):
             return
-        middle = layout.at(layout.width // 2, layout.depth // 2)
-        self._grow_from(min(free, key=lambda cell: layout.distance(cell, middle)), HALLS + SIZES)
+        for part in sorted(layout.parts(free), key=len, reverse=True):
+            middle = complex(*np.mean([layout.middle(cell) for cell in part], axis=0))
+            first = min(part, key=lambda cell: abs(complex(*layout.middle(cell)) - middle))
+            # What a level grows by is worth filling, even if its old walls are shut.
+            self._apart = not self.rooms or len(part) >= APART
+            self._grow_from(first, HALLS + SIZES)
+        self._apart = False
         for cell in plan.shuffled(free)[: len(free) // 6]:
             if self._is_free(cell):
                 self._grow_from(cell, SIZES)
         for part in sorted(layout.parts(self.cells_of(FLOORS)), key=len)[:-1]:
             own = self._reached(part, layout.count)
             self._dig(own, own, layout.width + layout.depth)
-        loops = max(1, self._grown // ROOMS_PER_LOOP)
+        loops = max(1, len(self.rooms) // ROOMS_PER_LOOP)
         for room in plan.shuffled(self.rooms):
             if loops and self._dig(room, self._reached(room, DETOUR), LONGEST - 1):
                 loops -= 1
@@ -98,7 +105,7 @@ class FloorPlan:
     def _grow_from(self, cell: int, sizes: tuple[tuple[int, int], ...]) -> None:
         plan, (y, x) = self.plan, divmod(cell, self.layout.width)
         sized = sorted(plan.shuffled(sizes)[:6], key=lambda size: -size[0] * size[1])
-        sized += [(2, 2), (1, 2), (1, 1)] * (not self._grown and not self.rooms)
+        sized += [(2, 2), (1, 2), (1, 1)] * (not self.rooms)
         starts = ((x - w // 2, y - d // 2, w, d) for size in sized for w, d in (size[::-1], size))
         waiting = [own for own in [next(filter(self._add_room, starts), None)] if own]
         while waiting:
@@ -131,9 +138,9 @@ class FloorPlan:
         for cell in cells:
             self.letters[cell], self.owner[cell] = letter, len(self.rooms)
         joined = any(other in near for cell in cells for other in layout.beside[cell])
-        if joined or self._dig(cells, cells, LONGEST) or not self._grown:
+        if joined or self._dig(cells, cells, LONGEST) or self._apart:
             self.rooms.append(cells)
-            self._grown += 1
+            self._apart = False
             return True
         for cell in cells:
             self.letters[cell] = FREE

@@ -155,7 +155,9 @@ class Scatterer:
         ):
             return found
         barred = {*self.banned(cell), *self._counted}
-        barred.update(number for where, props in self._unwanted if where[cell] for number in props)
+        # To ask for a room is to ask for its furniture too.
+        unwanted = () if scenery.footings[held].margins else self._unwanted
+        barred.update(number for where, props in unwanted if where[cell] for number in props)
         y, x = divmod(cell, self.layout.width)
         random = Random(Random(self.problem.seed ^ (y << 40 | x << 8 | stage)).next())
         for scatter in (own for own in group if STAGE_OF.get(own.layout, 0) == stage):
@@ -187,7 +189,9 @@ class Scatterer:
         elif scatter.layout == "middle":
             yield [(0.0, 0.0, way + 3) for way in (*ways[first:], *ways[:first], 9)]
         elif scatter.layout == "rim" and marked:
-            yield [(*turned(0.49 - prop.outline[3], 0, ways[first]), ways[first] - 3)]
+            flank = prop.outline[0] < 0.75 * prop.outline[3]
+            place = turned(0.49 - prop.outline[0 if flank else 3], 0, ways[first])
+            yield [(*place, ways[first] - (0 if flank else 3))]
         elif scatter.layout == "kerb" and marked:
             yield [(*turned(max(0.0, 0.47 - depth), 0, ways[first]), ways[first] + 3)]
         elif scatter.layout == "fence":

@@ -87,9 +87,9 @@ class Sketch:
                         2, max(0, int(tallest - 1.7 * remote + 1.3 * (plan.chance() - 0.5)))
                     )
                     # Low houses leave the view of the square free.
-                    storeys *= not (letters[cell] == SQUARE and side == 3)
+                    storeys = 0 if letters[cell] == SQUARE and side == 3 else storeys
                     sizes = sorted(plan.shuffled(lots)[:3], key=lambda own: own[0] * own[1] < 2)
-                    close = remote < crowded and plan.chance() < 0.7
+                    close = bool(remote < crowded) and plan.chance() < 0.7
                     any(self._add_lot(cell, side, size, HOUSES[storeys], close) for size in sizes)
 
     def _add_lot(

@@ -14,6 +14,7 @@ from .plan import Plan
 PATCH = 4.2, 6.5  # cells from one zone to the next, in a small level and in a large one
 VILLAGE, YARD = 2.7, 1.5  # their radii
 LONE, MANY_BUILDINGS = 0.09, 10
+MARKET = 4  # cells from a square to its last stalls
 STALLS, STALL = 0.7, (1.05, 0.7)  # their share of the rim of a square, and their most size
 LADDERS = 0.12  # of the cells at the foot of a bare cliff
 # By zone: each kind of prop, how many different ones a patch has, and how many stand in a cell.
@@ -239,17 +240,22 @@ class Zoning:
                 self.groups[cell] = (Scatter((next(buildings),), 1.0, "middle"), *self.groups[cell])
 
     def _add_market(self, cells: Sequence[int]) -> None:
-        """On paved squares. Stalls stand round the rim, and leave a lane before them."""
+        """On paved squares. Stalls stand round the rim, and larger ones by the streets near it."""
         scatter, layout = self.families.scatter, self.layout
         stalls = Families(self.plan, self.factor, STALL) if cells else self.families
+        share = STALLS * min(1.0, 0.2 + self.families.count("building") / 6)
         paved = {c for c, use in self.plan.taken.items() if use in ("square", "landing", "plot")}
         for cell in cells:
             self.marked[cell] = self._sides(cell, set(layout.beside[cell]) - paved)
             self.groups[cell] = (
-                *stalls.scatter("building", 1, STALLS, "rim"),
+                *stalls.scatter("building", 1, share, "rim"),
                 *scatter("roadside", 1, 0.3, "rim"),
                 *scatter("thing", 4, 0.6, "rim"),
             )
+        near = [cell for cell in sorted(layout.grown(cells, MARKET)) if self.marked[cell]]
+        self._add_plots(near, "building", share / 2)
+        for cell in filter(self.plan.is_free, near):
+            self.groups[cell] = (*scatter("building", 1, share / 2, "middle"), *self.groups[cell])
 
     def _add_ladders(self) -> None:
         plan = self.plan

@@ -6,10 +6,14 @@ from typing import Any
 
 from ..kit_levels import rules_of, suited
 from ..learn.kit import Kit
-from ..learn.kit.pack import read_roles, read_themes
+from ..learn.kit.buildings.architecture import plans_of
+from ..learn.kit.buildings.parts import Architecture
+from ..learn.kit.pack import read_architecture, read_roles, read_themes
 from ..learn.kit.roles import Role
+from ..learn.kit.tile import LANDSCAPE
 from ..model.errors import listing
 from ..model.settings import Settings
+from ..pipeline.pack_themes import plan_for, themes_for
 from ..pipeline.readings import TILES, corrected, guesses_of, likeliest_cell
 from .examine import examine
 from .findings import Finding, length_text
@@ -20,6 +24,13 @@ _REMEDIES = {
     "overlay": "No ground was found for it to lie on",
     "stairs": "It is not as high as a terrace",
     "prop": "It is too large for its cells. Check the cell size",
+}
+_BUILDING_REMEDIES = {
+    "ground": "It is not a level plate that looks like the plainest of its kind",
+    "wall": "It is not a whole panel of the usual height, or is a ruin",
+    "post": "Whole panels with one post at each joint need no corner pieces",
+    "roof": "Its sides continue no other roof",
+    "stairs": "Buildings are walked on one floor",
 }
 
 
@@ -35,7 +46,15 @@ def guesses_for(kit: Kit, settings: Settings) -> dict[str, Any]:
     guess, fit = guesses_of(kit, settings)[0], likeliest_cell(kit, settings)
     found: dict[str, Any] = {"pieces": "tiles" if guess == TILES else "pack", "cell": fit.size[0]}
     found["shape"] = "hexagon" if fit.sides == 6 else "square"
-    if guess != TILES:
+    if guess != TILES and (plan := plan_for(kit, settings, guess)) != LANDSCAPE:
+        built = read_architecture(kit, settings.kit, guess)
+        found |= {
+            "themes": [" ".join(words) or "plain" for words in built.words],
+            "plan": plan,
+            "plans": plans_of(built),
+            "features": _parts_of(built),
+        }
+    elif guess != TILES:
         themes = read_themes(kit, settings.kit, guess)
         kinds = [item.kind for theme in themes for item in (*theme.networks, *theme.areas)]
         found |= {
@@ -48,6 +67,20 @@ def guesses_for(kit: Kit, settings: Settings) -> dict[str, Any]:
     return found
 
 
+def _parts_of(built: Architecture) -> list[str]:
+    """What it builds with, in words."""
+    place = {True: "inside the edge of their cell", False: "on the line between cells"}
+    kinds = [(f"wall panels {place[own.inside]}", own) for own in built.panels]
+    kinds += (("storeys with a front", own) for own in built.storeys)
+    kinds += [("walls that fill a cell", built.blocks)] if built.blocks else []
+    found = []
+    for name, walls in kinds:
+        counts = Counter(facade.kind for facade in walls.facades)
+        found.append(f"{name} ({', '.join(f'{n} {kind}' for kind, n in counts.items())})")
+    others = {"roofs": built.roofs, "towers": built.towers, "furniture": built.furniture}
+    return found + [name for name, own in others.items() if own]
+
+
 def guess_lines(guesses: Mapping[str, Any], roles: Sequence[str]) -> list[str]:
     if not guesses:
         return []
@@ -55,9 +88,17 @@ def guess_lines(guesses: Mapping[str, Any], roles: Sequence[str]) -> list[str]:
     if guesses["pieces"] == "tiles":
         return [f"Read as a kit of tiles, on {cell}."]
     counts = [f"{count} {role}" for role, count in Counter(roles).most_common()]
+    read = f"Read as a pack, on {cell}. Roles: {listing(counts, 12)}."
+    if "plans" in guesses:
+        return [
+            read,
+            f"It builds with {listing(guesses['features'], 12)}.",
+            f"The plan is {guesses['plan']}. It has the pieces for {listing(guesses['plans'])}. "
+            f"Themes: {listing(guesses['themes'])}.",
+        ]
     terraces = [f"terraces of {length_text(guesses['terrace'])}"] * bool(guesses["terrace"])
     return [
-        f"Read as a pack, on {cell}. Roles: {listing(counts, 12)}.",
+        read,
         f"Plain ground: {listing(list(map(repr, guesses['ground'])))}. "
         f"Themes: {listing(guesses['themes'])}.",
         f"The plan is for {guesses['plan']}, with "
@@ -82,13 +123,17 @@ def findings_of(kit: Kit, settings: Settings) -> list[Finding]:
 
 def _of_pack(kit: Kit, settings: Settings, guess: int) -> list[Finding]:
     """The pieces that no plan places, in any theme."""
-    placed = set[str]()
-    for theme in read_themes(kit, settings.kit, guess):
-        placed.update(theme.pieces())
+    placed, plan = set[str](), plan_for(kit, settings, guess)
+    remedies = _REMEDIES if plan == LANDSCAPE else _BUILDING_REMEDIES
+    # A dungeon's beds are no fault in a village.
+    plans = plans_of(read_architecture(kit, settings.kit, guess))[:2] if plan != LANDSCAPE else []
+    for theme in (t for own in {plan, *plans} for t in themes_for(kit, settings, guess, own)):
+        props = (item.prop.parts for item in theme.props if item.in_theme and plan != LANDSCAPE)
+        placed.update(theme.pieces(), (part.piece for parts in props for part in parts))
     found = []
     for name, role, _ in read_roles(kit, settings.kit, guess).roles:
         if name not in placed and role != "unused":
-            cause = _REMEDIES.get(role, "A landscape has no place for it")
+            cause = remedies.get(role, f"The plan '{plan}' has no place for it")
             text = f"'{name}' has the role {role}, and is left out. {cause}."
             found.append(Finding("dead", name, text))
     return found

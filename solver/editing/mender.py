@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -56,6 +57,13 @@ class Mender:
             tuple(np.flatnonzero(terraces == n).tolist()) for n in range(terraces.max() + 1)
         ]
         self._level_wishes = to_words(list(map(domain_of, self._levels)), self.tables.words)
+        self._name_wishes = None
+        if any(variant.form for variant in problem.variants):
+            named = defaultdict[str, int](int)
+            for index, variant in enumerate(problem.variants):
+                named[variant.name] |= 1 << index
+            own = [named[variant.name] for variant in problem.variants]
+            self._name_wishes = to_words([*own, 0], self.tables.words)
         self._before: dict[int, int] = {}
 
     def mend(
@@ -91,15 +99,16 @@ class Mender:
         self.put(part.index.ravel(), (level or solve(small, self.settings, watch)).cells.ravel())
 
     def wishes(self, held: NDArray[np.integer]) -> tuple[NDArray[np.intp], Words]:
-        """For cells that hold these, in this order: each keeps its tile, or else its terrace.
+        """For cells that hold these, in this order: each keeps its terrace, its name, and its tile.
 
         Gives the cell of each wish, as its place in the order, and the wishes.
         """
-        order, looks = np.arange(len(held)), self._wishes[self.looks[held]]
-        if self.terraces is None:
-            return order, looks
-        levels = self._level_wishes[self.terraces[held]]
-        return np.concatenate([order, order]), np.concatenate([levels, looks])
+        tiers = [self._wishes[self.looks[held]]]
+        if self._name_wishes is not None:
+            tiers.insert(0, self._name_wishes[held])
+        if self.terraces is not None:
+            tiers.insert(0, self._level_wishes[self.terraces[held]])
+        return np.tile(np.arange(len(held)), len(tiers)), np.concatenate(tiers)
 
     def level_with(self, problem: Problem, old: Cells) -> Problem:
         """The problem, with each of its open cells kept to the terrace that it was on."""

@@ -93,7 +93,7 @@ class Scatter(NamedTuple):
     loose   anywhere on land          afloat  anywhere on water
     middle  facing a marked side      rows    in rows, as crops stand
     kerb    beside a marked side      fence   along each marked side
-    rim     with its back to a marked side
+    rim     with its back, or a long flank, to a marked side
     wall    with its back to a wall   centre  in the middle of a floor that has no walls
     """
 

@@ -78,8 +78,10 @@ def _drawn(plan: Plan, rules: PackRules, settings: Settings) -> tuple[Uses, tupl
 
 
 def _unplanned(plan: Plan, rules: PackRules, settings: Settings) -> Planned:
-    """A landscape stays level, since terraces with no plan are noise."""
+    """Rooms grow from one floor. A landscape stays level: terraces with no plan are noise."""
     if rules.theme.plan == ROOMS:
+        middle = plan.layout.at(plan.layout.width // 2, plan.layout.depth // 2)
+        plan.draft.claim({middle: plan.palette.tagged("floor")})
         return Planned(furnished(rules.scenery, FloorPlan(plan, ""), settings.props))
     scenery = Zoning(plan, settings.props, False).dress(rules.scenery)
     if plan.draft.possible and rules.theme.plan == LANDSCAPE:

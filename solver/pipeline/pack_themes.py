@@ -1,6 +1,6 @@
 """Chooses the plan that a pack is built to, and the theme that it is built in."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from ..learn.kit import Kit
@@ -39,13 +39,20 @@ def pack_rules(kit: Kit, settings: Settings, guess: int) -> tuple[PackRules, dic
     else:
         held = (variant.form // FORMS for mark in settings.marks for variant in mark.held)
         number = (next(held, settings.seed_of_plan) if number is None else number) % BUILDING_THEMES
-        theme = theme_of_buildings(kit, settings, guess, plan, number)
+        theme = _theme_of_buildings(kit, settings, guess, plan, number)
     terraces = max(1, min(terraces, MOST_TERRACES) or TERRACES) if theme.step else 1
     record = {"guess": guess, "plan": plan, "theme": number, "terraces": terraces}
     return PackRules(kit, read_roles(kit, settings.kit, guess), theme, terraces), record
 
 
-def theme_of_buildings(kit: Kit, settings: Settings, guess: int, plan: str, number: int) -> Theme:
+def themes_for(kit: Kit, settings: Settings, guess: int, plan: str) -> Iterable[Theme]:
+    """All that some seed gives."""
+    if plan == LANDSCAPE:
+        return read_themes(kit, settings.kit, guess)
+    return (_theme_of_buildings(kit, settings, guess, plan, n) for n in range(BUILDING_THEMES))
+
+
+def _theme_of_buildings(kit: Kit, settings: Settings, guess: int, plan: str, number: int) -> Theme:
     built = read_architecture(kit, settings.kit, guess)
     if plan not in plans_of(built):
         others = " or ".join([*plans_of(built), LANDSCAPE])

@@ -17,6 +17,7 @@ from .words import says, telling_words
 NEAR = 0.012  # lengths that differ by this share are one length
 COVERED = 0.95
 RUNNER_UP = 0.5  # a length with this share of the winner's votes is tried too
+LEAST_WALLS = 4  # of one length, before they can overrule the plates
 NAMED = 4  # times the vote, for a piece whose name says that it is ground
 PROPS_IN_A_CELL = 0.85  # where nothing votes, this share of the pieces fits into a cell
 
@@ -59,7 +60,10 @@ def cell_guesses(kit: Kit, settings: KitSettings) -> list[PackCell]:
         parties[next(same, (vote.width, *shape))].append(vote)
     ranked = sorted(parties.values(), key=lambda party: (-_weight(party), party[0].width))
     plated = [party for party in ranked if any(vote.middle for vote in party)]
+    walled = max(ranked, key=_walls, default=[])
     ranked = plated or [party for party in ranked if len(party) >= max(3, 0.04 * len(tiles))]
+    if ranked and _overrules(walled, ranked[0]):
+        ranked = [walled, *(party for party in ranked if party is not walled)]
     floor = _commonest([float(tile.triangles[..., 2].min()) for tile in tiles])
     cells = [
         _cell(party, floor) for party in ranked if _weight(party) >= RUNNER_UP * _weight(ranked[0])
@@ -79,6 +83,17 @@ def cell_guesses(kit: Kit, settings: KitSettings) -> list[PackCell]:
 
 def _weight(party: list[_Vote]) -> float:
     return sum(vote.weight for vote in party)
+
+
+def _walls(party: list[_Vote]) -> int:
+    return sum(not vote.middle for vote in party)
+
+
+def _overrules(walled: list[_Vote], winner: list[_Vote]) -> bool:
+    """Whether most walls span two of the winning plates, or outweigh them with no plate at all."""
+    double = abs(walled[0].width / winner[0].width - 2) <= 2 * NEAR and winner[0].sides == 4
+    many = _walls(walled) >= max(LEAST_WALLS, _walls(winner) + 1)
+    return many and (double or _weight(walled) > _weight(winner))
 
 
 def _cell(party: list[_Vote], floor: float) -> PackCell:
@@ -105,7 +120,7 @@ def _vote(tile: KitTile, words: tuple[str, ...], shape: str) -> _Vote | None:
     length = float(extent[:2].max())
     if not length:
         return None
-    if extent[:2].min() < 0.3 * length and extent[2] > 0.5 * length:
+    if extent[:2].min() < 0.32 * length and extent[2] > 0.5 * length:
         walled = role == "wall" or first in vocabulary.WALL
         return _Vote(length, length) if walled and shape != "hexagon" else None
     named = role in ("ground", "block") or (first in laid and first not in vocabulary.WALL)

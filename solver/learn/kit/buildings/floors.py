@@ -14,7 +14,7 @@ from ..words import says
 from .elevations import Instance, clusters, plainness
 from .parts import Floor, Option
 
-GRID = 12
+GRID = 23  # fine enough to find the gaps between planks
 BUMP = 0.06  # that a walker steps over, and that furniture may stand in
 SAME = 0.07  # in sRGB
 PLAINEST = 6.0  # the weight of the plainest plate, where each other has 1

@@ -15,7 +15,8 @@ from .workshop import QUARTER, SIDES, Workshop, facing, sharing, some
 
 HOUSE, DOORSTEP = "house", "doorstep"
 STOREYS = (1, 2, 3)
-WEIGHT, JOINED, GUTTER, WITH_DOOR = 1e-5, 12.0, 0.01, 0.02  # the last three are factors on it
+WEIGHT = 1e-8  # so low that a stroke adds no house beside it
+JOINED, GUTTER, WITH_DOOR, SHUT = 12.0, 0.01, 0.02, 1e-4  # factors on it
 WINDOWS = (0.55, 0.7)  # of the walls of the ground floor, and of those above
 CHIMNEYS, CHIMNEY_TOP = 0.18, 0.12
 HUNG = ({"": 3.0, "light": 1.0, "other": 0.7}, {"": 2.5, "banner": 1.0})
@@ -166,7 +167,7 @@ def _add_columns(
             weight=WEIGHT
             * JOINED ** len(inner)
             * GUTTER**gutters
-            * (1 if door is None else WITH_DOOR),
+            * (SHUT if shut else 1 if door is None else WITH_DOOR),
             tags=("building", *["gutter"] * bool(gutters), *[DOOR] * (door is not None)),
         )
 

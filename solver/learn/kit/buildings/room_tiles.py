@@ -20,6 +20,7 @@ STYLES = 3  # of rooms, which differ in their floor and their walls
 LANE = 0.13  # that furniture leaves free on each side of a line between two cells
 ALCOVE = 0.3  # of a corridor's width may hold things
 WEIGHTS = {OPEN: 1, OUTER: 0.3, PARTITION: 0.004, DOORWAY: 0.01, DOOR: 0.002, ENTRANCE: 1e-4}
+POCKET = 0.01  # for a dead end, and for each block beside a floor, so that a stroke adds none
 CORRIDORS = 0.05  # of a room's weight
 # The shares of plain walls that have each kind of thing on them.
 HUNG = {
@@ -83,10 +84,10 @@ def _styles(shop: Workshop) -> list[_Style]:
 def _arrangements(kind: str) -> Iterator[tuple[str, ...]]:
     """A door is a tile's only opening, and a corridor never ends at a partition."""
     for sides in product((OPEN, OUTER, PARTITION, DOORWAY, DOOR), repeat=4):
-        ahead = sides[sides.index(OPEN) - 2] if sides.count(OPEN) == 1 else ""
+        ahead = [sides[sides.index(OPEN) - 2]] if OPEN in sides else sides
         if DOOR in sides and sides.count(DOOR) + sides.count(DOORWAY) > 1:
             continue
-        if kind == ROOM or ahead != PARTITION:
+        if kind == ROOM or sides.count(OPEN) > 1 or PARTITION not in ahead:
             yield sides
         for side in (side for side in SIDES if sides[side] == OUTER and sides[side - 2] == OPEN):
             if {*sides} == {OPEN, OUTER}:
@@ -145,7 +146,8 @@ def _posts(shop: Workshop, walls: Walls) -> Sequence[Option]:
 
 
 def _weight(kind: str, states: Sequence[str]) -> float:
-    return prod(WEIGHTS[state] for state in states) * (CORRIDORS if kind == CORRIDOR else 1)
+    share = (CORRIDORS if kind == CORRIDOR else 1) * (POCKET if states.count(OPEN) < 2 else 1)
+    return share * prod(WEIGHTS[state] for state in states)
 
 
 def _tags(states: Sequence[str]) -> tuple[str, ...]:
@@ -215,7 +217,7 @@ def _add_floors_between_blocks(shop: Workshop, style: _Style, rooms: Sequence[_S
             _footing(style.kind, states, max(0.0, style.walls.face - 0.5)),
             (side for side in SIDES if side not in walled),
             group=style.name,
-            weight=_weight(style.kind, states),
+            weight=_weight(style.kind, states) * POCKET ** min(2, len(walled)),
             tags=_tags(states),
         )
     frames: list[Facade] = [own._replace(weight=1.0) for own in style.walls.of(DOORWAY)]
