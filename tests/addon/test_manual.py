@@ -10,6 +10,7 @@ import sys
 
 import numpy as np
 import pytest
+from drawings import DUNGEON, painted
 from packs import write_pack
 from PIL import Image
 from program import FIXTURES, ROOT
@@ -69,6 +70,8 @@ def own_files(tmp_path_factory):
     shutil.copy(ROOT / "tilesets/grove.lvl", folder / "cave.lvl")
     shutil.copy(FIXTURES / "pipes.json", folder / "rules.json")
     (folder / "graph.json").write_text(blocks("topologies", "json")[0])
+    (folder / "plan.txt").write_text(blocks("plans", "text")[0])
+    painted(DUNGEON, 20).save(folder / "dungeon.png")
     (folder / "job.toml").write_text(blocks("batch", "toml")[0].replace("1-20", "1-2"))
     api.save(api.generate("town", api.Settings(size=(16, 16, 6))), folder / "old.json")
     return folder
