@@ -120,7 +120,7 @@ def _level(kit: Kit, learned: KitRules, settings: Settings, watch: Watch) -> Lev
     ) * bool(wide)
     recipe = {"cell": asdict(learned.fit)}
     recipe |= {"plan": list(rows_of(plan.uses, size[0]))} if plan.uses else {}
-    return replace(level, recipe=recipe, notes=(*level.notes, *plan.notes, *notes))
+    return replace(level, recipe=recipe, notes=(*level.notes, *plan.notes_on(level), *notes))
 
 
 def _planned(problem: Problem, plan: Guidance, settings: Settings, watch: Watch) -> Level | None:

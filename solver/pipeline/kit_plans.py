@@ -12,10 +12,11 @@ from ..model.errors import listing
 from ..model.grid import Triple
 from ..model.growing import placed_plan
 from ..model.plans import FREE, LEGEND, Uses, followed_rows, uses_of
-from ..model.problem import Problem
+from ..model.problem import Level, Problem
 from ..model.settings import Settings
 
 DISTRICTS_FROM = 40  # cells along both sides, from which districts are the default
+MOST_MISSED = 1 / 3  # of the cells may hold what the plan did not ask for, with no note
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +26,19 @@ class KitPlan:
     uses: Uses = ""
     guidance: Guidance | None = None
     notes: tuple[str, ...] = ()
+    asked: bool = False
+
+    def notes_on(self, level: Level) -> tuple[str, ...]:
+        """With one more if the level is far from a plan that was asked for."""
+        if not (self.guidance and self.asked):
+            return self.notes
+        kinds, wishes = self.guidance.preferences.kinds, self.guidance.preferences.wishes
+        missed = (wishes.any(axis=1)[kinds] & ~wishes[kinds, level.cells[0]]).mean()
+        note = (
+            f"{missed:.0%} of the cells could not follow --plan, because the kit's rules, the "
+            "edges or the constraints come first. A larger level leaves more room."
+        )
+        return self.notes + (note,) * bool(missed > MOST_MISSED)
 
 
 def kit_plan(kit: Kit, learned: KitRules, problem: Problem, settings: Settings) -> KitPlan:
@@ -59,7 +73,7 @@ def kit_plan(kit: Kit, learned: KitRules, problem: Problem, settings: Settings) 
     guidance = guidance_for(uses, problem, learned, tiles)
     unmet = listing([f"'{n}' ({LEGEND[n].name.lower()})" for n in guidance.unmet], 12)
     note = f"The kit has no tiles for the plan's {unmet}, so those cells are open ground."
-    return KitPlan(uses, guidance, (note,) * bool(guidance.unmet and asked))
+    return KitPlan(uses, guidance, (note,) * bool(guidance.unmet and asked), asked)
 
 
 def _has_quarters(tiles: TileUses) -> bool:

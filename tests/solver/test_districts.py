@@ -162,6 +162,12 @@ def test_the_plan_gives_way_to_weights_bans_and_counts():
     assert (names(level) == "guglia").sum() == 7 and misses(level).mean() < 0.02
 
 
+def test_a_plan_that_was_mostly_overruled_says_so():
+    only = Region((0, 0, 0), (0, 6, 0), ("prato",))
+    (note,) = made(size=(8, 8, 1), drawn_plan=("3",), regions=(only,)).notes
+    assert note.startswith("75% of the cells could not follow")
+
+
 def test_the_plan_refuses_no_stroke(town):
     editor = Editor(town)
     assert town.problem.preferences is None
