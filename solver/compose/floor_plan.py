@@ -14,10 +14,8 @@ FLOORS = ROOMS + CORRIDOR + DOOR
 SIZES = ((2, 2), (2, 3), (3, 3), (3, 3), (3, 4), (3, 4), (3, 5), (4, 4), (4, 5))
 HALLS = ((4, 5), (4, 6), (5, 5), (5, 6))
 HALL_SHARE = 0.08
-GAPS = {
-    False: (0, 0, 2, 3, 3, 4),
-    True: (1, 1, 1, 3, 4),
-}  # between rooms, by whether walls are thick
+# Between rooms, by whether walls are thick.
+GAPS = {False: (0, 2, 2, 3, 3, 3, 4), True: (1, 1, 1, 3, 4)}
 BULKY = 0.35  # if most furniture reaches further from its middle, no room is two cells wide
 TRIES = 22  # for the rooms beside each room
 APART = 48  # free cells that are enough for rooms of their own
@@ -68,7 +66,7 @@ class FloorPlan:
         self._apart = False
         for cell in plan.shuffled(free)[: len(free) // 6]:
             if self._is_free(cell):
-                self._grow_from(cell, SIZES)
+                self._grow_from(cell, SIZES[2:])
         for part in sorted(layout.parts(self.cells_of(FLOORS)), key=len)[:-1]:
             own = self._reached(part, layout.count)
             self._dig(own, own, layout.width + layout.depth)
@@ -133,6 +131,10 @@ class FloorPlan:
             return False
         near = set(filter(self.is_floor, layout.grown(cells)))
         letter = min(set(ROOMS) - {self.letters[cell] for cell in near}, default="")
+        # A slit between two rooms would be neither a corridor nor a shared wall.
+        slit = not (self.thick or near) and any(n in self.owner for n in layout.grown(cells, 2))
+        if slit and self.rooms and not self._apart:
+            return False
         if near and not (may_touch and letter and near <= self.owner.keys() - self.given):
             return False
         for cell in cells:
@@ -158,7 +160,7 @@ class FloorPlan:
     def _dig(self, sources: Iterable[int], own: Collection[int], longest: int) -> bool:
         """The cheapest corridor to a floor that is not their `own`. It meets rooms head on."""
         beside, seen = self.layout.beside, set[tuple[int, int]]()
-        waiting = [
+        waiting: list[tuple[float, int, tuple[int, ...]]] = [
             (self.plan.chance() + self._corner_cost(cell), side, (cell,))
             for cell in sorted(sources)
             for side in range(4)

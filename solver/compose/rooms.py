@@ -52,7 +52,7 @@ class _Builder:
                 self.plan.draft.claim({cell: wish})
 
     def add_styles(self) -> None:
-        """Half of the rooms have the first, which is the pack's richest."""
+        """About half of the rooms have the first, as the corridors do."""
         groups = self.palette.groups(tiles.ROOM)
         for room in filter(None, self.floors.rooms):
             first = self.plan.pick(groups[:1] * (len(groups) - 1) + groups)
@@ -126,9 +126,9 @@ class _Panels(_Builder):
         busy = {cell for door in doors for cell in door}
         for cell in sorted(self.owner.keys() - busy - self.floors.given):
             *inner, front = self.layout.beside[cell]
-            if {self.owner.get(n) for n in inner} == {self.owner[cell]}:
-                if not self.floors.is_floor(front):
-                    return [cell]
+            within = {self.owner.get(other) for other in inner} == {self.owner[cell]}
+            if within and not self.floors.is_floor(front):
+                return [cell]
         return []
 
 
@@ -170,7 +170,7 @@ class _Blocks(_Builder):
         return cell not in self.owner and straight and leads_in
 
     def _rock(self, walls: set[int], rest: set[int]) -> Iterator[int]:
-        """It fills what the walls enclose or what is drawn as wall, and lies raggedly round them."""
+        """It fills what walls enclose and what is drawn as wall, and lies raggedly outside."""
         layout, noise = self.layout, self.plan.noise(3)
         behind = layout.grown(walls)
         for part in layout.parts(rest):

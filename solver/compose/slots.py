@@ -13,7 +13,7 @@ from .layout import OUTSIDE, Layout
 
 
 class SlotFiller:
-    """A slot's option comes from its cell's die and its place in the cell, and from nothing else."""
+    """A slot's option depends only on its cell's die and its place in the cell."""
 
     def __init__(self, level: Level) -> None:
         assert level.scenery

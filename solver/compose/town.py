@@ -1,4 +1,4 @@
-"""Builds what the letters of a village or a castle ask for: streets, houses, ramparts and a keep."""
+"""Builds what the letters of a town ask for: streets, houses, ramparts and a keep."""
 
 import heapq
 from collections import deque
@@ -92,7 +92,7 @@ class _Town:
         return found
 
     def add_keeps(self) -> None:
-        """Towers side by side, the tallest in the middle. Houses and towers stand in for each other."""
+        """The tallest tower is in the middle. Houses and towers stand in for each other."""
         layout, heights = self.layout, self.palette.groups(ramparts.KEEP)
         for cell in self.cells_of(HOUSES) if heights and not self._houses() else ():
             height = heights[min(HOUSES.index(self.letters[cell]) // 2, len(heights) - 1)]
@@ -143,7 +143,7 @@ class _Town:
         return (lot for *_, lot in sorted(found))
 
     def _add_house(self, lot: Sequence[int]) -> bool:
-        """In one style, with one door. Two roofs meet at a gutter only if no style can do without."""
+        """In one style, with one door. Its roof has a gutter only if no style can do without."""
         palette, beside = self.palette, self.layout.beside
         if not (way := self._way_out(lot)):
             return False

@@ -27,7 +27,7 @@ _LANDSCAPES = {"land": plan_landscape, "streets": plan_streets, "track": plan_tr
 
 
 class Planned(NamedTuple):
-    """The zones for the props, the letters of the plan if there is one, and what to tell the user."""
+    """The zones for the props, the letters of the plan if there is one, and notes for the user."""
 
     scenery: Scenery
     uses: Uses = ""

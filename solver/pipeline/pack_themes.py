@@ -55,7 +55,7 @@ def themes_for(kit: Kit, settings: Settings, guess: int, plan: str) -> Iterable[
 def _theme_of_buildings(kit: Kit, settings: Settings, guess: int, plan: str, number: int) -> Theme:
     built = read_architecture(kit, settings.kit, guess)
     if plan not in plans_of(built):
-        others = " or ".join([*plans_of(built), LANDSCAPE])
+        others = " or ".join([*plans_of(built), "auto"])
         raise InputError(
             f"{kit.name} has no pieces for the plan '{plan}', which needs {_NEEDS[plan]} on square "
             f"cells. Give such pieces the role 'wall', or choose the plan {others}."

@@ -27,8 +27,8 @@ class PackTile(NamedTuple):
     those that it hangs over. Blocks fill up to its `bottom`. Of tiles that fit one place, that with
     the least `detail` is the usual one. A cliff is `topped` if plain ground runs over its lip.
 
-    The tiles of buildings have kinds of their own. They are made for each way round, and say at which
-    sides one can `walk`.
+    The tiles of buildings have kinds of their own. They are made for each way round, and say at
+    which sides one can `walk`.
     """
 
     name: str
@@ -81,7 +81,7 @@ class Filler(NamedTuple):
 class Theme(NamedTuple):
     """All that a level is made from. Terraces are `step` cell widths apart, or there are none.
 
-    For a `plan` with buildings, `sockets` names each shape, and only the `bounds` may face the edge.
+    For a `plan` with buildings, `sockets` names each shape, and only `bounds` may face the edge.
     """
 
     words: tuple[str, ...]

@@ -60,9 +60,8 @@ def is_for_building(pieces: Sequence[Piece], roles: Mapping[str, str]) -> bool:
     counts = Counter[bool]()
     for piece in pieces:
         role, words = roles[piece.name], piece.words
-        if role == "block" and not says(words, vocabulary.GROUND | vocabulary.BLOCK):
-            counts[True] += 1
-        elif role in _OF_BUILDINGS and not says(words, vocabulary.FENCE | {"cliff"}):
+        storey = role == "block" and not says(words, vocabulary.GROUND | vocabulary.BLOCK)
+        if storey or (role in _OF_BUILDINGS and not says(words, vocabulary.FENCE | {"cliff"})):
             counts[True] += 1
         elif role in ("ground", "block") and "floor" not in words:
             counts[False] += 1

@@ -54,7 +54,7 @@ def storeys_of(pieces: Sequence[Piece], roles: Mapping[str, str]) -> list[Walls]
 def bands_of(
     pieces: Sequence[Piece], roles: Mapping[str, str], storey: Walls
 ) -> tuple[list[Option], float]:
-    """Cornices and awnings that fit between two storeys, and their height. Only a front is moulded."""
+    """Cornices and awnings for between two storeys, with three flat sides, and their height."""
     found = []
     for piece in (p for p in pieces if roles[p.name] in ("block", "roof") and p.span == (1, 1)):
         top = piece.views[0].inner

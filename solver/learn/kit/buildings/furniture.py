@@ -1,4 +1,4 @@
-"""Turns a pack's props into furniture: each with its back towards +Y, and tables with their seats."""
+"""Turns a pack's props into furniture, with its back towards +Y, and sets seats at tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import cycle

@@ -177,14 +177,13 @@ def _panels(
 ) -> Iterator[Placement]:
     """Just inside the cell, so that the roof covers them."""
     distance = round(0.5 - style.walls.thickness / 2 + CLEARANCE, 4)
+    corner = distance + 2 * CLEARANCE  # a post as thick as the walls would flicker in them
     for storey, side in product(range(storeys), outer):
         own = style.door if (side, storey) == (door, 0) else style.fronts[min(storey, 1)]
         z = round(storey * style.walls.height, 4)
         yield from facing(own, side, side, distance, z)
         if (side + 1) % 4 in outer:
-            yield from within(
-                Placement("", *turned(distance, distance, side * QUARTER), z), style.post
-            )
+            yield from within(Placement("", *turned(corner, corner, side * QUARTER), z), style.post)
 
 
 def _blocks(

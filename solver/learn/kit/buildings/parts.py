@@ -74,8 +74,8 @@ class Floor(NamedTuple):
 class Edge(NamedTuple):
     """A side of a roof piece: "eave", "high", "gable", "flat", or a rake that "rises" or "falls".
 
-    Pieces meet where they have one `peak`. An edge that is `closed` can end a house, and one that is
-    `trimmed` is meant to. One that `laps` reaches into the next cell.
+    Pieces meet where they have one `peak`. An edge that is `closed` can end a house, and one that
+    is `trimmed` is meant to. One that `laps` reaches into the next cell.
     """
 
     profile: str

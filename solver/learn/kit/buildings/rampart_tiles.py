@@ -24,28 +24,24 @@ def add_ramparts(shop: Workshop, ground: Parts) -> None:
         sockets = [shop.socket(RAMPART * (side in joined)) for side in SIDES]
         straight = len(joined) == 2 and joined[1] - joined[0] == 2
 
-        def add(kind: str, parts: Parts, group: object = "", passable: Sequence[int] = ()) -> None:
-            weight = WEIGHTS[kind] * (1 if straight else 0.05)  # noqa: B023
-            own = (*ground, *parts)
+        found: list[tuple[str, Parts, object]] = []
+        for front in [side for side in SIDES if side not in joined] if straight else [None]:
+            found.append((RAMPART, mason.rampart(joined, front), "" if front is None else front))
+            found += [] if front is None else [(GATE, mason.gate(joined, front), front)]
+        found += ((TOWER, mason.tower(joined, own == "square"), own) for own in ("round", "square"))
+        for storeys in KEEP_STOREYS if not joined and built.towers else ():
+            found.append((KEEP, _towers(shop, True, True, (storeys,)), storeys))
+        for kind, parts, group in found:
             shop.add(
                 kind,
                 kind,
-                own,
+                (*ground, *parts),
                 sockets,
-                passable=passable,
+                passable=(side for side in SIDES if kind == GATE and side not in joined),
                 group=str(group),
-                weight=weight,
+                weight=WEIGHTS[kind] * (1 if straight else 0.05),
                 tags=(RAMPART,) * (kind != KEEP),
-            )  # noqa: B023
-
-        for front in [side for side in SIDES if side not in joined] if straight else [None]:
-            add(RAMPART, mason.rampart(joined, front), "" if front is None else front)
-            if front is not None:
-                add(GATE, mason.gate(joined, front), front, (front, (front + 2) % 4))
-        for shape, square in (("round", False), ("square", True)):
-            add(TOWER, mason.tower(joined, square), shape)
-        for storeys in KEEP_STOREYS if not joined and built.towers else ():
-            add(KEEP, _towers(shop, True, True, (storeys,)), storeys)
+            )
 
 
 def _towers(shop: Workshop, square: bool, footed: bool, storeys: Sequence[int]) -> Parts:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import Floats
 from ....model.rays import cast
+from .. import Floats
 from .. import words as vocabulary
 from ..survey import SAMPLES, Piece, alike
 from ..words import says

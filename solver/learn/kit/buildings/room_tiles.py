@@ -1,12 +1,12 @@
 """Makes the tiles of rooms and corridors: a floor with its walls, in every arrangement.
 
-Each side of a floor is OPEN to more of the same, has an OUTER wall, or has a PARTITION, a DOORWAY or
-a DOOR to another space. With walls that fill a cell, those are tiles of their own.
+Each side of a floor is OPEN to more of the same, has an OUTER wall, or has a PARTITION, a DOORWAY
+or a DOOR to another space. With walls that fill a cell, those are tiles of their own.
 """
 
 from collections.abc import Iterator, Sequence
 from itertools import product
-from math import prod
+from math import dist, prod
 from typing import NamedTuple
 
 from ....model.scenery import Footing, Parts, Placement, Slab, within
@@ -68,11 +68,9 @@ def _styles(shop: Workshop) -> list[_Style]:
     kinds = built.panels or [walls for walls in [built.blocks] if walls]
     # Rooms side by side look better in walls of one colour.
     first = kinds[number % len(kinds)]
-    kinds = [
-        own for own in kinds if max(abs(a - b) for a, b in zip(own.colour, first.colour)) < 0.08
-    ]
+    kinds = [own for own in kinds if dist(own.colour, first.colour) < 0.12]
     count = min(STYLES, max(len(laid), len(kinds)))
-    own = [laid[0], *some(laid[1:], count - 1, number)]
+    own = [laid[(number + n) % len(laid)] for n in range(count)]
     found = []
     for n, kind in enumerate([ROOM] * count + [CORRIDOR]):
         walls, floor = kinds[n % count % len(kinds)], own[n % count % len(own)]

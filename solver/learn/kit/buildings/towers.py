@@ -26,7 +26,7 @@ def towers_of(
         for piece in sorted(pieces, key=plainness)
         if says(piece.words[:1], vocabulary.TOWER)
         and not says(piece.words, vocabulary.CORNER - {"rounded"})
-        and 0.7 < piece.size[:2].min()
+        and piece.size[:2].min() > 0.7
         and piece.size[:2].max() < 1.4
     ]
     flags = [_on_its_foot(p) for p in pieces if roles[p.name] == "prop" and "flag" in p.words]
@@ -77,7 +77,8 @@ def _stacks(
     courses = [item for item in low if _seat(item) > 0.97 * item.high[2]]
     last = [item for item in (*tall, *low) if item not in (*feet, *courses)]
     foot, storey, crown, top = map(cycle, (feet, storeys, [*storeys, *last], tops))
-    course, flag, hanging = (cycle([*own, None]) for own in (courses, flags, hangings))
+    course, flag = (cycle([*own, None]) for own in (courses, flags))
+    hanging = cycle([*hangings, None])
     for footed, count, _ in np.ndindex(2, MOST_STOREYS, EACH):
         stack = [next(foot) if footed else next(storey)]
         stack += filter(None, [next(course)] if count else [])

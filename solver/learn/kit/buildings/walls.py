@@ -49,7 +49,7 @@ def panels_of(pieces: Sequence[Piece], roles: Mapping[str, str]) -> list[Walls]:
         min(styles, key=lambda own: (_strangeness(own[0], panel), _contrast(own[0], panel))).append(
             panel
         )
-    inside = 0.3 < abs(plain.low[1] + plain.high[1]) / 2 and plain.size[1] < 0.25
+    inside = abs(plain.low[1] + plain.high[1]) / 2 > 0.3 and plain.size[1] < 0.25
     fixtures = [piece for piece in pieces if roles[piece.name] in ("fixture", "wall")]
     posts = [piece for piece in pieces if roles[piece.name] == "post"]
     found = [_walls(own, panels, fixtures, posts)._replace(inside=bool(inside)) for own in styles]
@@ -110,7 +110,7 @@ def _strangeness(first: _Panel, second: _Panel) -> int:
 
 
 def _styles(panels: Sequence[_Panel]) -> list[list[_Panel]]:
-    """The solid panels, grouped by a word that several walls have with a twin, or else by colour."""
+    """The solid panels, grouped by a word that tells twins apart, or else by colour."""
     names = {panel.item.piece.words for panel in panels}
     rests = Counter((own[:n], own[n + 1 :]) for own in names for n in range(len(own)))
     twinned = Counter(

@@ -13,7 +13,7 @@ from .parts import SOLID, Architecture, Facade, Floor, Option, Walls
 
 SIDES = range(4)
 QUARTER = TURNS // 4
-LAND = Footing((1 << SPOTS**2) - 1)
+LAND, BUILT_ON = Footing((1 << SPOTS**2) - 1), Footing()
 QUARTERED = 0.5  # of the weight of a floor's whole plates, for four small ones
 _DIRECTIONS = ("+X", "+Y", "-X", "-Y")
 
@@ -54,7 +54,7 @@ class Workshop:
         kind: str,
         parts: Iterable[Placement],
         sockets: Iterable[Socket],
-        footing: Footing = Footing(),
+        footing: Footing = BUILT_ON,
         passable: Iterable[int] = (),
         **rest: Any,
     ) -> PackTile:
