@@ -140,8 +140,11 @@ def _moved(item: Boxed, box: Box) -> Boxed:
 
 
 def _not_replaced(saved: list[Boxed], given: tuple[Boxed, ...]) -> list[Boxed]:
-    taken = {(item.low, item.high, frozenset(item.tiles)) for item in given}
-    return [item for item in saved if (item.low, item.high, frozenset(item.tiles)) not in taken]
+    def subject(item: Boxed) -> tuple[object, ...]:
+        return item.low, item.high, frozenset(item.tiles), isinstance(item, Amount) and item.rule
+
+    taken = set(map(subject, given))
+    return [item for item in saved if subject(item) not in taken]
 
 
 def _play(saved: PlaySettings, settings: Settings, box: Box, has_path: bool) -> PlaySettings:

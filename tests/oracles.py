@@ -2,6 +2,8 @@
 
 import itertools
 
+import numpy as np
+
 STEPS = ((1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1))
 
 
@@ -116,3 +118,27 @@ def patch_faults(rules, patch):
             if tile < 0 or (other >= 0 and (tile, other, direction) not in allowed):
                 faults.append(("rule", cell, direction))
     return faults
+
+
+def nearest(held, wraps=(False, False)):
+    """The least by which two of these cells differ, in X or in Y. `held` is by [z, y, x]."""
+    sides = held.shape[:0:-1]
+
+    def gap(a, b, axis):
+        return min(abs(a - b), sides[axis] - abs(a - b)) if wraps[axis] else abs(a - b)
+
+    pairs = itertools.combinations(np.argwhere(held).tolist(), 2)
+    return min((max(gap(a[2], b[2], 0), gap(a[1], b[1], 1)) for a, b in pairs), default=np.inf)
+
+
+def longest_run(held, along="xy", wraps=(False, False)):
+    """A run that closes on itself is endless."""
+    longest = 0
+    for axis in map("xy".index, along):
+        lines = np.moveaxis(held, 2 - axis, 2)
+        for line in lines.reshape(-1, lines.shape[2]).tolist():
+            if wraps[axis] and all(line):
+                return np.inf
+            runs = (list(run) for on, run in itertools.groupby(line * (1 + wraps[axis])) if on)
+            longest = max([longest, *map(len, runs)])
+    return longest

@@ -24,6 +24,7 @@ TILE_SET = """<set size="2"><tiles><tile name="dot" symmetry="X" weight="2"/>
 FLAGS = (
     "--size 5x4 --pin 1,1=cross --ban 0:2,0:2=cross --weight-in 0:2,:=cross=2 --path 0,0:2,2=a "
     "--forbid a:+X:b:1m --at-most 0:2,0:2=a=20%~ --key a=b --tag a=b --cell-size 2x2 --start top:2"
+    " --apart a=2 --in-a-row 0:2,0:2=a,b=3:x"
 )
 
 

@@ -2,6 +2,7 @@
 
 import importlib
 import json
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -72,7 +73,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str]) -> dict[str, Any]:
-    arguments = make_parser(next(iter(words), "")).parse_args(_with_job_file(words))
+    words = _with_dashes_joined(_with_job_file(words))
+    arguments = make_parser(next(iter(words), "")).parse_args(words)
     try:
         with quiet_output():
             return _module(arguments.verb).run(arguments)
@@ -83,6 +85,17 @@ def _run(words: list[str]) -> dict[str, Any]:
             f"{error.filename or 'A file'}: {error.strerror or error}. Check the path, and the "
             "free space."
         ) from None
+
+
+def _with_dashes_joined(words: list[str]) -> list[str]:
+    """In `--at-most -=3`, the tile `-` of a text level begins a value, and not a flag."""
+    joined: list[str] = []
+    for word in words:
+        if re.match("-[=,:]", word) and joined and re.fullmatch("--[a-z-]+", joined[-1]):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _with_job_file(words: list[str]) -> list[str]:

@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from ...solver.model.errors import InputError
@@ -12,6 +13,7 @@ from ...solver.model.tiles import words_of
 from .parsing import add_options, given_options, read_box
 
 _MANY: dict[str, Any] = {"action": "append", "default": []}
+_COUNTED = r"(?s)(?:([\d\s]*:[\d\s]*,[\d\s:,]*)=)?(.+)=\s*([0-9]{1,12})"
 _PLACES = (
     "X,Y[,Z], a region, left, right, top, bottom, top-left and so on with :N cells, or anywhere"
 )
@@ -48,6 +50,22 @@ def add_play(parser: argparse.ArgumentParser) -> None:
             metavar="[RANGES=]TILE,...=N",
             help=f"{text} so many of these tiles or tags. N%% is a share, and N~ is soft",
         )
+    add(
+        "--apart",
+        **_MANY,
+        dest="amounts",
+        type=_read_apart,
+        metavar="[RANGES=]TILE,...=N",
+        help="Two of these tiles or tags differ by more than N cells in X or in Y",
+    )
+    add(
+        "--in-a-row",
+        **_MANY,
+        dest="amounts",
+        type=_read_row,
+        metavar="[RANGES=]TILE,...=N[:x|y]",
+        help="No unbroken run of these is longer than N, along either axis or the one named",
+    )
     add_options(parser, "rules across a level", PlaySettings)
     add = parser.add_argument_group("templates and blends").add_argument
     add(
@@ -111,16 +129,30 @@ def _pair_reader(flag: str, example: str) -> Callable[[str], tuple[str, str]]:
 
 def _amount_reader(flag: str) -> Callable[[str], Amount]:
     def read(text: str) -> Amount:
-        found = re.fullmatch(
-            r"(?s)(?:([\d\s]*:[\d\s]*,[\d\s:,]*)=)?(.+)=\s*([0-9]{1,12})(%?)(~?)", text
-        )
-        if not found:
-            raise InputError(
-                f"--{flag} {text} is not a count. Write it like tower=3 or 0:8,0:8=tree=20%."
-            )
-        box, number = read_box(found[1]) if found[1] else Box((0, 0, 0), (0, 0, 0)), int(found[3])
+        like = "tower=3 or 0:8,0:8=tree=20%"
+        amount, number, signs = _counted(f"--{flag}", text, "%?~?", like)
         least, most = number * (flag != "at-most"), None if flag == "at-least" else number
-        tiles = words_of(found[2]) or (found[2],)
-        return Amount(tiles, least, most, box.low, box.high, bool(found[4]), bool(found[5]))
+        return replace(amount, least=least, most=most, percent="%" in signs, soft="~" in signs)
 
     return read
+
+
+def _read_apart(text: str) -> Amount:
+    amount, number, _ = _counted("--apart", text, "", "tower=5")
+    return replace(amount, apart=number)
+
+
+def _read_row(text: str) -> Amount:
+    like = "road=6 or 0:64,4:6=pit=3:x"
+    amount, number, axis = _counted("--in-a-row", text, r"(?:\s*:\s*[xyXY])?", like)
+    return replace(amount, in_a_row=number, along=axis[-1:].lower() or "xy")
+
+
+def _counted(flag: str, text: str, ending: str, like: str) -> tuple[Amount, int, str]:
+    """The tiles and cells of [RANGES=]TILE,...=N, its N, and what matches `ending` after it."""
+    found = re.fullmatch(_COUNTED + f"({ending})", text)
+    if not found:
+        raise InputError(f"{flag} {text} is not a count. Write it like {like}.")
+    box = read_box(found[1]) if found[1] else Box((0, 0, 0), (0, 0, 0))
+    amount = Amount(words_of(found[2]) or (found[2],), low=box.low, high=box.high)
+    return amount, int(found[3]), found[4]

@@ -30,7 +30,7 @@ def _without_unused(fields: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _count_data(count: Count) -> dict[str, Any]:
-    keys = ("variants", "least", "most", "label", "rank", "cells")
+    keys = ("variants", "least", "most", "label", "rank", "cells", *["window"] * bool(count.window))
     return {"box": vars(count.box), **{key: getattr(count, key) for key in keys}}
 
 
@@ -64,7 +64,10 @@ def _count(reader: Reader, entry: Any, grid: Grid) -> Count:
     require(all(map(grid.has, cells)))
     least, most, rank = triple([entry[key] for key in ("least", "most", "rank")])
     variants, box = reader.indexes(entry["variants"]), _box(entry["box"], grid)
-    return Count(variants, box, least, most, str(entry["label"]), rank, cells)
+    window = triple(entry["window"]) if "window" in entry else None
+    if window:
+        require(Grid(box.size).holds(Box((0, 0, 0), window)) and not (least or rank or cells))
+    return Count(variants, box, least, most, str(entry["label"]), rank, cells, window)
 
 
 def _patterns(reader: Reader, entry: Any, games: dict[str, Any]) -> Patterns:

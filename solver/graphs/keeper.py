@@ -14,6 +14,7 @@ from ..model.grid import Box, Triple
 from ..model.guarantees import Count, End, Way
 from ..model.problem import Problem
 from ..play.room import check_room
+from ..play.windows import Windows, full_for
 from ..search.random import Random
 from ..search.search import NoLevel
 from ..search.tables import domain_of, from_words, variants_in
@@ -41,7 +42,9 @@ class GraphKeeper:
         self.problem, self.mender, self.watch, self.random = problem, mender, watch, Random(seed)
         self.topology, self.flat = problem.topology, mender.cells.reshape(-1)
         self.numbers = np.arange(self.flat.size).reshape(problem.grid.shape)
-        self.counts = [count for count in problem.counts if not count.rank]
+        hard = [count for count in problem.counts if not count.rank]
+        self.counts = [count for count in hard if not count.window]
+        self.windows = [Windows(count, problem.grid) for count in hard if count.window]
         self.paved: Needs = {}
         try:
             mender.search.constrain(problem)
@@ -49,7 +52,7 @@ class GraphKeeper:
         except NoLevel as proof:
             raise explained(problem, mender.search, proof) from None
         self.domains = from_words(mender.search.domains)
-        wanted = [self.counts]
+        wanted = [hard]
         for way in problem.reach.ways if problem.reach else ():
             assert problem.reach
             opened = tuple(index for index, own in enumerate(way.passages) if own)
@@ -87,6 +90,13 @@ class GraphKeeper:
 
     def _wish(self) -> tuple[str, tuple[float, ...], Needs] | None:
         """The first rule that is broken, how much is left to do, and a change that would help."""
+        for number, windows in enumerate(self.windows):
+            if excess := windows.excess(self.mender.cells):
+                crowded = windows.crowded(self.mender.cells).tolist()
+                needs = {
+                    crowded[self.random.below(len(crowded))]: ~domain_of(windows.count.variants)
+                }
+                return windows.count.label, (4, -number, excess), needs
         for number, count in enumerate(self.counts):
             holders = self._holders(count)
             if off := max(count.least - len(holders), len(holders) - count.most, 0):
@@ -107,9 +117,10 @@ class GraphKeeper:
         room = [p for p in places if self.domains[p] & (bits if more else ~bits)]
         held = set(holders)
         room = [place for place in room if (place in held) != more]
-        chosen = (
-            room[self.random.below(len(room))] for _ in range(1 + self.random.below(-(-off // 4)))
-        )
+        full = full_for(count, self.windows, self.mender.cells) if more else ()
+        room = [place for place in room if place not in full] or room
+        number = 1 if self.windows else 1 + self.random.below(-(-off // 4))
+        chosen = (room[self.random.below(len(room))] for _ in range(number))
         return dict.fromkeys(chosen, bits if more else ~bits)
 
     def _walked(self, way: Way) -> tuple[str, tuple[float, ...], Needs] | None:
@@ -235,7 +246,10 @@ class GraphKeeper:
             self.watch.tick()
 
     def _guards(self, needs: Needs) -> Iterator[Constraint]:
-        """No change takes a count further from what it should be."""
+        """No change takes a count further from what it should be. Few may crowd a window."""
+        for windows in self.windows if self.windows and self.random.below(4) else ():
+            full = (p for p in windows.full(self.mender.cells).tolist() if p not in needs)
+            yield from self._only(dict.fromkeys(full, ~domain_of(windows.count.variants)))
         for count in self.counts:
             holders, bits = self._holders(count), domain_of(count.variants)
             if len(holders) <= count.least:

@@ -18,6 +18,8 @@ class Count:
     """From `least` to `most` cells of the box hold one of the variants.
 
     With `cells`, only those cells count. A `rank` above 0 is soft, and gives way to lower ranks.
+    With a `window`, `most` is for each block of that size in the box. Where the box spans an axis
+    that wraps, those blocks reach round it.
     """
 
     variants: Indexes
@@ -27,6 +29,7 @@ class Count:
     label: str
     rank: int = 0
     cells: tuple[Triple, ...] = ()
+    window: Triple | None = None
 
     @cached_property
     def index(self) -> tuple[Any, ...]:

@@ -108,8 +108,10 @@ class Mark:
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> "Mark":
+        kinds: tuple[Any, ...] = (str, int, bool, int, int, int, int, bool)
         held = tuple(
-            Variant(str(n), int(t), bool(m), *map(int, rest)) for n, t, m, *rest in data["held"]
+            Variant(*(kind(value) for kind, value in zip(kinds, own, strict=False)))
+            for own in data["held"]
         )
         if data["kind"] not in LASTING or len(held) != len(data["cells"]) * (
             data["kind"] == "lock"

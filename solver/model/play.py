@@ -20,6 +20,9 @@ class Amount:
 
     A `high` of 0 on an axis means the level's far edge. With `percent` the numbers are shares of
     the cells. A `soft` amount is kept if it can be.
+
+    With `apart`, two of them differ by more than that in X or in Y. With `in_a_row`, no unbroken
+    run of them is longer than that `along` "x", "y" or both. Each stands in place of the numbers.
     """
 
     tiles: tuple[str, ...]
@@ -29,6 +32,9 @@ class Amount:
     high: Triple = (0, 0, 0)
     percent: bool = False
     soft: bool = False
+    apart: int | None = None
+    in_a_row: int | None = None
+    along: str = "xy"
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "tiles", _texts(self.tiles))
@@ -40,6 +46,26 @@ class Amount:
                 f"The count of {', '.join(self.tiles)} cannot run from {self.least} to "
                 f"{self.most}. Use whole numbers from 0, and a least that is not above the most."
             )
+        lengths = [n for n in (self.apart, self.in_a_row) if n is not None]
+        if not all(isinstance(n, int) and n >= 0 for n in lengths):
+            raise InputError(
+                f"The spacing of {', '.join(self.tiles)} cannot be {lengths[-1]} cells. Use a "
+                "whole number from 0."
+            )
+        if len(lengths) + any((self.least, self.most is not None, self.percent, self.soft)) > 1:
+            raise InputError(
+                f"The amount of {', '.join(self.tiles)} mixes a count, apart and in_a_row. Give "
+                "each as an amount of its own."
+            )
+        if self.along not in ("x", "y", "xy"):
+            raise InputError(f"A row cannot run along '{self.along}'. Choose x, y or xy.")
+
+    @property
+    def rule(self) -> str:
+        """Its kind. A new amount replaces a saved one of the same kind, tiles and cells."""
+        if self.in_a_row is not None:
+            return f"row {self.along}"
+        return "count" if self.apart is None else "apart"
 
 
 @dataclass(frozen=True)

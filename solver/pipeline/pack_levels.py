@@ -75,8 +75,23 @@ def pack_level(kit: Kit, settings: Settings, watch: Watch, guess: int) -> Level:
     made = composer.planned
     if made and made.uses and not composer.dropped:
         recipe["plan"] = list(rows_of(made.uses, level.size[0]))
-    level = replace(level, recipe=recipe, notes=(*_notes(rules, settings, composer), *level.notes))
+    notes = (*_notes(rules, settings, composer), *_unscattered(problem, rules), *level.notes)
+    level = replace(level, recipe=recipe, notes=notes)
     return _with_props(level, rules, settings, made.scenery if made else None)
+
+
+def _unscattered(problem: Problem, rules: PackRules) -> list[str]:
+    """A note for each spacing that names props, since scattering would break it."""
+    props = {prop.name for prop in rules.scenery.props}
+    spaced = (
+        count.label
+        for count in problem.counts
+        if count.window and any(problem.variants[i].name in props for i in count.variants)
+    )
+    return [
+        f"To keep {label}, those props are not scattered. A count, such as --at-least, places some."
+        for label in dict.fromkeys(spaced)
+    ]
 
 
 class _Composer:

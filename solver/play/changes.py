@@ -1,5 +1,6 @@
 """Small changes to a level that keep its rules, and spare its rare tiles."""
 
+import contextlib
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -18,6 +19,7 @@ from ..search.tables import from_words, variants_in
 from ..search.watch import Watch
 from ..search.zones import Zones
 from .graph import Places, place_of
+from .windows import Windows
 
 RARE = 64  # a count of up to this many is guarded during each change
 REACHES = (2, 4, 8)
@@ -27,7 +29,9 @@ class Changes:
     def __init__(self, problem: Problem, mender: Mender, random: Random, watch: Watch) -> None:
         self.local, self.mender, self.random, self.watch = problem.local(), mender, random, watch
         self.grid, self.flat = problem.grid, mender.cells.reshape(-1)
-        self.counts = [count for count in problem.counts if not count.rank]
+        self.hard = [count for count in problem.counts if not count.rank]
+        self.counts = [count for count in self.hard if not count.window]
+        self.windows = [Windows(count, self.grid) for count in self.hard if count.window]
 
     def zones_of(self, problem: Problem) -> Zones:
         zones = Zones.of(problem, self.mender.tables)
@@ -50,7 +54,10 @@ class Changes:
         return places[np.argsort(self.random.many(len(places)))].tolist()
 
     def ask(self, needs: Mapping[int, int]) -> bool:
-        """Make these places hold one of these variants, as bits. False leaves all as it was."""
+        """Make these places hold one of these variants, as bits. False leaves all as it was.
+
+        A change that crowds the windows further is refused.
+        """
         faults = [place for place, bits in needs.items() if not bits >> int(self.flat[place]) & 1]
         if not faults:
             return True
@@ -63,19 +70,23 @@ class Changes:
         first, last = self._guards(needs, faults)
         problem = replace(self.local, constraints=(*first, *self.local.constraints, *last, *asked))
         before, cells = self.flat.copy(), list(map(self.grid.cell_at, faults))
+        excess = self._excess()
         watch = Watch(progress=lambda _: self.watch.tick())
         watch.trial = True
         self.watch.tick(500)
-        try:
+        with contextlib.suppress(ImpossibleError, OutOfTimeError):
             self.mender.mend(problem, cells, self.random.next(), watch, REACHES)
-        except (ImpossibleError, OutOfTimeError):
-            self.restore(before)
-            return False
-        return True
+            if self._excess() <= excess:
+                return True
+        self.restore(before)
+        return False
 
     def restore(self, before: np.ndarray) -> None:
         changed = np.flatnonzero(self.flat != before)
         self.mender.put(changed, before[changed])
+
+    def _excess(self) -> int:
+        return sum(windows.excess(self.mender.cells) for windows in self.windows)
 
     def _only(self, places: list[int], variants: tuple[int, ...], kind: str = "only") -> Constraint:
         return Constraint.on(kind, list(map(self.grid.cell_at, places)), variants, "a guarantee")

@@ -14,10 +14,11 @@ from ..model.problem import VOID, Problem
 from ..search.random import Random
 from ..search.tables import domain_of
 from ..search.watch import Watch
-from .changes import Changes
+from .changes import REACHES, Changes
 from .graph import Graph, Network, shut_before, stops_of
 from .room import check_room, check_ways
 from .routes import Router
+from .windows import Windows, full_for
 
 ROUNDS = 24
 DOUBT = 4  # after this round, a path that cannot be is looked for
@@ -56,19 +57,40 @@ class Keeper:
 
     def _counts(self) -> str | None:
         """Mends each that is broken, and names the last. So do the others."""
-        label = None
-        for count in self.changes.counts:
-            if not count.least <= self._holders(count).sum() <= count.most:
-                if not (label or self.round):
-                    check_room(
-                        self.changes.local,
-                        self.changes.counts,
-                        self.changes.zones,
-                        self.changes.zones_of,
-                    )
-                label = count.label
-                self._count(count)
+        changes, label = self.changes, None
+        crowded = [windows for windows in changes.windows if windows.excess(self.cells)]
+        if not self.round and (crowded or any(map(self._is_broken, changes.counts))):
+            check_room(changes.local, changes.hard, changes.zones, changes.zones_of)
+        for windows in crowded:
+            label = windows.count.label
+            self._thin_out(windows)
+        for count in filter(self._is_broken, changes.counts):
+            label = count.label
+            self._count(count)
         return label
+
+    def _is_broken(self, count: Count) -> bool:
+        return not count.least <= self._holders(count).sum() <= count.most
+
+    def _thin_out(self, windows: Windows) -> None:
+        """Takes tiles out of the windows that have too many."""
+        changes, others, failures = self.changes, ~domain_of(windows.count.variants), 0
+        crowded = windows.crowded(self.cells)
+        for place in changes.shuffled(crowded):
+            if not (changes.domains[place] & others and place in crowded):
+                continue
+            self.trouble = place
+            # The least change may be to move the tile a step. Every other round bars that.
+            near = Box.of_cell(self.grid.cell_at(place)).grown(*[REACHES[-1]] * 3)
+            barred = () if self.round % 2 else self._within(near, windows.full(self.cells))
+            if changes.ask(dict.fromkeys([place, *barred], others)):
+                crowded, failures = windows.crowded(self.cells), 0
+            elif (failures := failures + 1) > MOST_FAILURES:
+                return
+
+    def _within(self, box: Box, places: np.ndarray) -> list[int]:
+        cells = np.transpose(np.unravel_index(places, self.grid.shape)[::-1])
+        return places[((cells >= box.low) & (cells < box.high)).all(axis=1)].tolist()
 
     def _holders(self, count: Count) -> np.ndarray:
         return np.isin(self.cells[count.box.slices], count.variants).ravel()
@@ -78,8 +100,12 @@ class Keeper:
         adding, listed = held.sum() < count.least, domain_of(count.variants)
         wanted = listed if adding else ~listed
         places = changes.places(count.box)[held != adding]
+        full = full_for(count, changes.windows, self.cells) if adding else ()
         for place in (p for p in changes.shuffled(places) if changes.domains[p] & wanted):
+            if place in full:
+                continue
             self.trouble, failures = place, 0 if changes.ask({place: wanted}) else failures + 1
+            full = full_for(count, changes.windows, self.cells) if adding else ()
             found = self._holders(count).sum()
             if failures > MOST_FAILURES or (
                 found >= count.least if adding else found <= count.most
@@ -209,7 +235,7 @@ class Keeper:
             kept[inside] = VOID if problem.kept is None else problem.kept[inside]
             watch = Watch(progress=lambda _: self.changes.watch.tick())
             watch.trial = True
-            small = replace(problem, kept=kept, counts=tuple(self.changes.counts))
+            small = replace(problem, kept=kept, counts=tuple(self.changes.hard))
             with contextlib.suppress(
                 UnsatisfiableError, ImpossibleError, OutOfTimeError, InputError
             ):

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -15,6 +14,7 @@ from ..search.explain import clash_error, smallest_clash
 from ..search.tables import domain_of, from_words, variants_in
 from ..search.zones import Zones
 from .graph import Graph
+from .windows import Windows, capacity
 
 
 def check_room(
@@ -37,10 +37,10 @@ def check_room(
                 clash_error(problem, [count.label, *others], count.box.low).causes,
             )
     everything = tuple(range(problem.rules.count))
-    wholes = (replace(c, variants=everything, most=math.prod(c.box.size), label="") for c in hard)
+    wholes = (Count(everything, c.box, 0, math.prod(c.box.size), "") for c in hard)
     for outer in (*hard, *wholes):
         inner = _disjoint([c for c in hard if c is not outer and c.least and _within(c, outer)])
-        if sum(count.least for count in inner) > outer.most:
+        if sum(count.least for count in inner) > capacity(outer):
             labels = [count.label for count in (*inner, outer) if count.label]
             room = f" in {outer.most:,} cells" * (not outer.label)
             raise ImpossibleError(
@@ -103,7 +103,11 @@ def _misfit(problem: Problem, zones: Zones, count: Count) -> str:
     domains = from_words(zones.domains)
     cells = np.bincount(own.ravel(), minlength=len(domains))
     may = int(cells @ [bool(domain & listed) for domain in domains])
-    must = int(cells @ [bool(domain) and not domain & ~listed for domain in domains])
+    forced = np.array([bool(domain) and not domain & ~listed for domain in domains])
+    if count.window:
+        must = int(Windows(count, problem.grid).totals(forced[own]).max())
+        return f"{must:,} cells that lie together must hold it" if must > count.most else ""
+    must = int(cells @ forced)
     if may < count.least:
         return f"only {may:,} cells have room for it" if may else "no cell has room for it"
     return f"{must:,} cells must hold it" if must > count.most else ""

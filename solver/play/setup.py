@@ -24,7 +24,7 @@ MARKERS = {"start": "{", "goal": "}"}
 
 
 def playable(problem: Problem, play: PlaySettings, terrain: Terrain) -> Problem:
-    counts = tuple(_count(problem, amount) for amount in play.amounts)
+    counts = tuple(count for amount in play.amounts for count in _counts(problem, amount))
     problem = replace(problem, counts=counts, soft=problem.soft or play.soft)
     if "none" in play.reach or not (play.wants_path or terrain.reach):
         return problem
@@ -78,6 +78,13 @@ def _whole(problem: Problem, names: list[str]) -> Indexes:
 
 def label_of_amount(amount: Amount, grid: Grid) -> str:
     box, sign = grid.closed(Box(amount.low, amount.high)), "%" * amount.percent
+    names = listing([name.removeprefix("tag:") for name in amount.tiles])
+    where = f" in {box}" * (box != grid.box)
+    if amount.apart is not None:
+        return f"the spacing of {amount.apart} for {names}{where}"
+    if amount.in_a_row is not None:
+        along = f" along {amount.along.upper()}" * (len(amount.along) == 1)
+        return f"the limit of {amount.in_a_row} in a row{along} for {names}{where}"
     least, most = amount.least, amount.most
     number = (
         f"exactly {least}" if least == most
@@ -85,22 +92,45 @@ def label_of_amount(amount: Amount, grid: Grid) -> str:
         else f"{least} to {most}" if least
         else f"at most {most}"
     )  # fmt: skip
-    names = listing([name.removeprefix("tag:") for name in amount.tiles])
-    return f"the count of {number}{sign} {names}" + f" in {box}" * (box != grid.box)
+    return f"the count of {number}{sign} {names}{where}"
 
 
-def _count(problem: Problem, amount: Amount) -> Count:
+def _counts(problem: Problem, amount: Amount) -> list[Count]:
     grid, least, most = problem.grid, amount.least, amount.most
     box, label = grid.closed(Box(amount.low, amount.high)), label_of_amount(amount, grid)
     cells = math.prod(box.size)
     if not grid.holds(box):
         raise InputError(f"The level is {size_text(grid.size)}, and {label} is not inside it.")
+    if amount.rule != "count":
+        return _in_windows(problem, amount, box, label)
     if amount.percent:
         least = -(-least * cells // 100)
         most = None if most is None else max(least, most * cells // 100)
     most = max(least, cells) if most is None else most
     variants = _whole(problem, list(amount.tiles))
-    return Count(variants, box, least, most, label, int(amount.soft))
+    return [Count(variants, box, least, most, label, int(amount.soft))]
+
+
+def _in_windows(problem: Problem, amount: Amount, box: Box, label: str) -> list[Count]:
+    """Tiles are N apart if no square of N+1 has two, and N in a row if no line of N+1 is full."""
+    if problem.topology and problem.topology.sides != 6:
+        raise InputError(
+            f"These cells lie in no rows, so {label} has no meaning. Leave it out, or use a grid."
+        )
+    (width, depth, height), names = box.size, list(amount.tiles)
+    if amount.apart is not None:
+        square = (min(amount.apart + 1, width), min(amount.apart + 1, depth), height)
+        return [Count(_whole(problem, names), box, 0, 1, label, window=square)]
+    assert amount.in_a_row is not None
+    counts, variants = [], variants_called(problem, names)
+    for axis in map("xy".index, amount.along):
+        length = box.size[axis]
+        side = min(amount.in_a_row + 1, length)
+        endless = problem.grid.wraps(axis) and length == problem.grid.size[axis]
+        most = side - 1 if endless else min(amount.in_a_row, side)
+        line = (1, side, 1) if axis else (side, 1, 1)
+        counts.append(Count(variants, box, 0, most, label, window=line))
+    return counts
 
 
 def _usual_places(problem: Problem, side_view: bool) -> tuple[str, str]:

@@ -25,7 +25,8 @@ def uses_sat(problem: Problem, settings: Settings, wishes: bool = False) -> bool
     if problem.topology:
         return False
     small = problem.grid.cell_count * problem.rules.count <= SMALL and not problem.rules.roads
-    suited = small and bool(wishes or problem.counts or problem.reach) and settings.solver == "auto"
+    counted = any(not count.window for count in problem.counts)  # a window is mended locally
+    suited = small and bool(wishes or counted or problem.reach) and settings.solver == "auto"
     return problem.needs_sat or settings.solver == "sat" or suited
 
 

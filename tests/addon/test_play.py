@@ -1,8 +1,11 @@
 """Walkers, counts and blends in kits and in the panels."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from glb import Gltf
+from oracles import longest_run, nearest
 from program import FIXTURES
 from scenes import add_mesh, census
 from solids import box
@@ -119,6 +122,47 @@ def test_stairs_lead_to_an_upper_floor(blender, solver):
         api.generate(
             kit, api.Settings(**{**vars(chosen), "tiles": {"stairs": {"walk": "none"}}}), read="kit"
         )
+
+
+@pytest.mark.parametrize(("kit", "tile"), [("town", "tree"), ("hexes", "hamlet")])
+def test_a_kit_keeps_tiles_apart_and_runs_short(blender, kit, tile):
+    run = {"town": "street", "hexes": "sea"}[kit]
+    amounts = [api.Amount(tile, 6), api.Amount(tile, apart=3), api.Amount(run, in_a_row=2)]
+    plain = api.Settings(size=(24, 24, 0))
+    held = names(api.generate(kit, plain))
+    assert nearest(held == tile) <= 3 and longest_run(held == run) > 2
+    held = names(api.generate(kit, replace(plain, play=api.PlaySettings(amounts=amounts))))
+    assert (held == tile).sum() >= 6 and nearest(held == tile) > 3
+    assert longest_run(held == run) == 2
+
+
+def test_a_spacing_is_refused_where_cells_lie_in_no_rows(blender):
+    play = api.PlaySettings(amounts=[api.Amount("tree", apart=3)])
+    with pytest.raises(api.InputError, match="no rows, so the spacing of 3 for tree"):
+        api.generate("town", api.Settings(size=(5, 5, 3), topology="sphere", play=play))
+
+
+def test_a_spacing_tells_of_the_props_that_it_keeps_from_being_scattered(blender):
+    play = api.PlaySettings(amounts=[api.Amount("tag:tree", apart=2)])
+    assert "are not scattered" in " ".join(api.generate("manor", api.Settings(play=play)).notes)
+
+
+def test_the_panels_keep_a_spacing_while_painting(addon):
+    bpy, chosen = addon, addon.context.scene.tilewright
+    bpy.ops.tilewright.load_town()
+    chosen.size = (12, 12, 5)
+    for tile, rule, length in (("tree", "apart", 3), ("street", "row", 2)):
+        bpy.ops.tilewright.add_amount()
+        amount = chosen.play.amounts[-1]
+        amount.tile, amount.rule, amount.length = tile, rule, length
+    bpy.ops.tilewright.generate()
+    _, y, x = np.argwhere(names(stored_level(chosen.level)) == "tree")[0].tolist()
+    beside = (x + 1 if x < 6 else x - 1, y, 0)
+    bpy.context.window_manager.tilewright.tile = "tree"
+    assert bpy.ops.tilewright.paint(cell=beside, to=beside) == {"FINISHED"}
+    held = names(stored_level(chosen.level))
+    assert held[beside[::-1]] == "tree" and nearest(held == "tree") > 3
+    assert longest_run(held == "street") <= 2
 
 
 def test_the_panels_keep_a_path_between_two_empties_while_painting(addon, tmp_path):

@@ -6,13 +6,21 @@ from bpy.types import Context, Panel, UILayout, UIList
 
 from ..common import Rows, Sidebar, listing, shown_kit
 
+_OF_RULE = {
+    "count": (("least", "most"), ("percent", "soft")),
+    "apart": (("length",), ()),
+    "row": (("length",), ("along",)),
+}
+
 
 class TILEWRIGHT_UL_amounts(Rows, UIList):
     def draw_row(self, layout: UILayout, item: Any) -> None:
         layout.use_property_split = False
         row = layout.row(align=True)
         number = item.least if item.least == item.most else f"{item.least} to {item.most}"
-        row.label(text=f"{number}{'%' * item.percent}  {item.tile}", translate=False)
+        texts = {"apart": f"{item.length} apart", "row": f"{item.length} in a row"}
+        text = texts.get(item.rule, f"{number}{'%' * item.percent}")
+        row.label(text=f"{text}  {item.tile}", translate=False)
         row.prop(item, "enabled", text="")
 
 
@@ -66,10 +74,12 @@ class TILEWRIGHT_PT_counts(_Part, Panel):
                 layout.prop_search(entry, "tile", kit, "tiles", results_are_suggestions=True)
             else:
                 layout.prop(entry, "tile")
+            layout.prop(entry, "rule")
+            numbers, others = _OF_RULE[entry.rule]
             column = layout.column(align=True)
-            column.prop(entry, "least")
-            column.prop(entry, "most")
-            for key in ("percent", "soft", "cell", "size"):
+            for key in numbers:
+                column.prop(entry, key)
+            for key in (*others, "cell", "size"):
                 layout.prop(entry, key)
         if settings.source in ("examples", "blend"):
             column = layout.column(align=True)

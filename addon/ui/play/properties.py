@@ -42,6 +42,12 @@ _PLACES = (
     ("text", "Cell or Region", "As in 4,4 or 0:8,0:8"),
     *((place, place.replace("-", " ").title(), "") for place in (*SIDES, *CORNERS, "anywhere")),
 )
+_RULES = (
+    ("count", "How Many", "From a least to a most of these tiles"),
+    ("apart", "Kept Apart", "At least so many cells lie between two of these tiles"),
+    ("row", "In a Row", "No unbroken run of these tiles is longer than this"),
+)
+_AXES = (("xy", "X and Y", ""), ("x", "X", ""), ("y", "Y", ""))
 
 
 def movement_of(choice: str, file: str) -> tuple[str, ...]:
@@ -66,6 +72,11 @@ class TilewrightAmount(PropertyGroup):
     __annotations__ = {
         "enabled": BoolProperty(name="Use", description="Apply this count", default=True),
         "tile": StringProperty(name="Tile", description="Tiles or tags, with commas between them"),
+        "rule": EnumProperty(name="Rule", description="What is limited", items=_RULES),
+        "length": IntProperty(
+            name="Cells", description="The least gap, or the longest run", default=3, min=0
+        ),
+        "along": EnumProperty(name="Along", description="The runs that count", items=_AXES),
         "least": IntProperty(name="Least", description="No fewer than this", default=1, min=0),
         "most": IntProperty(name="Most", description="No more than this", default=1, min=0),
         "percent": BoolProperty(name="Percent", description="The numbers are shares of the cells"),
@@ -81,9 +92,12 @@ class TilewrightAmount(PropertyGroup):
     def amount(self: Any) -> Amount:
         x, y, z = (side and low + side for low, side in zip(self.cell, self.size, strict=True))
         names = _names(self, "tile") or ("",)
-        return Amount(
-            names, self.least, self.most, self.cell[:], (x, y, z), self.percent, self.soft
-        )
+        rule = {
+            "count": {key: getattr(self, key) for key in ("least", "most", "percent", "soft")},
+            "apart": {"apart": self.length},
+            "row": {"in_a_row": self.length, "along": self.along},
+        }
+        return Amount(names, low=self.cell[:], high=(x, y, z), **rule[self.rule])
 
 
 class TilewrightPlay(PropertyGroup):

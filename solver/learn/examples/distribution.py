@@ -25,7 +25,8 @@ def distribution_counts(
 ) -> Iterator[Count]:
     """`games` and `tags` are those of the level's cells."""
     reach = problem.reach
-    counted = {index for count in problem.counts if not count.rank for index in count.variants}
+    hard = (count for count in problem.counts if not (count.rank or count.window))
+    counted = {index for count in hard for index in count.variants}
     for game, variants in problem.games.items() if regions[0] else ():
         own = [item for item in seen if item.game == game]
         if reach and (mine := (games == game) & (tags == ANY_TAG)).any():
