@@ -108,7 +108,10 @@ class Canvas:
 
     def _replaced(self, changed: Sequence[Triple]) -> set[Triple]:
         """The cells that hold another tile than is shown. Two patterns may have the same tile."""
-        tiles, cells = (*self.editor.problem.variants, None), self.editor.cells
+        problem, cells = self.editor.problem, self.editor.cells
+        # In a blend, tiles of one name look different in each game.
+        games = {index: game for game, own in problem.games.items() for index in own}
+        tiles = [*((own, games.get(index)) for index, own in enumerate(problem.variants)), None]
         return {c for c in changed if tiles[cells[c[::-1]]] != tiles[self._shown[c[::-1]]]}
 
     def drop(self, root: Any, labels: Sequence[str]) -> None:

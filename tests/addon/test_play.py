@@ -224,6 +224,24 @@ def test_two_kits_blend_across_a_painted_border(addon, data, tmp_path):
     assert np.ptp(gltf.triangles(pavement)[..., :2], axis=(0, 1)) == pytest.approx(4, abs=0.05)
 
 
+def test_a_tile_of_the_same_name_takes_the_look_of_the_painted_style(addon):
+    bpy, chosen = addon, addon.context.scene.tilewright
+    bpy.ops.tilewright.load_blend(use="games")
+    bpy.ops.tilewright.generate()
+
+    def looks():
+        cells, found = stored_level(chosen.level).cells, {}
+        for item in (item for item in chosen.level.children if "cell" in item and item.data):
+            held = cells[item["cell"][:][::-1]]
+            found.setdefault(held, set()).add(item.data.name.split(".")[0])
+        return found
+
+    before, brush = looks(), bpy.context.window_manager.tilewright
+    brush.mode, brush.style, brush.width = "style", "G", 5
+    assert bpy.ops.tilewright.paint(cell=(8, 12, 0), to=(24, 12, 0)) == {"FINISHED"}
+    assert all(own == before.get(held, own) for held, own in looks().items())
+
+
 @pytest.mark.parametrize("use", ["games", "layout", "movement"])
 def test_the_bundled_blends(addon, use):
     addon.ops.tilewright.load_blend(use=use)
