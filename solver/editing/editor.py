@@ -140,7 +140,15 @@ class Editor:
         for axis in (0, 1):
             rules = (rule for rule in problem.rules.allowed if rule.axis == axis)
             plain &= {index for rule in rules for index in set(rule.before) & set(rule.after)}
-        ranked = sorted(plain.intersection(clear) or plain, key=lambda i: -problem.rules.weights[i])
+
+        def rank(index: int) -> tuple[int, float]:
+            """In a kit, the ground that most tiles may adjoin disturbs them least."""
+            rules = (r for r in problem.rules.allowed if r.axis == 0 and index in r.before)
+            beside = {problem.variants[other].name for rule in rules for other in rule.after}
+            counted = index in clear and not self._level.scenery
+            return -len(beside) * counted, -problem.rules.weights[index]
+
+        ranked = sorted(plain.intersection(clear) or plain, key=rank)
         name = ranked and problem.variants[ranked[0]].name
         ground = tuple(i for i, variant in enumerate(problem.variants) if variant.name == name)
         return [blank for blank in (air, ground, clear) if blank]

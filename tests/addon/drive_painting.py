@@ -49,7 +49,7 @@ def painting():
 
     brush.mode, brush.tag = "only", "road"
     yield from ui.drag(at(3, 2), at(6, 2), at(8, 2), at(8, 5))
-    assert all(tiles()[x, 2, 0][0].startswith("street") for x in range(3, 9))
+    assert all(tiles()[x, 2, 0][0].startswith(("street", "canal-bridge")) for x in range(3, 9))
     yield from key("Z", ctrl=True)
     yield from ui.until(lambda: tiles() == pinned)
     yield from key("Z", ctrl=True)

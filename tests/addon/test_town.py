@@ -10,7 +10,9 @@ from program import ROOT, report
 
 from tilewright.addon.source import Request
 from tilewright.addon.sources.opening import open_source
+from tilewright.solver.editing.editor import Editor
 from tilewright.solver.generate import generate
+from tilewright.solver.model.marks import Mark
 from tilewright.solver.model.settings import Settings
 
 CELL = (4, 4, 3.2)
@@ -102,3 +104,12 @@ def test_a_large_town_has_a_centre_and_three_quarters(kit):
         assert (names[0][plan == "o"] == "tower-base").sum() == 1
         for letter, words in (("=", "street|bridge"), ("~", "canal"), ("*", "lawn|tree|cypress")):
             assert np.mean([bool(re.search(words, n)) for n in names[0][plan == letter]]) > 0.95
+
+
+def test_erasing_a_tree_leaves_pavement_and_spares_its_neighbours(kit):
+    level = generate(kit, Settings(size=(12, 12, 5)))
+    trees = [index for index, variant in enumerate(level.tiles) if variant.name == "tree"]
+    z, y, x = np.argwhere(np.isin(level.cells, trees))[0].tolist()
+    editor = Editor(level)
+    assert editor.paint(Mark("erase", [(x, y, z)])) == [(x, y, z)]
+    assert level.tiles[editor.cells[z, y, x]].name == "pavement"
