@@ -64,3 +64,9 @@ def drawn_problem(between, sides, tiles=(1, 2, 3, 4)):
     edges = tuple(one_of(["free", "hard", "wrap"]) for _ in range(3))
     seed = between(0, 2**64 - 1)
     return Problem(Grid(size, edges), _variants(count), rules, tuple(constraints), seed)
+
+
+def stop_half_way(done):
+    """As a run's progress, it stands for Ctrl-C."""
+    if done > 0.5:
+        raise KeyboardInterrupt

@@ -5,7 +5,7 @@ from itertools import pairwise
 from ..model.plans import DOOR, FREE, GROUND, KEEP, PARK, ROAD, SQUARE, TOWER, WALL, Uses
 from .layout import OUTSIDE
 from .plan import Plan
-from .village import Sketch
+from .town_plan import TownPlan
 
 SHARE = 0.7  # of the level's sides, for the outer wall
 LARGEST, SMALLEST = 60, 5  # cells along it
@@ -23,50 +23,50 @@ def draw_castle(plan: Plan) -> Uses:
     )
     left, front = (layout.width - width) // 2, (2 * (layout.depth - depth) + 1) // 3
     axis = left + width // 2 + (plan.random.below(3) - 1) * (width > 10)
-    sketch = Sketch(plan, layout.at(axis, front + depth // 2), max(layout.width, layout.depth) / 2)
-    wards = [_add_wall(sketch, (left, front), (width, depth), axis)]
+    town = TownPlan(plan, layout.at(axis, front + depth // 2), max(layout.width, layout.depth) / 2)
+    wards = [_add_wall(town, (left, front), (width, depth), axis)]
     size, back = 1 if min(width, depth) < 8 else 2 if min(width, depth) < 11 else 3, front + depth
     if min(width, depth) >= WARD:
         inner = min(15, width // 2) | 1, min(14, depth // 2 - 3)
         size, back = 4 + (inner[1] > 11), back - 5
-        wards.append(_add_wall(sketch, (axis - inner[0] // 2, back - inner[1]), inner, axis))
+        wards.append(_add_wall(town, (axis - inner[0] // 2, back - inner[1]), inner, axis))
     porch = back - size - (3 if depth > 5 else 2)
     for y in range(porch + 1, porch + 1 + size):
         for x in range(axis - size // 2, axis - size // 2 + size):
-            _put(sketch, (x, y), KEEP)
+            _put(town, (x, y), KEEP)
     road = [layout.at(axis, y) for y in range(porch + 1)]
-    for cell in filter(sketch.is_free, road):
-        sketch.letters[cell] = ROAD
+    for cell in filter(town.is_free, road):
+        town.letters[cell] = ROAD
     for x in range(axis - 1, axis + 2) if size > 1 else ():
-        _put(sketch, (x, porch), SQUARE)
+        _put(town, (x, porch), SQUARE)
     bailey = wards[0].difference(*wards[1:])
     if len(wards) > 1:
-        _add_ring(sketch, layout.grown(wards[1], 1), bailey)
-        sketch.add_lanes([cell for cell in road if cell in bailey], 1, 2)
+        _add_ring(town, layout.grown(wards[1], 1), bailey)
+        town.add_lanes([cell for cell in road if cell in bailey], 1, 2)
     if len(wards) > 1 or plan.palette.kind("house"):
-        sketch.add_houses(0.0, 2.2)
-    for cell in filter(sketch.is_free, layout.grown(wards[0]) if sketch.is_green else ()):
-        sketch.letters[cell] = PARK if cell in wards[0] else GROUND
+        town.add_houses(0.0, 2.2)
+    for cell in filter(town.is_free, layout.grown(wards[0]) if town.is_green else ()):
+        town.letters[cell] = PARK if cell in wards[0] else GROUND
     for cell in wards[-1] if len(wards) > 1 else ():
-        sketch.letters[cell] = sketch.letters[cell].replace(FREE, SQUARE)
-    sketch.add_woods()
-    return "".join(sketch.letters)
+        town.letters[cell] = town.letters[cell].replace(FREE, SQUARE)
+    town.add_woods()
+    return "".join(town.letters)
 
 
-def _add_ring(sketch: Sketch, inner: set[int], bailey: set[int]) -> None:
+def _add_ring(town: TownPlan, inner: set[int], bailey: set[int]) -> None:
     """A street round the inner ward."""
-    for cell in filter(sketch.is_free, (sketch.layout.grown(inner) - inner) & bailey):
-        sketch.letters[cell] = ROAD
+    for cell in filter(town.is_free, (town.layout.grown(inner) - inner) & bailey):
+        town.letters[cell] = ROAD
 
 
-def _put(sketch: Sketch, point: Point, letter: str) -> None:
-    if (cell := sketch.layout.at(*point)) != OUTSIDE:
-        sketch.letters[cell] = letter
+def _put(town: TownPlan, point: Point, letter: str) -> None:
+    if (cell := town.layout.at(*point)) != OUTSIDE:
+        town.letters[cell] = letter
 
 
-def _add_wall(sketch: Sketch, low: Point, size: Point, axis: int) -> set[int]:
+def _add_wall(town: TownPlan, low: Point, size: Point, axis: int) -> set[int]:
     """A rectangle with some corners cut out, and a gate at this X. Gives the cells of the ward."""
-    plan, layout = sketch.plan, sketch.layout
+    plan, layout = town.plan, town.layout
     (left, front), right, back = low, low[0] + size[0] - 1, low[1] + size[1] - 1
     corners: list[tuple[Point, bool]] = []
     cut = plan.shuffled((True, True, plan.chance() < 0.5, False))
@@ -86,13 +86,13 @@ def _add_wall(sketch: Sketch, low: Point, size: Point, axis: int) -> set[int]:
         for step in range(length):
             point = x + (u - x) * step // length, y + (v - y) * step // length
             by_gate = point[1] == front and abs(point[0] - axis) < 4
-            _put(sketch, point, TOWER if step in stops and not by_gate else WALL)
+            _put(town, point, TOWER if step in stops and not by_gate else WALL)
             wall.add(layout.at(*point))
     for point in (point for point, is_outer in corners if is_outer):
-        _put(sketch, point, TOWER)
+        _put(town, point, TOWER)
     for x in (axis - 1, axis + 1) if size[0] > 7 else ():
-        _put(sketch, (x, front), TOWER)
-    _put(sketch, (axis, front), DOOR)
+        _put(town, (x, front), TOWER)
+    _put(town, (axis, front), DOOR)
     inside = layout.at(axis, front + 1)
     parts = layout.parts(set(layout.cells) - wall)
     return wall.union(*(part for part in parts if inside in part))

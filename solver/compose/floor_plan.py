@@ -30,6 +30,7 @@ class FloorPlan:
     """`letters` has each cell's use, and `owner` the number in `rooms` of each cell of a room.
 
     Walls are `thick` if they fill a cell. Cells that the constraints make a floor are `given`.
+    `open` has, by side, the tiles whose floor goes on there.
     """
 
     def __init__(self, plan: Plan, drawn: Uses) -> None:
@@ -37,8 +38,9 @@ class FloorPlan:
         self.thick = bool(palette.kind(tiles.WALL))
         self.letters = list(drawn or FREE * self.layout.count)
         self._floor = palette.tagged("floor")
-        names = [tiles.DOORWAY, *(n for n in palette.theme.sockets if n.startswith(tiles.OPEN))]
-        self._openings = [sum(palette.socket(side, name) for name in names) for side in range(4)]
+        names = [name for name in palette.theme.sockets if name.startswith(tiles.OPEN)]
+        self.open = [sum(palette.socket(side, name) for name in names) for side in range(4)]
+        self._openings = [own | palette.socket(n, tiles.DOORWAY) for n, own in enumerate(self.open)]
         self.given = self._take_given()
         self.rooms = [part for letter in ROOMS for part in self.layout.parts(self.cells_of(letter))]
         self.owner = {cell: number for number, room in enumerate(self.rooms) for cell in room}
@@ -58,11 +60,9 @@ class FloorPlan:
         if not (free := list(filter(self._is_free, layout.cells))):
             return
         for part in sorted(layout.parts(free), key=len, reverse=True):
-            middle = complex(*np.mean([layout.middle(cell) for cell in part], axis=0))
-            first = min(part, key=lambda cell: abs(complex(*layout.middle(cell)) - middle))
             # What a level grows by is worth filling, even if its old walls are shut.
             self._apart = not self.rooms or len(part) >= APART
-            self._grow_from(first, HALLS + SIZES)
+            self._grow_from(layout.centre(part), HALLS + SIZES)
         self._apart = False
         for cell in plan.shuffled(free)[: len(free) // 6]:
             if self._is_free(cell):
@@ -125,8 +125,7 @@ class FloorPlan:
 
     def _add_room(self, place: Rectangle, may_touch: bool = False) -> bool:
         """If it fits, and can be joined to the rest."""
-        layout, (x, y, width, depth) = self.layout, place
-        cells = [layout.at(x + u, y + v) for v in range(depth) for u in range(width)]
+        layout, cells = self.layout, self.layout.rectangle(*place)
         if not all(map(self._is_free, cells)) or len(set(cells)) < len(cells):
             return False
         near = set(filter(self.is_floor, layout.grown(cells)))

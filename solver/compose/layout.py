@@ -1,7 +1,7 @@
 """The cells of one layer, squares or hexagons, numbered with X running fastest."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -66,6 +66,15 @@ class Layout:
     def distance(self, first: int, second: int) -> float:
         (x, y), (u, v) = self.points[first], self.points[second]
         return math.sqrt((x - u) ** 2 + (y - v) ** 2)
+
+    def centre(self, cells: Sequence[int]) -> int:
+        """The one of these that is nearest to their mean."""
+        mean = np.mean([self.middle(cell) for cell in cells], axis=0).tolist()
+        return min(cells, key=lambda cell: abs(complex(*self.middle(cell)) - complex(*mean)))
+
+    def rectangle(self, x: int, y: int, width: int, depth: int) -> list[int]:
+        """Row by row from its least corner, with OUTSIDE for each place beyond the level."""
+        return [self.at(x + u, y + v) for v in range(depth) for u in range(width)]
 
     def grown(self, cells: Iterable[int], rings: int = 1) -> set[int]:
         found = fresh = set(cells)

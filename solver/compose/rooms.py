@@ -77,14 +77,12 @@ class _Panels(_Builder):
             for cell, side in self._doorways(own, spaces, marked)
         }
         entrances = entrances or self._front_door(doors)
-        opened = [name for name in palette.theme.sockets if name.startswith(tiles.OPEN)]
-        within = [sum(palette.socket(side, name) for name in opened) for side in range(4)]
         for cell, space in sorted(spaces.items()):
             wishes = [palette.kind(tiles.ROOM if cell in self.owner else tiles.CORRIDOR)]
             for side, other in enumerate(beside[cell]):
                 name = tiles.DOORWAY if frozenset((cell, other)) in doors else tiles.PARTITION
                 wish = palette.socket(side, name if other in spaces else tiles.OUTER)
-                wishes.append(within[side] if spaces.get(other) == space else wish)
+                wishes.append(self.floors.open[side] if spaces.get(other) == space else wish)
             if any(other in spaces and spaces[other] != space for other in beside[cell]):
                 wishes.append(palette.tagged(tiles.DOORWAY) if cell in self.floors.given else -1)
             entrance = palette.tagged(tiles.ENTRANCE)

@@ -2,8 +2,7 @@
 
 import contextlib
 import math
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,7 +20,7 @@ from ..search.explain import explain
 from ..search.random import Random
 from ..search.search import NoLevel, Search, make_engine
 from ..search.solve import solve
-from ..search.tables import Words, compile_tables, domain_of, to_words
+from ..search.tables import Words, compile_tables, to_words
 from ..search.tuning import block_bytes
 from ..search.watch import Watch
 from ..search.window import window_of
@@ -45,25 +44,15 @@ class Mender:
         self.tables = compile_tables(problem.rules, axes)
         self.engine = make_engine(self.tables, engine)
         # Patterns that show the same tile have one look. The last entry is for void.
-        numbers = {variant: n for n, variant in enumerate(dict.fromkeys(problem.variants))}
-        self.looks = np.array([*(numbers[variant] for variant in problem.variants), len(numbers)])
-        alike = [0] * (len(numbers) + 1)
-        for index, look in enumerate(self.looks[:-1].tolist()):
-            alike[look] |= 1 << index
-        self._wishes = to_words(alike, self.tables.words)
-        terraces = np.array([variant.terrace for variant in problem.variants])
-        self.terraces = np.append(terraces, 0) if terraces.any() else None
-        self._levels = [
-            tuple(np.flatnonzero(terraces == n).tolist()) for n in range(terraces.max() + 1)
-        ]
-        self._level_wishes = to_words(list(map(domain_of, self._levels)), self.tables.words)
-        self._name_wishes = None
-        if any(variant.form for variant in problem.variants):
-            named = defaultdict[str, int](int)
-            for index, variant in enumerate(problem.variants):
-                named[variant.name] |= 1 << index
-            own = [named[variant.name] for variant in problem.variants]
-            self._name_wishes = to_words([*own, 0], self.tables.words)
+        variants = problem.variants
+        self._tiers = [self._classes([*variants, None])]
+        self.looks = self._tiers[0][0]
+        if any(variant.form for variant in variants):
+            self._tiers.insert(0, self._classes([*(variant.name for variant in variants), None]))
+        terraces = [variant.terrace for variant in variants]
+        self.terraces = np.array([*terraces, 0]) if any(terraces) else None
+        if any(terraces):
+            self._tiers.insert(0, self._classes([*terraces, 0]))
         self._before: dict[int, int] = {}
 
     def mend(
@@ -103,19 +92,24 @@ class Mender:
 
         Gives the cell of each wish, as its place in the order, and the wishes.
         """
-        tiers = [self._wishes[self.looks[held]]]
-        if self._name_wishes is not None:
-            tiers.insert(0, self._name_wishes[held])
-        if self.terraces is not None:
-            tiers.insert(0, self._level_wishes[self.terraces[held]])
+        tiers = [domains[numbers[held]] for numbers, domains in self._tiers]
         return np.tile(np.arange(len(held)), len(tiers)), np.concatenate(tiers)
+
+    def _classes(self, keys: Sequence[Hashable]) -> tuple[NDArray[np.intp], Words]:
+        """From a key for each variant and for void: the class of each, and each class's domain."""
+        numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
+        domains = [0] * len(numbers)
+        for index, key in enumerate(keys[:-1]):
+            domains[numbers[key]] |= 1 << index
+        return np.array([numbers[key] for key in keys]), to_words(domains, self.tables.words)
 
     def level_with(self, problem: Problem, old: Cells) -> Problem:
         """The problem, with each of its open cells kept to the terrace that it was on."""
         if self.terraces is None or problem.kept is None:
             return problem
         added = []
-        for terrace, variants in enumerate(self._levels):
+        for terrace in range(self.terraces.max() + 1):
+            variants = tuple(np.flatnonzero(self.terraces[:-1] == terrace).tolist())
             own = np.argwhere((problem.kept == VOID) & (self.terraces[old] == terrace))
             if cells := [(x, y, z) for z, y, x in own.tolist()]:
                 added.append(Constraint.on("only", cells, variants, "the terraces"))

@@ -14,7 +14,7 @@ from ..model.grid import Box, Triple
 from ..model.guarantees import Count, End, Way
 from ..model.problem import Problem
 from ..play.room import check_room
-from ..play.windows import Windows, full_for
+from ..play.spacing import Spacing, full_for
 from ..search.random import Random
 from ..search.search import NoLevel
 from ..search.tables import domain_of, from_words, variants_in
@@ -44,7 +44,7 @@ class GraphKeeper:
         self.numbers = np.arange(self.flat.size).reshape(problem.grid.shape)
         hard = [count for count in problem.counts if not count.rank]
         self.counts = [count for count in hard if not count.window]
-        self.windows = [Windows(count, problem.grid) for count in hard if count.window]
+        self.spacings = [Spacing(count, problem.grid) for count in hard if count.window]
         self.paved: Needs = {}
         try:
             mender.search.constrain(problem)
@@ -90,13 +90,13 @@ class GraphKeeper:
 
     def _wish(self) -> tuple[str, tuple[float, ...], Needs] | None:
         """The first rule that is broken, how much is left to do, and a change that would help."""
-        for number, windows in enumerate(self.windows):
-            if excess := windows.excess(self.mender.cells):
-                crowded = windows.crowded(self.mender.cells).tolist()
+        for number, spacing in enumerate(self.spacings):
+            if excess := spacing.excess(self.mender.cells):
+                crowded = spacing.crowded(self.mender.cells).tolist()
                 needs = {
-                    crowded[self.random.below(len(crowded))]: ~domain_of(windows.count.variants)
+                    crowded[self.random.below(len(crowded))]: ~domain_of(spacing.count.variants)
                 }
-                return windows.count.label, (4, -number, excess), needs
+                return spacing.count.label, (4, -number, excess), needs
         for number, count in enumerate(self.counts):
             holders = self._holders(count)
             if off := max(count.least - len(holders), len(holders) - count.most, 0):
@@ -117,9 +117,9 @@ class GraphKeeper:
         room = [p for p in places if self.domains[p] & (bits if more else ~bits)]
         held = set(holders)
         room = [place for place in room if (place in held) != more]
-        full = full_for(count, self.windows, self.mender.cells) if more else ()
+        full = full_for(count, self.spacings, self.mender.cells) if more else ()
         room = [place for place in room if place not in full] or room
-        number = 1 if self.windows else 1 + self.random.below(-(-off // 4))
+        number = 1 if self.spacings else 1 + self.random.below(-(-off // 4))
         chosen = (room[self.random.below(len(room))] for _ in range(number))
         return dict.fromkeys(chosen, bits if more else ~bits)
 
@@ -247,9 +247,9 @@ class GraphKeeper:
 
     def _guards(self, needs: Needs) -> Iterator[Constraint]:
         """No change takes a count further from what it should be. Few may crowd a window."""
-        for windows in self.windows if self.windows and self.random.below(4) else ():
-            full = (p for p in windows.full(self.mender.cells).tolist() if p not in needs)
-            yield from self._only(dict.fromkeys(full, ~domain_of(windows.count.variants)))
+        for spacing in self.spacings if self.spacings and self.random.below(4) else ():
+            full = (p for p in spacing.full(self.mender.cells).tolist() if p not in needs)
+            yield from self._only(dict.fromkeys(full, ~domain_of(spacing.count.variants)))
         for count in self.counts:
             holders, bits = self._holders(count), domain_of(count.variants)
             if len(holders) <= count.least:

@@ -12,7 +12,7 @@ from ..compose.landscape import plan_landscape
 from ..compose.plan import Plan
 from ..compose.rooms import plan_rooms, unjoined_notes
 from ..compose.streets import plan_streets
-from ..compose.town import build_town
+from ..compose.town_builder import build_town
 from ..compose.track import plan_track
 from ..compose.village import draw_village
 from ..compose.zones import Zoning

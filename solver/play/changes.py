@@ -19,7 +19,7 @@ from ..search.tables import from_words, variants_in
 from ..search.watch import Watch
 from ..search.zones import Zones
 from .graph import Places, place_of
-from .windows import Windows
+from .spacing import Spacing
 
 RARE = 64  # a count of up to this many is guarded during each change
 REACHES = (2, 4, 8)
@@ -31,7 +31,7 @@ class Changes:
         self.grid, self.flat = problem.grid, mender.cells.reshape(-1)
         self.hard = [count for count in problem.counts if not count.rank]
         self.counts = [count for count in self.hard if not count.window]
-        self.windows = [Windows(count, self.grid) for count in self.hard if count.window]
+        self.spacings = [Spacing(count, self.grid) for count in self.hard if count.window]
 
     def zones_of(self, problem: Problem) -> Zones:
         zones = Zones.of(problem, self.mender.tables)
@@ -86,7 +86,7 @@ class Changes:
         self.mender.put(changed, before[changed])
 
     def _excess(self) -> int:
-        return sum(windows.excess(self.mender.cells) for windows in self.windows)
+        return sum(spacing.excess(self.mender.cells) for spacing in self.spacings)
 
     def _only(self, places: list[int], variants: tuple[int, ...], kind: str = "only") -> Constraint:
         return Constraint.on(kind, list(map(self.grid.cell_at, places)), variants, "a guarantee")

@@ -18,7 +18,7 @@ from .changes import REACHES, Changes
 from .graph import Graph, Network, shut_before, stops_of
 from .room import check_room, check_ways
 from .routes import Router
-from .windows import Windows, full_for
+from .spacing import Spacing, full_for
 
 ROUNDS = 24
 DOUBT = 4  # after this round, a path that cannot be is looked for
@@ -58,12 +58,12 @@ class Keeper:
     def _counts(self) -> str | None:
         """Mends each that is broken, and names the last. So do the others."""
         changes, label = self.changes, None
-        crowded = [windows for windows in changes.windows if windows.excess(self.cells)]
+        crowded = [spacing for spacing in changes.spacings if spacing.excess(self.cells)]
         if not self.round and (crowded or any(map(self._is_broken, changes.counts))):
             check_room(changes.local, changes.hard, changes.zones, changes.zones_of)
-        for windows in crowded:
-            label = windows.count.label
-            self._thin_out(windows)
+        for spacing in crowded:
+            label = spacing.count.label
+            self._thin_out(spacing)
         for count in filter(self._is_broken, changes.counts):
             label = count.label
             self._count(count)
@@ -72,19 +72,19 @@ class Keeper:
     def _is_broken(self, count: Count) -> bool:
         return not count.least <= self._holders(count).sum() <= count.most
 
-    def _thin_out(self, windows: Windows) -> None:
+    def _thin_out(self, spacing: Spacing) -> None:
         """Takes tiles out of the windows that have too many."""
-        changes, others, failures = self.changes, ~domain_of(windows.count.variants), 0
-        crowded = windows.crowded(self.cells)
+        changes, others, failures = self.changes, ~domain_of(spacing.count.variants), 0
+        crowded = spacing.crowded(self.cells)
         for place in changes.shuffled(crowded):
             if not (changes.domains[place] & others and place in crowded):
                 continue
             self.trouble = place
             # The least change may be to move the tile a step. Every other round bars that.
             near = Box.of_cell(self.grid.cell_at(place)).grown(*[REACHES[-1]] * 3)
-            barred = () if self.round % 2 else self._within(near, windows.full(self.cells))
+            barred = () if self.round % 2 else self._within(near, spacing.full(self.cells))
             if changes.ask(dict.fromkeys([place, *barred], others)):
-                crowded, failures = windows.crowded(self.cells), 0
+                crowded, failures = spacing.crowded(self.cells), 0
             elif (failures := failures + 1) > MOST_FAILURES:
                 return
 
@@ -100,12 +100,12 @@ class Keeper:
         adding, listed = held.sum() < count.least, domain_of(count.variants)
         wanted = listed if adding else ~listed
         places = changes.places(count.box)[held != adding]
-        full = full_for(count, changes.windows, self.cells) if adding else ()
+        full = full_for(count, changes.spacings, self.cells) if adding else ()
         for place in (p for p in changes.shuffled(places) if changes.domains[p] & wanted):
             if place in full:
                 continue
             self.trouble, failures = place, 0 if changes.ask({place: wanted}) else failures + 1
-            full = full_for(count, changes.windows, self.cells) if adding else ()
+            full = full_for(count, changes.spacings, self.cells) if adding else ()
             found = self._holders(count).sum()
             if failures > MOST_FAILURES or (
                 found >= count.least if adding else found <= count.most

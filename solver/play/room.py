@@ -14,7 +14,7 @@ from ..search.explain import clash_error, smallest_clash
 from ..search.tables import domain_of, from_words, variants_in
 from ..search.zones import Zones
 from .graph import Graph
-from .windows import Windows, capacity
+from .spacing import Spacing, capacity
 
 
 def check_room(
@@ -105,7 +105,7 @@ def _misfit(problem: Problem, zones: Zones, count: Count) -> str:
     may = int(cells @ [bool(domain & listed) for domain in domains])
     forced = np.array([bool(domain) and not domain & ~listed for domain in domains])
     if count.window:
-        must = int(Windows(count, problem.grid).totals(forced[own]).max())
+        must = int(Spacing(count, problem.grid).totals(forced[own]).max())
         return f"{must:,} cells that lie together must hold it" if must > count.most else ""
     must = int(cells @ forced)
     if may < count.least:

@@ -9,7 +9,7 @@ import numpy as np
 from ..model.grid import Box
 from ..model.guarantees import Count, End
 from ..model.problem import VOID, Cells, Level, Problem
-from ..play.windows import Windows
+from ..play.spacing import Spacing
 from ..search.random import Random
 from ..search.tables import Tables
 from ..search.watch import Watch
@@ -131,7 +131,7 @@ class Encoding:
     def _count(self, count: Count, when: int) -> int:
         grid, holds = self.problem.grid, self.choices.holds(count.variants)
         whole = np.arange(len(self.void)).reshape(grid.shape)[count.index].ravel()
-        for places in Windows(count, grid).each() if count.window else [whole]:
+        for places in Spacing(count, grid).each() if count.window else [whole]:
             literals = holds[places[~self.void[places]]].tolist()
             self.formula.at_most(literals, count.most, when)
             self.formula.at_least(literals, count.least, when)

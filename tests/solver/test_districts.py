@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from problems import stop_half_way
 from solids import box, road, road_kit, tile
 
 from tilewright.solver.compose.districts import draw_districts
@@ -243,10 +244,6 @@ def test_regions_follow_the_plan_on_any_workers_and_after_a_stop(tmp_path, monke
     assert misses(alone).mean() < 0.001
     with Threads(2) as pool:
         assert (generate(KIT, large, pool=pool).cells == alone.cells).all()
-
-    def stop_half_way(share):
-        if share > 0.5:
-            raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         generate(KIT, large, stop_half_way, checkpoint=tmp_path / "run")

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from oracles import obeys, patch_faults
-from problems import problems
+from problems import problems, stop_half_way
 from program import FIXTURES, read_rule_file, report
 from solids import road_kit
 from windows import names
@@ -75,10 +75,6 @@ def test_the_level_does_not_depend_on_jobs(data, tmp_path):
 
 def test_a_stopped_run_resumes_to_the_same_level(tmp_path):
     rules, shares = read_rule_file(PIPES), []
-
-    def stop_half_way(done):
-        if done > 0.5:
-            raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         generate(rules, LARGE, stop_half_way, checkpoint=tmp_path / "run")

@@ -19,8 +19,8 @@ from tilewright.solver.model.problem import Level
 from tilewright.solver.model.verify import find_faults
 from tilewright.solver.play.setup import playable
 from tilewright.solver.play.solving import solve_whole
+from tilewright.solver.play.spacing import Spacing
 from tilewright.solver.play.terrain import Terrain
-from tilewright.solver.play.windows import Windows
 from tilewright.solver.search.watch import Watch
 
 STAGE = ["-" * 22] * 4 + ["XXX--XXXXX---XXXX---XX"] * 2
@@ -57,12 +57,12 @@ def test_the_verifier_and_the_windows_agree_with_the_rules_words(case, seed, sha
     cells = (np.random.default_rng(seed).random(problem.grid.shape) < share).astype(np.int16)
     assert (not list(find_faults(Level(problem, cells)))) == holds(cells)
     for count in problem.counts:
-        windows, flat = Windows(count, problem.grid), cells.ravel()
-        totals = [(places, flat[places].sum()) for places in windows.each()]
+        spacing, flat = Spacing(count, problem.grid), cells.ravel()
+        totals = [(places, flat[places].sum()) for places in spacing.each()]
         over = {p for places, n in totals if n > count.most for p in places if flat[p]}
-        assert set(windows.crowded(cells)) == over
+        assert set(spacing.crowded(cells)) == over
         full = {p for places, n in totals if n >= count.most for p in places if not flat[p]}
-        assert set(windows.full(cells)) == full
+        assert set(spacing.full(cells)) == full
 
 
 @settings(max_examples=120)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ....model.scenery import Parts, Placement, turned, within
 from ..tile import CLEARANCE
 from .parts import DOOR, DOORWAY, SOLID, WINDOW, Edge, Facade, Option, Roof, Walls
-from .workshop import QUARTER, SIDES, Workshop, facing, sharing, some
+from .theme_builder import QUARTER, SIDES, ThemeBuilder, facing, nth_batch, with_total_weight
 
 HOUSE, DOORSTEP = "house", "doorstep"
 STOREYS = (1, 2, 3)
@@ -36,23 +36,23 @@ class _Style(NamedTuple):
     post: Parts
 
 
-def add_houses(shop: Workshop, ground: Parts, styles: int) -> None:
+def add_houses(builder: ThemeBuilder, ground: Parts, styles: int) -> None:
     """A pack with walls and no roof gets flat ones of its `ground`."""
-    built = shop.built
+    built = builder.built
     flat = Roof(within(Placement("", z=0.02), ground), 1.0, (Edge("flat", 0, True, False),) * 4, 0)
     roofs = [own for own in map(_roofings, built.roofs) if _can_cover(own)] or [_roofings([flat])]
     walls = built.storeys if len(built.storeys) >= len(built.panels) else built.panels
     for n in range(styles if walls else 0):
-        turn = shop.number * styles + n
-        style = _style(shop, walls[turn % len(walls)], n, turn // len(walls))
+        turn = builder.number * styles + n
+        style = _style(builder, walls[turn % len(walls)], n, turn // len(walls))
         roofings = roofs[(turn + turn // len(walls) * (len(walls) % len(roofs) == 0)) % len(roofs)]
         for joints, options in roofings.items():
             roof = (
-                *shop.slot(Option(own.parts, own.weight) for own in options),
-                *_chimney(shop, options, joints),
+                *builder.slot(Option(own.parts, own.weight) for own in options),
+                *_chimney(builder, options, joints),
             )
             for storeys in STOREYS:
-                _add_columns(shop, style, storeys, joints, (ground, roof))
+                _add_columns(builder, style, storeys, joints, (ground, roof))
 
 
 def _roofings(family: Sequence[Roof]) -> dict[Joints, list[Roof]]:
@@ -92,27 +92,27 @@ def _can_cover(roofings: dict[Joints, list[Roof]]) -> bool:
     return not shapes.isdisjoint([(True,) * 4, (True, True, False, False)])
 
 
-def _style(shop: Workshop, walls: Walls, number: int, turn: int) -> _Style:
+def _style(builder: ThemeBuilder, walls: Walls, number: int, turn: int) -> _Style:
     thin, fronts = walls.thickness < 1, []
     for share, hung, windows in zip(WINDOWS, HUNG, (2 * turn, 2 * turn + 1), strict=True):
-        own: list[Facade] = some(
+        own: list[Facade] = nth_batch(
             walls.of(WINDOW)[:: 1 if thin else -1], 1, windows * _stride(len(walls.of(WINDOW)))
         )
         if thin:
-            plain, *others = shop.solid(walls, shop.hangings(walls, hung, number))
-            solid = [plain, *(o._replace(weight=3 * o.weight) for o in some(others, 1, turn))]
-            own = [*sharing(own, share), *sharing(solid, 1 - share)]
-        fronts.append(shop.slot(own))
+            plain, *others = builder.solid(walls, builder.hangings(walls, hung, number))
+            solid = [plain, *(o._replace(weight=3 * o.weight) for o in nth_batch(others, 1, turn))]
+            own = [*with_total_weight(own, share), *with_total_weight(solid, 1 - share)]
+        fronts.append(builder.slot(own))
     doors = walls.of(DOOR) * 3 + walls.of(DOORWAY) or walls.of(SOLID)
-    bands = shop.built.bands if number % 2 and not thin else ()
+    bands = builder.built.bands if number % 2 and not thin else ()
     return _Style(
         f"style {number}",
         walls,
         (fronts[0], fronts[1]),
-        shop.slot(some(doors, 3, turn * _stride(len(doors)))),
-        shop.slot(walls.of(SOLID)[:1] or walls.of(WINDOW)[:1]),
-        (shop.slot(bands[:1]), shop.slot(some(bands[1:] or bands, 1, turn // 2))),
-        shop.slot(some(walls.posts, 1, turn)),
+        builder.slot(nth_batch(doors, 3, turn * _stride(len(doors)))),
+        builder.slot(walls.of(SOLID)[:1] or walls.of(WINDOW)[:1]),
+        (builder.slot(bands[:1]), builder.slot(nth_batch(bands[1:] or bands, 1, turn // 2))),
+        builder.slot(nth_batch(walls.posts, 1, turn)),
     )
 
 
@@ -121,35 +121,35 @@ def _stride(count: int) -> int:
     return next(step for step in (7, 5, 3, 11, 1) if count % step or step == 1)
 
 
-def _chimney(shop: Workshop, roofs: Sequence[Roof], joints: Joints) -> Parts:
+def _chimney(builder: ThemeBuilder, roofs: Sequence[Roof], joints: Joints) -> Parts:
     """On some of the pieces that run along a ridge."""
     profiles = {joint[0] for joint in joints if joint}
-    if not profiles & {"high", "gable"} or not shop.built.chimneys:
+    if not profiles & {"high", "gable"} or not builder.built.chimneys:
         return ()
     frame = Placement("", z=min(roof.height for roof in roofs) + CHIMNEY_TOP)
     high = next((side for side, joint in enumerate(joints) if joint and joint[0] == "high"), None)
     frame = frame if high is None else frame.moved(0, *turned(0.25, 0, high * QUARTER))
-    own = [c for c in shop.built.chimneys if c.size[2] > 0.5 * frame.z]
+    own = [c for c in builder.built.chimneys if c.size[2] > 0.5 * frame.z]
     options = (Option(within(frame, c.parts), CHIMNEYS * c.weight / len(own)) for c in own)
-    return shop.slot([Option((), 1 - CHIMNEYS), *options])
+    return builder.slot([Option((), 1 - CHIMNEYS), *options])
 
 
 def _add_columns(
-    shop: Workshop, style: _Style, storeys: int, joints: Joints, ends: tuple[Parts, Parts]
+    builder: ThemeBuilder, style: _Style, storeys: int, joints: Joints, ends: tuple[Parts, Parts]
 ) -> None:
     """One for each side that the door can be on, and one with none."""
     group, outer = f"{style.name} {storeys}", [side for side in SIDES if not joints[side]]
     inner = [joint for joint in joints if joint]
     gutters = sum(profile == "eave" for profile, _ in inner)
-    band = shop.built.band * bool(style.band[0] and storeys > 1)
+    band = builder.built.band * bool(style.band[0] and storeys > 1)
     roof = facing(ends[1], 3, z=round(storeys * style.walls.height + band, 4))
     sockets = [
-        shop.socket(
+        builder.socket(
             f"{group} {joint[0]} {joint[1]}",
             f"{group} {_MIRRORS.get(joint[0], joint[0])} {joint[1]}",
         )
         if joint
-        else shop.socket("")
+        else builder.socket("")
         for joint in joints
     ]
     for door in (None, *outer):
@@ -158,11 +158,11 @@ def _add_columns(
         )
         # Every house has a corner towards -X and -Y. One that is painted gets its door there.
         shut = door is None and 2 in outer and 3 in outer
-        shop.add(
+        builder.add(
             f"{HOUSE} corner" if shut else HOUSE,
             HOUSE,
             (*ends[0], *walls, *roof),
-            (shop.socket(DOOR, DOORSTEP) if side == door else sockets[side] for side in SIDES),
+            (builder.socket(DOOR, DOORSTEP) if side == door else sockets[side] for side in SIDES),
             group=group,
             weight=WEIGHT
             * JOINED ** len(inner)
@@ -176,7 +176,7 @@ def _panels(
     style: _Style, storeys: int, outer: Sequence[int], door: int | None, _: float
 ) -> Iterator[Placement]:
     """Just inside the cell, so that the roof covers them."""
-    distance = round(0.5 - style.walls.thickness / 2 + CLEARANCE, 4)
+    distance = style.walls.at_edge
     corner = distance + 2 * CLEARANCE  # a post as thick as the walls would flicker in them
     for storey, side in product(range(storeys), outer):
         own = style.door if (side, storey) == (door, 0) else style.fronts[min(storey, 1)]

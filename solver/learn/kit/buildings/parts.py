@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ....model.scenery import Parts, Slab
 from ..props import PackProp
+from ..tile import CLEARANCE
 
 SOLID, WINDOW, DOORWAY, DOOR = "solid", "window", "doorway", "door"
 BARE, RELIEF, BATTLEMENTS = range(3)
@@ -47,6 +48,11 @@ class Walls(NamedTuple):
     colour: Colour
     inside: bool = False
     posts: tuple[Option, ...] = ()
+
+    @property
+    def at_edge(self) -> float:
+        """How far from a cell's middle a panel stands that just keeps within the cell."""
+        return round(0.5 - self.thickness / 2 + CLEARANCE, 4)
 
     def of(self, *kinds: str) -> list[Facade]:
         return [facade for facade in self.facades if facade.kind in kinds]

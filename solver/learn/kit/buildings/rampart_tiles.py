@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from itertools import product
 
 from ....model.scenery import Parts, Placement, within
-from ..tile import CLEARANCE
 from .parts import BATTLEMENTS, DOOR, DOORWAY, SOLID, WINDOW, Option, Walls
-from .workshop import SIDES, Workshop, facing, sharing
+from .theme_builder import SIDES, ThemeBuilder, facing, with_total_weight
 
 RAMPART, TOWER, GATE, KEEP = "rampart", "tower", "gate", "keep"
 WEIGHTS = {RAMPART: 1e-3, TOWER: 1e-5, GATE: 1e-6, KEEP: 1e-5}
@@ -15,24 +14,26 @@ NARROW = 0.12  # the weight of a piece that is half as thick, beside a whole one
 HUNG = {"": 7.0, "banner": 1.0, "other": 1.0}
 
 
-def add_ramparts(shop: Workshop, ground: Parts) -> None:
+def add_ramparts(builder: ThemeBuilder, ground: Parts) -> None:
     """The `group` of a straight rampart or a gate is the side that faces the enemy."""
-    built = shop.built
+    built = builder.built
     walls = built.blocks or next(iter((*built.panels, *built.storeys)))
-    mason = (_Blocks if walls is built.blocks else _Panels)(shop, walls, ground)
+    walling = (_Blocks if walls is built.blocks else _Panels)(builder, walls, ground)
     for joined in ([side for side in SIDES if bits >> side & 1] for bits in range(16)):
-        sockets = [shop.socket(RAMPART * (side in joined)) for side in SIDES]
+        sockets = [builder.socket(RAMPART * (side in joined)) for side in SIDES]
         straight = len(joined) == 2 and joined[1] - joined[0] == 2
 
         found: list[tuple[str, Parts, object]] = []
         for front in [side for side in SIDES if side not in joined] if straight else [None]:
-            found.append((RAMPART, mason.rampart(joined, front), "" if front is None else front))
-            found += [] if front is None else [(GATE, mason.gate(joined, front), front)]
-        found += ((TOWER, mason.tower(joined, own == "square"), own) for own in ("round", "square"))
+            found.append((RAMPART, walling.rampart(joined, front), "" if front is None else front))
+            found += [] if front is None else [(GATE, walling.gate(joined, front), front)]
+        found += (
+            (TOWER, walling.tower(joined, own == "square"), own) for own in ("round", "square")
+        )
         for storeys in KEEP_STOREYS if not joined and built.towers else ():
-            found.append((KEEP, _towers(shop, True, True, (storeys,)), storeys))
+            found.append((KEEP, _towers(builder, True, True, (storeys,)), storeys))
         for kind, parts, group in found:
-            shop.add(
+            builder.add(
                 kind,
                 kind,
                 (*ground, *parts),
@@ -44,20 +45,20 @@ def add_ramparts(shop: Workshop, ground: Parts) -> None:
             )
 
 
-def _towers(shop: Workshop, square: bool, footed: bool, storeys: Sequence[int]) -> Parts:
+def _towers(builder: ThemeBuilder, square: bool, footed: bool, storeys: Sequence[int]) -> Parts:
     """Of that shape, if the pack has it."""
-    own = [t for t in shop.built.towers if t.footed == footed and t.storeys in storeys]
+    own = [t for t in builder.built.towers if t.footed == footed and t.storeys in storeys]
     own = [tower for tower in own if tower.square == square] or own
-    own = [tower for tower in own if shop.has(tower.parts)] or own
-    return shop.slot(Option(tower.parts) for tower in own)
+    own = [tower for tower in own if builder.has(tower.parts)] or own
+    return builder.slot(Option(tower.parts) for tower in own)
 
 
 class _Blocks:
     """Builds with walls that fill a cell."""
 
-    def __init__(self, shop: Workshop, walls: Walls, ground: Parts) -> None:
-        self.shop, self.walls = shop, walls
-        self.hangings = shop.hangings(walls, HUNG)
+    def __init__(self, builder: ThemeBuilder, walls: Walls, ground: Parts) -> None:
+        self.builder, self.walls = builder, walls
+        self.hangings = builder.hangings(walls, HUNG)
 
     def rampart(self, joined: Sequence[int], front: int | None) -> Parts:
         """With battlements on the free sides, and none across the walk."""
@@ -75,7 +76,7 @@ class _Blocks:
                 weight = block.weight * (1 if sides.count(BATTLEMENTS) > 1 else NARROW)
                 found.append((flaws, Option((*facing(block.parts, turn + 3), *hung), weight)))
         least = min(flaws for flaws, _ in found)
-        return self.shop.slot(option for flaws, option in found if flaws == least)
+        return self.builder.slot(option for flaws, option in found if flaws == least)
 
     def gate(self, joined: Sequence[int], front: int) -> Parts:
         """The widest way through."""
@@ -84,33 +85,35 @@ class _Blocks:
 
     def tower(self, joined: Sequence[int], square: bool) -> Parts:
         """It stands on the rampart, so that no crack opens beside it."""
-        if not joined and self.shop.built.towers:
-            return _towers(self.shop, square, True, (2, 3))
-        above = _towers(self.shop, square, False, (1, 2)) or self.rampart((), None)
+        if not joined and self.builder.built.towers:
+            return _towers(self.builder, square, True, (2, 3))
+        above = _towers(self.builder, square, False, (1, 2)) or self.rampart((), None)
         return (*self.rampart(joined, None), *facing(above, 3, z=self.walls.height))
 
 
 class _Panels:
     """Builds with thin walls round a cell, or with plain storeys, and paves the top."""
 
-    def __init__(self, shop: Workshop, walls: Walls, ground: Parts) -> None:
-        self.shop, self.walls, self.ground = shop, walls, ground
-        self.plain = shop.slot(
-            shop.solid(walls, shop.hangings(walls, HUNG)) if walls.of(SOLID) else walls.facades[:1]
+    def __init__(self, builder: ThemeBuilder, walls: Walls, ground: Parts) -> None:
+        self.builder, self.walls, self.ground = builder, walls, ground
+        self.plain = builder.slot(
+            builder.solid(walls, builder.hangings(walls, HUNG))
+            if walls.of(SOLID)
+            else walls.facades[:1]
         )
-        self.upper = shop.slot(sharing(walls.of(WINDOW), 1)) or self.plain
+        self.upper = builder.slot(with_total_weight(walls.of(WINDOW), 1)) or self.plain
 
     def rampart(self, joined: Sequence[int], front: int | None) -> Parts:
         return (*self._storey(self.plain, joined, 0), *self._top(1))
 
     def gate(self, joined: Sequence[int], front: int) -> Parts:
         own = self.walls.of(DOORWAY)[:1] or self.walls.of(DOOR)[:1]
-        return (*self._storey(self.shop.slot(own), joined, 0), *self._top(1))
+        return (*self._storey(self.builder.slot(own), joined, 0), *self._top(1))
 
     def tower(self, joined: Sequence[int], square: bool) -> Parts:
         roofs = [
             r
-            for own in self.shop.built.roofs[:1]
+            for own in self.builder.built.roofs[:1]
             for r in own
             if all(e.closed and e.profile == "eave" for e in r.edges)
         ]
@@ -125,7 +128,7 @@ class _Panels:
         free, z = [side for side in SIDES if side not in joined], number * self.walls.height
         if self.walls.thickness >= 1:
             return facing(parts, next(iter(free), 0), z=z)
-        distance = round(0.5 - self.walls.thickness / 2 + CLEARANCE, 4)
+        distance = self.walls.at_edge
         return tuple(part for side in free for part in facing(parts, side, side, distance, z))
 
     def _top(self, storeys: int) -> Parts:

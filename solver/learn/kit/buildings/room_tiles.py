@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ....model.scenery import Footing, Parts, Placement, Slab, within
 from ..ground import PAVING, SLAB, SLAB_THICKNESS
 from .parts import BARE, DOOR, DOORWAY, SOLID, WINDOW, Facade, Option, Walls
-from .workshop import LAND, QUARTER, SIDES, Workshop, facing, sharing, some
+from .theme_builder import LAND, QUARTER, SIDES, ThemeBuilder, facing, nth_batch, with_total_weight
 
 OPEN, OUTER, PARTITION, ENTRANCE = "open", "outer", "partition", "entrance"
 OUTSIDE, ROOM, CORRIDOR, WALL, ROCK = "outside", "room", "corridor", "wall", "rock"
@@ -38,32 +38,32 @@ class _Style(NamedTuple):
     hangings: Parts
 
 
-def add_rooms(shop: Workshop) -> tuple[str, ...]:
+def add_rooms(builder: ThemeBuilder) -> tuple[str, ...]:
     """Gives the sockets that may face the level's edge."""
-    built, styles = shop.built, _styles(shop)
+    built, styles = builder.built, _styles(builder)
     if built.panels:
-        outer = shop.socket(OUTSIDE, OUTER)
+        outer = builder.socket(OUTSIDE, OUTER)
         for walled in product((0, 1), repeat=4):
-            sockets = (outer if own else shop.socket("") for own in walled)
-            shop.add(OUTSIDE, OUTSIDE, (), sockets, weight=0.3 ** sum(walled))
+            sockets = (outer if own else builder.socket("") for own in walled)
+            builder.add(OUTSIDE, OUTSIDE, (), sockets, weight=0.3 ** sum(walled))
         for style in styles:
-            _add_floors_with_panels(shop, style)
+            _add_floors_with_panels(builder, style)
     else:
-        _add_blocks(shop, styles[0])
+        _add_blocks(builder, styles[0])
         for style in styles:
-            _add_floors_between_blocks(shop, style, styles[:-1])
-    singles = [item for item in shop.themed(built.furniture) if len(item.prop.parts) == 1]
-    for tile in [t for t in shop.tiles if t.kind == ROOM and set(t.tags) >= {"middle"}]:
-        shop.add_props(tile, singles, tags=())
+            _add_floors_between_blocks(builder, style, styles[:-1])
+    singles = [item for item in builder.themed(built.furniture) if len(item.prop.parts) == 1]
+    for tile in [t for t in builder.tiles if t.kind == ROOM and set(t.tags) >= {"middle"}]:
+        builder.add_props(tile, singles, tags=())
     return ("", OUTER) if built.panels else ("",)
 
 
-def _styles(shop: Workshop) -> list[_Style]:
+def _styles(builder: ThemeBuilder) -> list[_Style]:
     """The corridors' is the last."""
-    built, number = shop.built, shop.number
+    built, number = builder.built, builder.number
     floors = [floor for floor in built.floors if floor.use == "floor"] or built.floors
-    laid = [shop.floor(floor) for floor in floors] or [
-        shop.added(Slab(SLAB, SLAB_THICKNESS, PAVING))
+    laid = [builder.floor(floor) for floor in floors] or [
+        builder.added(Slab(SLAB, SLAB_THICKNESS, PAVING))
     ]
     kinds = built.panels or [walls for walls in [built.blocks] if walls]
     # Rooms side by side look better in walls of one colour.
@@ -75,7 +75,7 @@ def _styles(shop: Workshop) -> list[_Style]:
     for n, kind in enumerate([ROOM] * count + [CORRIDOR]):
         walls, floor = kinds[n % count % len(kinds)], own[n % count % len(own)]
         name = CORRIDOR if kind == CORRIDOR and built.panels else f"{ROOM} {n % count}"
-        found.append(_Style(kind, name, floor, walls, shop.hangings(walls, HUNG[kind], n)))
+        found.append(_Style(kind, name, floor, walls, builder.hangings(walls, HUNG[kind], n)))
     return found
 
 
@@ -92,22 +92,24 @@ def _arrangements(kind: str) -> Iterator[tuple[str, ...]]:
                 yield (*sides[:side], ENTRANCE, *sides[side + 1 :])
 
 
-def _add_floors_with_panels(shop: Workshop, style: _Style) -> None:
+def _add_floors_with_panels(builder: ThemeBuilder, style: _Style) -> None:
     """Of two floors with a wall on the line between them, the one towards -X or -Y holds it."""
     walls, hangings = style.walls, style.hangings
     doorways = walls.of(DOORWAY)
-    windows = sharing(some(walls.of(WINDOW), 3, shop.number + len(shop.slots)), WINDOWS[style.kind])
+    windows = with_total_weight(
+        nth_batch(walls.of(WINDOW), 3, builder.number + len(builder.slots)), WINDOWS[style.kind]
+    )
     panels = {
-        OUTER: shop.slot(
-            [*sharing(shop.solid(walls, hangings), 1 - WINDOWS[style.kind]), *windows]
+        OUTER: builder.slot(
+            [*with_total_weight(builder.solid(walls, hangings), 1 - WINDOWS[style.kind]), *windows]
         ),
         PARTITION: walls.facades[0].parts,
-        DOORWAY: shop.slot(doorways[:1] if walls.inside else doorways),
-        DOOR: shop.slot((walls.of(DOOR) or doorways)[: 1 if walls.inside else None]),
-        ENTRANCE: shop.slot(walls.of(DOOR) or doorways or walls.of(SOLID)),
+        DOORWAY: builder.slot(doorways[:1] if walls.inside else doorways),
+        DOOR: builder.slot((walls.of(DOOR) or doorways)[: 1 if walls.inside else None]),
+        ENTRANCE: builder.slot(walls.of(DOOR) or doorways or walls.of(SOLID)),
     }
     distance = 0.5 - walls.thickness / 2 * walls.inside
-    post = shop.slot(_posts(shop, walls), joint=True)
+    post = builder.slot(_posts(builder, walls), joint=True)
 
     def wall(side: int, state: str) -> Parts:
         held = side < 2 or walls.inside or state in (OUTER, ENTRANCE)
@@ -122,11 +124,11 @@ def _add_floors_with_panels(shop: Workshop, style: _Style) -> None:
     for states in _arrangements(style.kind):
         names = ({OPEN: f"{OPEN} {style.name}", ENTRANCE: OUTER}.get(s, s) for s in states)
         # A room that is painted has no partition, so that it is never shut off.
-        shop.add(
+        builder.add(
             PARTITION if style.kind == ROOM and PARTITION in states else style.kind,
             style.kind,
             (*style.floor, *(part for own in enumerate(states) for part in sides.get(own, ()))),
-            map(shop.socket, names),
+            map(builder.socket, names),
             _footing(style.kind, states, inset),
             (side for side in SIDES if states[side] not in (OUTER, PARTITION, ENTRANCE)),
             group=style.name,
@@ -135,12 +137,12 @@ def _add_floors_with_panels(shop: Workshop, style: _Style) -> None:
         )
 
 
-def _posts(shop: Workshop, walls: Walls) -> Sequence[Option]:
+def _posts(builder: ThemeBuilder, walls: Walls) -> Sequence[Option]:
     """Walls that stand inside their cells close their corners without."""
-    post = shop.built.post
+    post = builder.built.post
     if walls.posts or walls.inside or not post:
         return walls.posts[:1]
-    return [Option(shop.added(post, post.thickness))]
+    return [Option(builder.added(post, post.thickness))]
 
 
 def _weight(kind: str, states: Sequence[str]) -> float:
@@ -170,12 +172,12 @@ def _footing(kind: str, states: Sequence[str], inset: float) -> Footing:
     return LAND._replace(margins=tuple(round(margin, 4) for margin in margins), walls=bits)
 
 
-def _add_blocks(shop: Workshop, style: _Style) -> None:
+def _add_blocks(builder: ThemeBuilder, style: _Style) -> None:
     """A block knows which of its corners touch a floor, so that no corner is left open."""
-    closed, face = [shop.socket("")] * 4, shop.socket(WALL, OUTER)
-    shop.add(OUTSIDE, OUTSIDE, (), closed)
-    if shop.built.filling:
-        shop.add(ROCK, ROCK, shop.built.filling, closed, weight=0.001)
+    closed, face = [builder.socket("")] * 4, builder.socket(WALL, OUTER)
+    builder.add(OUTSIDE, OUTSIDE, (), closed)
+    if builder.built.filling:
+        builder.add(ROCK, ROCK, builder.built.filling, closed, weight=0.001)
     blocks = [facade for facade in style.walls.of(SOLID) if facade.whole]
     for corners in list(product((0, 1), repeat=4))[1:]:
         ends = [(corners[side], corners[side - 3]) for side in SIDES]
@@ -189,11 +191,11 @@ def _add_blocks(shop: Workshop, style: _Style) -> None:
                 if block is blocks[0] or (any(faces) and own == list(faces))
             ]
             sockets = (
-                face if seen else shop.socket(f"{WALL} {a}{b}" * (a | b), f"{WALL} {b}{a}")
+                face if seen else builder.socket(f"{WALL} {a}{b}" * (a | b), f"{WALL} {b}{a}")
                 for seen, (a, b) in zip(faces, ends, strict=True)
             )
-            parts = (*shop.slot(options), *style.floor)
-            shop.add(
+            parts = (*builder.slot(options), *style.floor)
+            builder.add(
                 WALL,
                 WALL,
                 parts,
@@ -202,16 +204,18 @@ def _add_blocks(shop: Workshop, style: _Style) -> None:
             )
 
 
-def _add_floors_between_blocks(shop: Workshop, style: _Style, rooms: Sequence[_Style]) -> None:
+def _add_floors_between_blocks(
+    builder: ThemeBuilder, style: _Style, rooms: Sequence[_Style]
+) -> None:
     """A doorway is a cell of its own, which may lie between two kinds of floor."""
     for states in product((OPEN, OUTER), repeat=4):
         walled = [side for side in SIDES if states[side] == OUTER]
         hung = (part for side in walled for part in facing(style.hangings, side + 2, side, 1.0))
-        shop.add(
+        builder.add(
             style.kind,
             style.kind,
             (*style.floor, *hung),
-            (shop.socket(OUTER if own == OUTER else f"{OPEN} {style.name}") for own in states),
+            (builder.socket(OUTER if own == OUTER else f"{OPEN} {style.name}") for own in states),
             _footing(style.kind, states, max(0.0, style.walls.face - 0.5)),
             (side for side in SIDES if side not in walled),
             group=style.name,
@@ -222,13 +226,13 @@ def _add_floors_between_blocks(shop: Workshop, style: _Style, rooms: Sequence[_S
     for axis, ends in product((0, 1), product(rooms, repeat=2)) if style.kind == CORRIDOR else ():
         names = [OUTER] * 4
         names[axis], names[axis + 2] = (f"{OPEN} {end.name}" for end in ends)
-        parts = (*style.floor, *facing(shop.slot(frames), axis))
+        parts = (*style.floor, *facing(builder.slot(frames), axis))
         tags = ("floor", CORRIDOR, DOOR)
-        shop.add(
+        builder.add(
             DOORWAY,
             DOORWAY,
             parts,
-            map(shop.socket, names),
+            map(builder.socket, names),
             passable=(axis, axis + 2),
             weight=1e-4,
             tags=tags,

@@ -10,7 +10,7 @@ from .house_tiles import DOORSTEP, add_houses
 from .parts import DOOR, Architecture
 from .rampart_tiles import add_ramparts
 from .room_tiles import add_rooms
-from .workshop import LAND, SIDES, Workshop
+from .theme_builder import LAND, SIDES, ThemeBuilder
 
 STREET, SQUARE = "street", "square"
 ADDED = {SLAB: GRASS, "plain street": PAVING, "plain pavement": (0.78, 0.75, 0.68)}
@@ -20,27 +20,27 @@ FORMS = 10_000  # each theme numbers its own, so that a lock tells which theme i
 
 
 def building_theme(built: Architecture, plan: str, number: int) -> Theme:
-    shop = Workshop(built, number)
-    bounds = add_rooms(shop) if plan == ROOMS else _add_town(shop, plan)
+    builder = ThemeBuilder(built, number)
+    bounds = add_rooms(builder) if plan == ROOMS else _add_town(builder, plan)
     return Theme(
         built.words[number % len(built.words)],
-        tuple(shop.tiles),
-        shop.themed(built.furniture if plan == ROOMS else built.props),
-        mirrors=tuple(shop.mirrors),
-        slabs=tuple(shop.slabs),
+        tuple(builder.tiles),
+        builder.themed(built.furniture if plan == ROOMS else built.props),
+        mirrors=tuple(builder.mirrors),
+        slabs=tuple(builder.slabs),
         plan=plan,
-        slots=tuple(shop.slots.values()),
-        sockets=tuple(shop.sockets),
-        bounds=tuple(shop.sockets[name] for name in bounds),
+        slots=tuple(builder.slots.values()),
+        sockets=tuple(builder.sockets),
+        bounds=tuple(builder.sockets[name] for name in bounds),
         first_form=number * FORMS,
     )
 
 
-def _add_town(shop: Workshop, plan: str) -> tuple[str, ...]:
-    (land, paving, pavement), closed = _grounds(shop), [shop.socket("")] * 4
-    plain = shop.add("ground", "plain", land, closed, LAND, SIDES)
-    square = shop.add(SQUARE, SQUARE, pavement, closed, LAND, SIDES, weight=0.02, tags=("road",))
-    doorstep = shop.socket(DOORSTEP, DOOR)
+def _add_town(builder: ThemeBuilder, plan: str) -> tuple[str, ...]:
+    (land, paving, pavement), closed = _grounds(builder), [builder.socket("")] * 4
+    plain = builder.add("ground", "plain", land, closed, LAND, SIDES)
+    square = builder.add(SQUARE, SQUARE, pavement, closed, LAND, SIDES, weight=0.02, tags=("road",))
+    doorstep = builder.socket(DOORSTEP, DOOR)
     for doors in product((0, 1), repeat=4):
         sockets = [doorstep if own else closed[0] for own in doors]
         for kind, parts, share in [
@@ -48,26 +48,26 @@ def _add_town(shop: Workshop, plan: str) -> tuple[str, ...]:
             *[(SQUARE, pavement, 0.002)] * any(doors),
         ]:
             weight = share * 0.1 ** sum(doors)
-            shop.add(kind, kind, parts, sockets, Footing(), SIDES, weight=weight, tags=("road",))
-    add_houses(shop, pavement, STYLES // 2 if plan == CASTLE else STYLES)
+            builder.add(kind, kind, parts, sockets, Footing(), SIDES, weight=weight, tags=("road",))
+    add_houses(builder, pavement, STYLES // 2 if plan == CASTLE else STYLES)
     if plan == CASTLE:
-        add_ramparts(shop, pavement)
-    props = shop.themed(shop.built.props)
-    shop.add_props(plain, (item for item in props if item.kind != CENTREPIECE))
-    shop.add_props(square, (item for item in props if item.kind == CENTREPIECE), tags=())
+        add_ramparts(builder, pavement)
+    props = builder.themed(builder.built.props)
+    builder.add_props(plain, (item for item in props if item.kind != CENTREPIECE))
+    builder.add_props(square, (item for item in props if item.kind == CENTREPIECE), tags=())
     return ("",)
 
 
-def _grounds(shop: Workshop) -> tuple[Parts, Parts, Parts]:
+def _grounds(builder: ThemeBuilder) -> tuple[Parts, Parts, Parts]:
     """Land, streets and squares. What the pack lacks is added, as thick as what it has."""
-    floors = shop.built.floors
+    floors = builder.built.floors
     land = [floor for floor in floors if floor.use == "land"]
     paving = [f for use in ("paving", "floor") for f in floors if f.use == use]
     thickness = max(0.02, next((-floor.bottom for floor in (*paving, *land)), THICKNESS))
     slabs = (Slab(name, thickness, colour) for name, colour in ADDED.items())
-    own = land[shop.number % len(land) :] if land else [], paving, paving
+    own = land[builder.number % len(land) :] if land else [], paving, paving
     first, second, third = (
-        shop.floor(found[0]) if found else shop.added(slab)
+        builder.floor(found[0]) if found else builder.added(slab)
         for found, slab in zip(own, slabs, strict=True)
     )
     return first, second, third

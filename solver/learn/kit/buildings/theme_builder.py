@@ -18,7 +18,7 @@ QUARTERED = 0.5  # of the weight of a floor's whole plates, for four small ones
 _DIRECTIONS = ("+X", "+Y", "-X", "-Y")
 
 
-class Workshop:
+class ThemeBuilder:
     """For the theme of this `number`. A socket has a name, and "" is the closed one."""
 
     def __init__(self, built: Architecture, number: int) -> None:
@@ -96,7 +96,7 @@ class Workshop:
         options = [Option((), shares[""])]
         for kind, share in shares.items():
             own = [h for h in self.built.hangings if h.kind == kind and self.has(h.parts)]
-            own = some(own, 2, style + self.number) if kind == "banner" else own
+            own = nth_batch(own, 2, style + self.number) if kind == "banner" else own
             for parts, weight, _, gap, _ in own:
                 frame = Placement("", y=-max(walls.face, min(gap, walls.thickness / 2)))
                 options.append(Option(within(frame, parts), share * weight / len(own)))
@@ -108,12 +108,12 @@ class Workshop:
         return [plain._replace(parts=(*plain.parts, *hangings)), *others]
 
 
-def some(items: Sequence[Any], count: int, number: int) -> list[Any]:
+def nth_batch(items: Sequence[Any], count: int, number: int) -> list[Any]:
     """Up to so many in a row. The next number has the next ones."""
     return [items[(number * count + n) % len(items)] for n in range(min(count, len(items)))]
 
 
-def sharing(options: Sequence[Facade], share: float) -> list[Facade]:
+def with_total_weight(options: Sequence[Facade], share: float) -> list[Facade]:
     """With weights that add up to this."""
     total = sum(option.weight for option in options)
     return [option._replace(weight=option.weight * share / total) for option in options]

@@ -21,7 +21,7 @@ LONGEST_PATH = 9  # from a door to a street
 
 def build_town(plan: Plan, uses: Uses) -> Uses:
     """Gives the letters of what was built. Other ground keeps its letters, for its props."""
-    town = _Town(plan, uses)
+    town = _TownBuilder(plan, uses)
     town.add_ramparts()
     town.add_keeps()
     town.add_paving()
@@ -34,7 +34,7 @@ def build_town(plan: Plan, uses: Uses) -> Uses:
     )
 
 
-class _Town:
+class _TownBuilder:
     def __init__(self, plan: Plan, uses: Uses) -> None:
         self.plan, self.layout, self.palette = plan, plan.layout, plan.palette
         self.letters, kind = list(uses), plan.palette.kind
@@ -98,8 +98,7 @@ class _Town:
             height = heights[min(HOUSES.index(self.letters[cell]) // 2, len(heights) - 1)]
             self.plan.take("keep", {cell: self.palette.kind(ramparts.KEEP, height)})
         for part in layout.parts(self.cells_of(KEEP + TOWER * (not self.palette.kind("tower")))):
-            x, y = (sum(own) / len(part) for own in zip(*map(layout.middle, part), strict=True))
-            middle = min(part, key=lambda cell: abs(complex(*layout.middle(cell)) - complex(x, y)))
+            middle = layout.centre(part)
             for cell in part:
                 flanks = sum(other not in part for other in layout.beside[cell])
                 tier = -1 if cell == middle else -3 if flanks == 1 else -2
@@ -136,7 +135,7 @@ class _Town:
 
         for width, depth in (size for sizes in LOTS for size in self.plan.shuffled(sizes)):
             for left, front in ((x - u, y - v) for u in range(width) for v in range(depth)):
-                lot = [layout.at(left + u, front + v) for v in range(depth) for u in range(width)]
+                lot = layout.rectangle(left, front, width, depth)
                 if all(map(is_open, lot)):
                     rest = {n for own in lot for n in layout.beside[own] if is_open(n)} - {*lot}
                     found.append((bool(rest), len(found), lot))

@@ -1,4 +1,4 @@
-"""Where a count that holds in every window of its box is broken, and where it has no room left."""
+"""Finds where `--apart` and `--in-a-row` are broken. Each is a count in a sliding window."""
 
 import itertools
 import math
@@ -15,7 +15,7 @@ from .graph import Places
 Numbers = NDArray[np.integer]
 
 
-class Windows:
+class Spacing:
     """The windows of a count. Its arrays cover the count's box, by [z, y, x]."""
 
     def __init__(self, count: Count, grid: Grid) -> None:
@@ -70,9 +70,9 @@ class Windows:
         return found > 0
 
 
-def full_for(count: Count, windows: Iterable[Windows], cells: Cells) -> set[int]:
+def full_for(count: Count, spacings: Iterable[Spacing], cells: Cells) -> set[int]:
     """The places where none of the count's tiles can be added without crowding a window."""
-    covering = (own for own in windows if set(count.variants) <= set(own.count.variants))
+    covering = (own for own in spacings if set(count.variants) <= set(own.count.variants))
     return {place for own in covering for place in own.full(cells).tolist()}
 
 
