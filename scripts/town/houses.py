@@ -1,5 +1,6 @@
-"""Three styles of house, and a tower. Each style has its own wall line, so styles never mix."""
+"""Three styles of house, and towers. Each style has its own wall line, so styles never mix."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -35,6 +36,11 @@ STYLES = (
     Style("brick", 0.8, "white", "red", "slate", 2.6, weight=0.8, storeys=0.7, lowest=2, top=3),
     Style("ochre", 1.2, "stone", "teal", "", 0.35, weight=0.6, storeys=0.5, lowest=2),
 )
+TOWER = Style("stone", 0, "old stone", "teal", "", 0, 0, 0)
+# The sides at which a tile joins a bridge, as turns from -Y.
+JOINS = {"end": (0,), "straight": (0, 180), "bend": (0, 90), "fork": (0, 90, 180)}
+SHAFT, GALLERY = 1.4, 0.85  # half widths
+GALLERY_HEIGHTS = (0.85, 2.45)  # of its floor and its eaves
 
 
 def tiles() -> Iterator[Model]:
@@ -65,6 +71,7 @@ def tiles() -> Iterator[Model]:
     core.lathe([(0, 0), (HALF, 0), (HALF, HEIGHT)], "old stone", 4)
     yield core
     yield from tower()
+    yield from built()
 
 
 def ground_floor(style: Style, kind: str, feature: str, weight: float) -> Model:
@@ -245,7 +252,7 @@ def arches(tile: Model, style: Style, length: float) -> None:
 
 def tower() -> Iterator[Model]:
     """Each part has its own width at the top, so a base, a shaft and a clock come in order."""
-    style = Style("stone", 0, "old stone", "teal", "", 0, 0, 0)
+    style = TOWER
     base = Model("tower-base", weight=0.007)
     props.slab(base)
     base.lathe([(1.55, GROUND), (1.55, 0.9), (1.4, 1.05), (1.4, HEIGHT)], "stone", 4)
@@ -288,3 +295,52 @@ def clock(tile: Model) -> None:
     tile.panel(arc(0, 1.4, 0.78, 0, 337.5, 15), (-0.08, 0), "white")
     tile.box((-0.04, 0.04), (-0.11, 0), (1.32, 2.05), "iron")
     tile.box((-0.06, 0.46), (-0.1, 0), (1.35, 1.45), "iron")
+
+
+def built() -> Iterator[Model]:
+    """Storeys, a roof and covered bridges for towers. At weight 0, they wait to be painted."""
+    for name, joins in {"": (), **JOINS}.items():
+        part = Model(f"tower-storey-{name}".rstrip("-"), weight=0)
+        part.lathe([(0, 0), (SHAFT, 0), (SHAFT, HEIGHT)], "stone", 4)
+        part.lathe([(SHAFT, 0.05), (1.48, 0.1), (1.48, 0.22), (SHAFT, 0.27)], "old stone", 4)
+        for turn in range(0, 360, 90):
+            with part.at(turn=turn):
+                if turn in joins:
+                    gallery(part, SHAFT, sag=0.8)
+                else:
+                    with part.at(y=-SHAFT, z=0.95):
+                        window(part, TOWER, 1.3)
+        yield part
+    top = Model("tower-roof", weight=0)
+    top.lathe([(0, 0), (SHAFT, 0), (SHAFT, 0.2)], "stone", 4)
+    top.lathe([(SHAFT, 0.2), (1.72, 0.2), (1.72, 0.3)], "white", 4)
+    courses = [(1.72 * (1 - n / 5), 0.3 + 0.38 * n + lift) for n in range(5) for lift in (0, 0.07)]
+    top.lathe([*courses, (0, 2.25)], "terracotta", 4)
+    yield top
+    for name, joins in list(JOINS.items())[:3]:
+        span = Model(f"skyway-{name}", weight=0)
+        floor, eaves = GALLERY_HEIGHTS
+        span.lathe([(0, floor), (GALLERY, floor), (GALLERY, eaves)], "cream", 4)
+        span.lathe([(0, eaves), (1.05, eaves), (0, eaves + 0.6)], "terracotta", 4)
+        for turn in range(0, 360, 90):
+            with span.at(turn=turn):
+                if turn in joins:
+                    gallery(span, GALLERY, sag=0)
+                else:
+                    with span.at(y=-GALLERY, z=floor + 0.5, scale=0.7):
+                        window(span, TOWER, 1)
+        yield span
+
+
+def gallery(tile: Model, start: float, sag: float) -> None:
+    """A covered bridge from `start` to the cell's side at -Y. It is `sag` deeper at its start."""
+    floor, eaves = GALLERY_HEIGHTS
+    steps = [(-HALF + (HALF - start) * n / 4, floor - sag * (n / 4) ** 2) for n in range(5)]
+    with tile.at(turn=90):
+        tile.panel([*steps, (-start, eaves), (-HALF, eaves)], (-GALLERY, GALLERY), "cream")
+    tile.panel(
+        [(-1.05, eaves), (1.05, eaves), (0, eaves + 0.6)], (-HALF, -start * bool(sag)), "terracotta"
+    )
+    for turn in (90, -90) * (not sag):
+        with tile.at(math.copysign(GALLERY, turn), -1.33, floor + 0.5, turn, scale=0.7):
+            window(tile, TOWER, 1)

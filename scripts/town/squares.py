@@ -71,7 +71,7 @@ def tiles() -> Iterator[Model]:
 
 
 def unmirrored(tile: Model) -> Model:
-    """It keeps the kit within 512 variants, a domain of eight words."""
+    """For a tile whose mirror image would look much the same."""
     tile.settings["mirror"] = False
     return tile
 

@@ -27,27 +27,30 @@ def road_kinds(joints: SideMatches) -> dict[str, str | None]:
     }
     large = {piece.variant.name for piece in joints.pieces if piece.variant.part}
     kinds = {piece.variant.name: _road_kind(joints, piece, roads) for piece in joints.pieces}
-    return kinds | dict.fromkeys(kinds if joints.shell else large)
+    aloft = {p.variant.name for p in joints.pieces if not (p.weight or p in joints.on_ground)}
+    return kinds | dict.fromkeys(kinds if joints.shell else large | aloft)
 
 
 def default_weights(joints: SideMatches, kinds: dict[str, str | None]) -> tuple[float, ...]:
     if joints.shell:
         return _shell_weights(joints)
-    tiles = Counter(kinds.values())
-    ground = {piece.variant.name for piece in joints.on_ground if not _is_air(piece)}
+    # A tile of weight 0 appears only where it is painted, so it takes no share from the others.
+    used = {piece.variant.name for piece in joints.pieces if piece.weight}
+    tiles = Counter(kinds[name] for name in used)
+    ground = {piece.variant.name for piece in joints.on_ground if not _is_air(piece)} & used
     plots = max(1, sum(kinds[name] is None for name in ground))
     rivals = {
         piece.variant.name
         for piece in joints.pieces
         if AIR in joints.offers[piece][BOTTOM]
         or (joints.ground is None and piece in joints.on_ground)
-    }
+    } & used
 
     def factor(piece: KitVariant) -> float:
         kind = kinds[piece.variant.name]
         if _is_air(piece):
             return max(1.0, AIR_SHARE * (len(rivals) - 1))
-        return 1.0 if kind is None else ROAD_SHARES[kind] * plots / tiles[kind]
+        return 1.0 if kind is None else ROAD_SHARES[kind] * plots / max(1, tiles[kind])
 
     return tuple(piece.weight * factor(piece) for piece in joints.pieces)
 
