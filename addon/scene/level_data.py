@@ -25,7 +25,7 @@ PAINT_KEY = f"{KEY_PREFIX}paint"
 EDITS_KEY = f"{KEY_PREFIX}edits"  # a cell's index and its variant, for each cell that has changed
 REVISION_KEY = f"{KEY_PREFIX}revision"  # new after each change, so that an undo shows
 PLAN_KEY = f"{KEY_PREFIX}plan"  # its rows again, so that the overlay need not read the whole level
-VERSION = 1
+VERSION = 2  # version 1 has no built blocks and no props
 
 
 def store_level(root: Any, level: Level) -> None:

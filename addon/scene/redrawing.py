@@ -1,26 +1,29 @@
 """Draws some cells of a level again, and leaves the rest of its objects alone."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import bpy
 import numpy as np
 from bpy.types import Collection
 
 from ...solver.compose.piece_placement import placed_pieces
-from ...solver.compose.props import hidden_props
+from ...solver.compose.props import prop_edits
 from ...solver.compose.slots import cells_sharing_posts
 from ...solver.formats.gltf.document import TILE_NUMBER
 from ...solver.model.errors import InputError
 from ...solver.model.grid import Box, Triple
 from ...solver.model.problem import Level
-from .hand_work import LevelTree, cell_numbers, is_among, store_counts, update_counts
+from .hand_work import LevelTree, cell_numbers, is_among, is_part, store_counts, update_counts
 from .instancer import (
     PATCH,
     add_patch,
     fill_instancer,
     fill_patches,
     instancing_nodes,
+    is_plain_instancer,
     nodes_of,
     read_instancer,
     use_library,
@@ -33,6 +36,7 @@ from .level_objects import (
     add_on_surface,
     remove_tiles,
     separate_from_kit,
+    tile_object_name,
     with_every_tile,
 )
 from .prototypes import (
@@ -45,7 +49,8 @@ from .prototypes import (
 )
 from .scratch import all_data, no_orphans, remove_unused
 from .stamps import OWNED
-from .surfaces import PLACEMENT_KEY, SurfacePlacement, space_of
+from .surfaces import PLACEMENT_KEY, Bend, SurfacePlacement, space_of
+from .tile_meshes import Piece
 from .tiles import KEY_PREFIX
 
 PLACING_KEY = f"{KEY_PREFIX}placing"  # on a library that has every tile
@@ -63,7 +68,7 @@ class Redrawer:
         numbers, turns = table[:, :2].T.astype(np.int32)
         steps = np.reshape(root[CELLS_KEY][:], (4, 4))[:3, :3]
         self.placing = GridPlacement(numbers, turns, table[:, 2:], steps)
-        self._hidden = hidden_props(level)
+        self._edits = prop_edits(level)
         tree = LevelTree(root)
         if not tree.children[root]:  # a copy of the empty alone
             instances = self._instances(level, list(self.grid.box.cells()))
@@ -74,8 +79,8 @@ class Redrawer:
 
     def redraw(self, tree: LevelTree, level: Level, changed: Sequence[Triple]) -> None:
         """Redraw the changed cells, and those whose props or posts they affect."""
-        before, self._hidden = self._hidden, hidden_props(level)
-        dressed = {self.grid.cell_at(cell) for cell, _ in before ^ self._hidden}
+        before, self._edits = self._edits, prop_edits(level)
+        dressed = {self.grid.cell_at(cell) for cell, _ in before ^ self._edits}
         dressed |= cells_sharing_posts(level, changed)
         cells = {*changed, *(dressed and dressed - tree.hand_work(dressed))}
         if not cells:
@@ -93,6 +98,27 @@ class Redrawer:
             stay = old.select(~is_among(old.cells, cells))
             fill_instancer(item, Instances.concatenate([stay, new.select(own)]))
 
+    def pieces(self, root: Any, level: Level, cells: Sequence[Triple]) -> Iterator[Piece]:
+        """What these cells would show."""
+        found = self._instances(level, cells)
+        for number, matrix in zip(found.numbers.tolist(), found.matrices(), strict=True):
+            yield number, partial(_moved, matrix, None)
+
+    def to_instances(self, tree: LevelTree, level: Level) -> None:
+        """Show the tiles as instances, but for those that the artist has changed or uses."""
+        root, tiles = tree.root, [tile for own in tree.by_cell.values() for tile in own]
+        users = bpy.data.user_map(subset=tiles, value_types={"OBJECT"})
+        cells = set(tree.by_cell) - tree.hand_work(tree.by_cell.keys())
+        for tile in tiles:
+            cell, home = tile["cell"][:], root.users_collection[:1]
+            is_used = not all(map(is_part, users[tile])) or tile.users_collection != home
+            if is_used or not tile.name.startswith(tile_object_name(tile["tile"], cell)):
+                cells.discard(cell)
+        if cells:
+            nodes = instancing_nodes(root.name, root[LIBRARY_KEY])
+            _remove_cells(tree, cells)
+            fill_patches(root, {}, self._instances(level, list(cells)), nodes)
+
     def _instances(self, level: Level, wanted: Sequence[Triple]) -> Instances:
         if level.scenery:
             placed = placed_pieces(level, np.unique(cell_numbers(wanted, level.size)).tolist())
@@ -107,6 +133,30 @@ class SurfaceRedrawer:
         _remove_cells(tree, cells)
         placed = add_on_surface(root, SurfacePlacement.of(level, root[LIBRARY_KEY]), sorted(cells))
         update_counts(root, cells, [tile["cell"][:] for tile, *_ in placed])
+
+    def pieces(self, root: Any, level: Level, cells: Sequence[Triple]) -> Iterator[Piece]:
+        placement = SurfacePlacement.of(level, root[LIBRARY_KEY])
+        for number, matrix, own in placement.placed(cells):
+            yield number, partial(_moved, matrix, placement.bend(own["cell"]))
+
+
+def to_objects(tree: LevelTree) -> None:
+    """Show a level's instances as objects, unless the artist has changed how they are shown."""
+    items, root = list(tree.instancers.values()), tree.root
+    if not all(map(is_plain_instancer, items)):
+        raise InputError(
+            f"The instances of '{root.name}' were moved, hidden or given modifiers, which objects "
+            "would lose. Undo that first."
+        )
+    add_objects(root, root[LIBRARY_KEY], tree.points())
+    data = {own for item in items for own in (item.data, nodes_of(item).node_group)}
+    remove_tiles(root, tree.below(items))
+    remove_unused(data)
+
+
+def _moved(matrix: Any, bend: Bend | None, points: Any) -> Any:
+    points = bend(points, points)[0] if bend else points
+    return points @ matrix[:3, :3].T + matrix[:3, 3]
 
 
 def _remove_cells(tree: LevelTree, cells: set[Triple]) -> None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache, partial, reduce
+from functools import cached_property, lru_cache, partial, reduce
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from ..model.scenery import (
     Footing,
     PlacedProp,
     Prop,
+    Scatter,
     Scenery,
     spot_extent,
     turned,
@@ -30,6 +31,7 @@ from .cell_layer import OUTSIDE, CellLayer
 from .furniture_placement import PASSAGE, centre_spots, is_central, keeps_margins, wall_spots
 from .path_props import props_in_the_way
 from .prop_families import with_zones
+from .prop_paint import prop_paint
 from .prop_placement import TOUCH, Spot, facing_spots, loose_spots, row_spots, uniform
 
 SLACK = 0.94  # of an outline must be over free ground
@@ -117,22 +119,26 @@ def with_locked_props(level: Level, earlier: Level) -> Level:
 
 
 def props_of(level: Level, cells: Iterable[int]) -> Iterator[Sequence[PlacedProp]]:
-    """Yield each cell's current props, without those on a path or banned there.
+    """Yield each cell's current props: with those painted, and none on a path or banned there.
 
     A cell whose tile has changed gets new props. They stay inside it, so no other cell changes.
     """
     assert level.scenery
     scenery, scatterer = level.scenery, Scatterer(level, level.scenery.placed, False)
     in_the_way = props_in_the_way(level, scatterer.path)
+    painted = prop_paint(level)
     for cell in cells:
         if not scenery.placed or cell in scatterer.path:
             yield ()
-        elif scenery.under[cell] == scatterer.held[cell]:
+            continue
+        if scenery.under[cell] == scatterer.held[cell]:
             banned = scatterer.banned(cell)
-            own = (item for item in scenery.placed[cell] if item.prop not in banned)
-            yield [item for item in own if (cell, item.prop) not in in_the_way]
+            own = [item for item in scenery.placed[cell] if item.prop not in banned]
         else:
-            yield reduce(partial(scatterer.fill, cell), STAGES, [])
+            own = reduce(partial(scatterer.fill, cell), STAGES, [])
+        for number, scatter in enumerate(painted.get(cell, ())):
+            own = scatterer.paint(cell, own, scatter, number) if scatter.amount else []
+        yield [item for item in own if (cell, item.prop) not in in_the_way]
 
 
 def current_scenery(level: Level) -> Scenery:
@@ -142,8 +148,8 @@ def current_scenery(level: Level) -> Scenery:
     return replace(level.scenery, placed=placed, under=tuple(level.cells.ravel().tolist()))
 
 
-def hidden_props(level: Level) -> set[tuple[int, int]]:
-    """The (cell, prop) pairs that paint or a path hides, and (cell, -1) for the path's cells."""
+def prop_edits(level: Level) -> set[tuple[int, object]]:
+    """Pairs of a cell and what paint or a path does to its props. They change if the props do."""
     if not level.scenery:
         return set()
     painted = tuple(c for c in level.problem.constraints if c.painted and c.kind == "ban")
@@ -152,7 +158,8 @@ def hidden_props(level: Level) -> set[tuple[int, int]]:
     cells = {y * level.size[0] + x for constraint in painted for x, y, _ in constraint.cells}
     banned = {(cell, number) for cell in cells for number in scatterer.banned(cell)}
     banned |= props_in_the_way(level, scatterer.path)
-    return banned | {(cell, -1) for cell in scatterer.path}
+    strokes = {(cell, tuple(own)) for cell, own in prop_paint(level).items()}
+    return {*banned, *strokes, *((cell, -1) for cell in scatterer.path)}
 
 
 def path_cells(level: Level) -> set[int]:
@@ -213,6 +220,31 @@ class Scatterer:
                     tries = (self._try_spot(cell, number, s, scatter.layout, found) for s in spots)
                     found += islice(filter(None, tries), 1)
         return found
+
+    def paint(
+        self, cell: int, found: list[PlacedProp], scatter: Scatter, stroke: int
+    ) -> list[PlacedProp]:
+        """Add the props of a cell's `stroke`th stroke to `found`, and return that list.
+
+        A saved level holds them already, so a prop that stands on one of its spots is not repeated.
+        """
+        footing, barred = self._footing(cell), {*self.banned(cell), *self._counted}
+        layout = "wall" if footing.walls else "loose" if footing.land else "afloat"
+        props = [n for n in scatter.props if (n in self._floating) == (layout == "afloat")]
+        y, x = divmod(cell, self.layout.width)
+        random = Random(Random(self.problem.seed ^ (y << 40 | x << 8) ^ ~stroke << 56).next())
+        for _ in range(int(scatter.amount + uniform(random)) if props else 0):
+            number = props[random.below(len(props))]
+            spots = self._spots(cell, layout, self.scenery.props[number], random)[0]
+            places = {(number, round(u, 4), round(v, 4)) for u, v, _ in spots}
+            if number not in barred and places.isdisjoint(item[:3] for item in found):
+                tries = (self._try_spot(cell, number, spot, layout, found) for spot in spots)
+                found += islice(filter(None, tries), 1)
+        return found
+
+    @cached_property
+    def _floating(self) -> set[int]:
+        return self._props_among(self.problem.tags.get("afloat", ()))
 
     def _spots(self, cell: int, layout: str, prop: Prop, random: Random) -> list[list[Spot]]:
         """For each copy of a prop in this layout, the spots to try."""

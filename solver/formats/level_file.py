@@ -14,7 +14,7 @@ from ..model import limits
 from ..model.constraints import KINDS, Constraint
 from ..model.errors import InputError
 from ..model.grid import Grid
-from ..model.marks import MOST_FACTOR, Mark
+from ..model.marks import MOST_FACTOR, NEWER, Mark
 from ..model.problem import VOID, Level, Problem
 from .checked_json import Reader, box_in, reading, require, rules_data, triple
 from .play_data import play_data, with_play
@@ -22,17 +22,19 @@ from .scenery_data import read_scenery, scenery_data
 from .topology_data import read_topology, topology_data
 
 FORMAT = "tilewright-level"
-# 2 added paint, counts and paths, 3 the scenery of a pack, and 4 level rules and a walker's floors.
-VERSION = 4
+# 2 added paint, counts and paths, 3 the scenery of a pack, 4 level rules and a walker's floors,
+# and 5 the marks of built blocks and of props.
+VERSION = 5
 
 
 def level_bytes(level: Level) -> Iterator[bytes]:
     problem, rules = level.problem, level.problem.rules
     ways = problem.reach.ways if problem.reach else ()
-    is_new = problem.level_rules or any(way.walker for way in ways)
+    version = 4 if problem.level_rules or any(way.walker for way in ways) else 3
+    version = VERSION if any(mark.kind in NEWER for mark in problem.marks) else version
     head = {
         "format": FORMAT,
-        "version": VERSION if is_new else 3,  # which older releases read too
+        "version": version,  # the lowest that will do, which older releases read too
         "size": level.size,
         "seed": problem.seed,
         "edges": problem.grid.edges,

@@ -5,11 +5,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
+
+from .blocks import block_variants
 from .constraints import Constraint
 from .errors import InputError, suggestion
 from .grid import STEPS, Triple, size_text
 from .marks import LASTING, Mark
-from .problem import VOID, Level, Problem
+from .problem import VOID, Cells, Level, Problem
 from .rules import Indexes
 from .tags import variants_called
 from .tiles import Variant
@@ -63,14 +66,28 @@ def constraints_of(problem: Problem, mark: Mark) -> list[Constraint]:
         if mark.settled:
             return []
         raise
+    if mark.kind == "props":
+        return []
     if mark.kind == "path":
         return _path(problem, inside.cells, variants, mark.label)
+    if mark.kind == "build":
+        return _build(problem, inside.cells, variants, mark.label)
     if mark.kind == "style":
         columns = dict.fromkeys(cell[:2] for cell in inside.cells)
         cells = [(x, y, z) for z in range(problem.grid.size[2]) for x, y in columns]
         return [Constraint.on("only", cells, variants, mark.label)]
     kind = "ban" if mark.kind == "weight" and not mark.weight else mark.kind
     return [Constraint.on(kind, inside.cells, variants, mark.label, mark.weight)]
+
+
+def faulty_cells(cells: Cells, constraints: Iterable[Constraint]) -> list[Triple]:
+    """The cells whose tiles break these painted constraints."""
+    found: dict[Triple, None] = {}
+    for constraint in (own for own in constraints if own.kind != "weight"):
+        held = cells[constraint.index]
+        wrong = np.isin(held, constraint.variants) == (constraint.kind == "ban")
+        found |= {constraint.cells[n]: None for n in np.flatnonzero(wrong & (held != VOID))}
+    return list(found)
 
 
 def variants_of(problem: Problem, mark: Mark) -> Indexes:
@@ -80,6 +97,8 @@ def variants_of(problem: Problem, mark: Mark) -> Indexes:
             advice = suggestion(mark.tiles[0], filter(None, problem.games))
             raise InputError(f"The level has no style '{mark.tiles[0]}'. {advice}")
         return problem.games[mark.tiles[0]]
+    if mark.kind == "build":
+        return block_variants(problem, mark.tiles)
     found = variants_called(problem, mark.tiles)
     sides = problem.variants[0].sides
     mirrors = (
@@ -107,6 +126,15 @@ def _lock(problem: Problem, mark: Mark, label: str) -> list[Constraint]:
         if variant in cells:
             alike[variant].append(index)
     return [Constraint.on("pin", cells[v], tuple(indexes), label) for v, indexes in alike.items()]
+
+
+def _build(
+    problem: Problem, cells: Sequence[Triple], variants: Indexes, label: str
+) -> list[Constraint]:
+    """As for a path. Tiles of weight 0 may appear in the cells, and as roofs on them."""
+    above = [(x, y, z + 1) for x, y, z in cells if z + 1 < problem.grid.size[2]]
+    free = Constraint.on("pin", [*cells, *above], tuple(range(len(problem.variants))), label)
+    return [*_path(problem, cells, variants, label), *[free] * (problem.grid.size[2] > 1)]
 
 
 def _path(
@@ -143,7 +171,13 @@ def trim_older_marks(problem: Problem, older: Sequence[Mark], new: Mark) -> list
     for mark in older:
         if new.name and mark.name == new.name:
             continue
-        if mark.box.meets(new.box) and _gives_way(problem, mark, new):
+        if mark.kind == "build" and new.kind in ("erase", "pin") and not mark.tiles:
+            # Blocks cannot stand on what takes the place of a lower one.
+            mark = mark.keeping(
+                cells.isdisjoint((x, y, below) for below in range(z + (new.kind == "erase")))
+                for x, y, z in mark.cells
+            )
+        if mark and mark.box.meets(new.box) and _gives_way(problem, mark, new):
             mark = mark.keeping(cell not in cells for cell in mark.cells)
         left += [mark] if mark else []
     return left
@@ -152,12 +186,16 @@ def trim_older_marks(problem: Problem, older: Sequence[Mark], new: Mark) -> list
 def _gives_way(problem: Problem, old: Mark, new: Mark) -> bool:
     if new.kind == "release" or old.kind == new.kind in ("pin", "lock", "style"):
         return True
-    if {"lock", "style"} & {old.kind, new.kind} or new.kind == "redo":
+    if {"lock", "style"} & {old.kind, new.kind} or new.kind in ("redo", "unbuild"):
         return False
+    if new.kind == "props":
+        return old.kind == "props" and not new.weight
+    if old.kind == "props":
+        return new.kind == "erase" and old.weight > 0
     if new.kind == "erase":
         return old.kind not in ("ban", "weight")
     if (old.kind, old.tiles) == (new.kind, new.tiles):
-        return old.kind != "path"  # two roads may cross
+        return old.kind not in ("path", "build")  # two roads may cross
     if "weight" in (old.kind, new.kind):
         return False
     try:

@@ -10,14 +10,16 @@ from .errors import InputError, listing
 from .grid import Box, Triple, cell_text
 from .tiles import Variant
 
-LASTING = ("pin", "only", "path", "ban", "weight", "lock", "style")
-PASSING = ("erase", "release", "redo")
+LASTING = ("pin", "only", "path", "ban", "weight", "lock", "style", "build", "props")
+PASSING = ("erase", "unbuild", "release", "redo")
+NEWER = ("build", "props")  # files that hold these have a later version
 MOST_FACTOR = 1e6
+MOST_PROPS = 20  # of one stroke in one cell
 
 
 @dataclass(frozen=True)
 class Mark:
-    """`tiles` are names of tiles or tags. The last three kinds act once, and leave no mark.
+    """`tiles` are names of tiles or tags. The last four kinds act once, and leave no mark.
 
     pin      each cell holds one of the tiles, even at weight 0, with this `turn` and `mirror`
     only     each cell holds one of the tiles
@@ -26,7 +28,10 @@ class Mark:
     weight   the tiles are `weight` times as likely
     lock     the cells stay as they are. `held` has what they hold
     style    the cells, and all above them, are of the game that `tiles` names
+    build    each cell holds a block, even at weight 0, which joins the next one's where it can
+    props    each cell gets `weight` more props, of these or of the level's. At 0 it loses all
     erase    the cells become air or plain ground
+    unbuild  each cell loses a block, and whatever that held up
     release  the cells lose their marks and locks
     redo     the cells are solved anew, and no others change
 
@@ -60,12 +65,13 @@ class Mark:
             raise InputError("A mark's cells are triples. Write them like [(4, 4, 0)].") from None
         tiles = (self.tiles,) if isinstance(self.tiles, str) else tuple(map(str, self.tiles))
         object.__setattr__(self, "tiles", tiles)
-        if not self.cells or not (tiles or self.kind in ("lock", *PASSING)):
+        if not self.cells or not (tiles or self.kind in ("lock", *NEWER, *PASSING)):
             raise InputError(
                 f"A mark of the kind '{self.kind}' has no cells or no tiles. Add some."
             )
-        if not 0 <= self.weight <= MOST_FACTOR:
-            raise InputError(f"A weight cannot be {self.weight}. Use 0 to {MOST_FACTOR:,.0f}.")
+        most = MOST_PROPS if self.kind == "props" else MOST_FACTOR
+        if not 0 <= self.weight <= most:
+            raise InputError(f"A weight cannot be {self.weight}. Use 0 to {most:,.0f}.")
 
     @cached_property
     def box(self) -> Box:
@@ -81,8 +87,10 @@ class Mark:
             return f"the {'curve' if self.kind == 'path' else 'mask'} '{self.name}'"
         if self.kind == "pin":
             return f"the pin {where}={tiles}" + (f" turned {90 * self.turn}" if self.turn else "")
-        if self.kind in ("lock", *PASSING):
-            return f"the {'eraser' if self.kind == 'erase' else self.kind} on {where}"
+        if self.kind == "build":
+            return f"the block at {cell_text(self.cells[-1])}"
+        if self.kind in ("lock", "props", *PASSING):
+            return f"the {'eraser' if self.kind in ('erase', 'unbuild') else self.kind} on {where}"
         word = {"ban": "no", "weight": "the weight of"}.get(self.kind, "any")
         return f"'{word} {tiles}' on {where}"
 

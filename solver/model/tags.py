@@ -33,9 +33,25 @@ def all_tags(problem: Problem) -> dict[str, Indexes]:
         for name in names
         if not letter_of(name)
     }
-    air = {n: [CLEAR if (letter_of(n) or n) in (AIR_NAME, " ", "-") else SOLID] for n in names}
+    air = {name: [CLEAR if is_air(name) else SOLID] for name in names}
     variants = problem.variants
-    return {**given_tags(variants, words), **given_tags(variants, air), **problem.tags}
+    terraces = {
+        terrace_tag(terrace): tuple(i for i, v in enumerate(variants) if v.terrace == terrace)
+        for terrace in {variant.terrace for variant in variants} - {0}
+    }
+    return given_tags(variants, words) | given_tags(variants, air) | terraces | {**problem.tags}
+
+
+def is_air(name: str) -> bool:
+    return (letter_of(name) or name) in (AIR_NAME, " ", "-")
+
+
+def storeys_tag(count: int) -> str:
+    return f"{count} storey{'s' * (count > 1)}"
+
+
+def terrace_tag(terrace: int) -> str:
+    return f"terrace {terrace}"
 
 
 def offered_tags(problem: Problem) -> list[str]:

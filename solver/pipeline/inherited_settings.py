@@ -19,6 +19,7 @@ Boxed = TypeVar("Boxed", bound=Region | Amount)
 _SOFTNESS = ("soft", "hard")
 _NOT_OF_THE_PATH = ("amounts", "distribution", *_SOFTNESS, *kinds())
 _WORD_OF_MARK = {"pin": "pins", "ban": "bans", "only": "bans", "weight": "weights", "lock": "locks"}
+_WORD_OF_MARK |= {"build": "pins", "props": "pins"}
 
 
 def inherit_settings(settings: Settings) -> tuple[Settings, tuple[str, ...]]:

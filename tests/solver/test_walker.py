@@ -12,7 +12,7 @@ from solids import box, tile
 from walls import ANY, KIT, across, settings
 
 from tilewright import api
-from tilewright.solver.compose.props import hidden_props, props_of
+from tilewright.solver.compose.props import prop_edits, props_of
 from tilewright.solver.formats.level_file import level_bytes, level_from_data
 from tilewright.solver.model.base_level import Base
 from tilewright.solver.model.scenery import PlacedProp
@@ -146,4 +146,4 @@ def test_a_prop_that_reaches_into_the_path_is_left_out():
         placed[cell] = (PlacedProp(prop, offset, 0, 0, 0),)
         moved = replace(level, scenery=replace(scenery, placed=tuple(placed)))
         assert bool(next(props_of(moved, [cell]))) == stays
-        assert ((cell, prop) in hidden_props(moved)) != stays
+        assert ((cell, prop) in prop_edits(moved)) != stays

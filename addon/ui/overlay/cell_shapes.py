@@ -88,8 +88,9 @@ class SurfaceShapes(CellShapes):
         return self.grid.cell_at(z * len(self.surface.faces) + face)
 
     def cell_hit(self, origin: Any, way: Any, z: float) -> Triple | None:
+        """The lowest cell of the column that a ray meets at this height."""
         face = face_tree(self.surface, z).ray_cast(origin.tolist(), way.tolist())[2]
-        return None if face is None else self.grid.cell_at(int(z) * len(self.surface.faces) + face)
+        return None if face is None else self.grid.cell_at(face)
 
     def _faces(self, cells: Sequence[Triple]) -> tuple[Any, Any]:
         x, y, z = np.array(list(filter(self.grid.has, cells)), int).reshape(-1, 3).T

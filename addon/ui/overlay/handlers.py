@@ -57,7 +57,7 @@ def _draw_level(context: Any) -> None:
         picture, corners = STATUS.live
         pen.picture(pen.texture(picture), corners)
     elif floor and context.space_data.overlay.show_overlays and root.visible_get():
-        if (painter := SESSION.ready(root)) and is_active(context):
+        if (painter := SESSION.ready(root)) and is_active(context) and not brush.is_on_geometry():
             gpu.state.depth_test_set("LESS_EQUAL")
             marks.draw_brush_plane(floor, painter.editor.problem.grid.size, brush.layer)
             gpu.state.depth_test_set("NONE")

@@ -60,7 +60,7 @@ def draw_paint(root: Any, floor: CellShapes, listed: list[tuple[str, Box]]) -> N
 def _shapes_of(marks: tuple[Mark, ...], floor: CellShapes) -> Iterator[Shape]:
     """Yield a colour and shapes for each kind of mark. A stack shows its lowest cell."""
     cells: defaultdict[str, dict[Triple, None]] = defaultdict(dict)
-    for mark in marks:
+    for mark in (own for own in marks if own.kind == "style" or own.kind in COLOURS):
         own = set(mark.cells)
         cells[mark.tiles[0] if mark.kind == "style" else mark.kind] |= dict.fromkeys(
             c for c in mark.cells if (c[0], c[1], c[2] - 1) not in own

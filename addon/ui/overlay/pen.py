@@ -92,6 +92,16 @@ def text(words: str, x: float, y: float, size: float, colour: Colour) -> None:
     blf.draw(0, words)
 
 
+def note(rows: Sequence[str], x: float, y: float, size: float) -> None:
+    """Lines of white text on a dark card, which hangs from x, y."""
+    blf.size(0, size)
+    width, step = max(blf.dimensions(0, row)[0] for row in rows), 1.35 * size
+    height = step * len(rows) + size
+    faces(quads(rectangle(x, y - height, width + 1.5 * size, height)), (0.1, 0.1, 0.1, 0.92))
+    for number, row in enumerate(rows, 1):
+        text(row, x + 0.75 * size, y - step * number - 0.15 * size, size, (1, 1, 1, 1))
+
+
 def floors(cells: Any, height: float) -> Any:
     """A quad in each cell."""
     return np.reshape(cells, (-1, 1, 3)) + _SQUARE + (0, 0, height)

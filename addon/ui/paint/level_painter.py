@@ -1,6 +1,7 @@
 """A level in the scene that is being painted: its editor, its objects and its stored data."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from ....solver.model.errors import ImpossibleError, InputError, OutOfTimeError
 from ....solver.model.grid import Triple
 from ....solver.model.mark_constraints import fill_lock
 from ....solver.model.marks import Mark
+from ....solver.search.watch import Watch
 from ....solver.solve.repair.painting import Editor
 from ...scene.hand_work import HandWorkError, LevelTree
 from ...scene.level_assets import AssetLoader
@@ -23,7 +25,9 @@ from ...scene.level_data import (
 from ...scene.level_objects import CELLS_KEY, PARTIAL_KEY
 from ...scene.path_curves import show_paths
 from ...scene.redrawing import Redrawer, SurfaceRedrawer
+from ...scene.tile_meshes import Piece
 
+MOST_PAINTED_OBJECTS = 1_000
 MOST_EDITS = 20_000  # cells that are stored beside the level, before it is stored whole again
 
 
@@ -46,11 +50,11 @@ class LevelPainter:
         self._edits, self._texts = stored_edits(root), dict[int, tuple[Mark, str]]()
         self._shown = level.cells.copy()
         self.discarded: set[Triple] = set()  # the cells that the latest change took hand work from
-        self._state = _state_of(root)
+        self.state = _state_of(root)
 
     def is_of(self, root: Any) -> bool:
         """Whether it still matches this level. It does not after an undo."""
-        return self._state == _state_of(root)
+        return self.state == _state_of(root)
 
     def paint(
         self, root: Any, mark: Mark, seed: int = 0, again: bool = False, discard: bool = True
@@ -66,6 +70,43 @@ class LevelPainter:
             self._show(tree, [*undone, *changed])
         return changed
 
+    def rehearse(self, root: Any, mark: Mark, seconds: float) -> dict[Triple, int] | None:
+        """The variants that a stroke would give its cells and those that it changes.
+
+        Nothing is painted. It raises as `paint` would, and gives None if it takes too long.
+        """
+        watch, discarded = Watch(seconds), self.discarded
+        try:
+            changed = self._spare_hand_work(LevelTree(root), mark, 0, False, watch)
+            return {cell: int(self.editor.cells[cell[::-1]]) for cell in (*mark.cells, *changed)}
+        except (OutOfTimeError, HandWorkError):
+            if watch.is_late:
+                return None
+            raise
+        finally:
+            self._take_back()
+            self.discarded = discarded
+
+    def pieces(self, root: Any, tiles: Mapping[Triple, int]) -> list[Piece]:
+        """What these cells would show with these variants."""
+        level = self.editor.view()
+        level = replace(level, problem=replace(level.problem, reach=None), cells=level.cells.copy())
+        for cell, variant in tiles.items():
+            level.cells[cell[::-1]] = variant
+        return list(self._redrawer.pieces(root, level, list(tiles))) if tiles else []
+
+    def speed_up(self, root: Any) -> bool:
+        """Show a level of many objects as instances, and say whether that was needed.
+
+        Whenever one object is added, Blender works out the relations of all of them again.
+        """
+        if not isinstance(self._redrawer, Redrawer) or len(root.children) <= MOST_PAINTED_OBJECTS:
+            return False
+        if (tree := LevelTree(root)).instancers:
+            return False
+        self._redrawer.to_instances(tree, self.editor.view())
+        return True
+
     def take_back(self, root: Any) -> None:
         self._show(LevelTree(root), self._take_back())
 
@@ -78,7 +119,7 @@ class LevelPainter:
         self.editor.marks = [mark for mark in self.editor.marks if not isinstance(mark, _Guard)]
 
     def _spare_hand_work(
-        self, tree: LevelTree, mark: Mark, seed: int, discard: bool
+        self, tree: LevelTree, mark: Mark, seed: int, discard: bool, watch: Watch | None = None
     ) -> list[Triple]:
         """Paint, and paint again under a lock on any hand work that this would replace."""
         spared, given_up = set[Triple](), set[Triple]()
@@ -87,7 +128,7 @@ class LevelPainter:
             if lock and (guard := fill_lock(self.editor.view(), lock)):
                 self.editor.marks = [*self.editor.marks, guard]
             try:
-                changed = self.editor.paint(mark, seed)
+                changed = self.editor.paint(mark, seed, watch)
             except (ImpossibleError, OutOfTimeError):
                 if not spared:
                     raise
@@ -136,13 +177,13 @@ class LevelPainter:
             id(m): self._texts.get(id(m)) or (m, mark_text(m)) for m in self.editor.marks
         }
         store_paint(root, (text for _, text in self._texts.values()), self._edits)
-        self._state = _state_of(root)
+        self.state = _state_of(root)
         if len(self._edits) > MOST_EDITS:
             self._store_whole(root)
 
     def _store_whole(self, root: Any) -> None:
         store_level(root, self.editor.level())
-        self._edits, self._state = {}, _state_of(root)
+        self._edits, self.state = {}, _state_of(root)
 
 
 def _state_of(root: Any) -> tuple[int, object]:

@@ -1,5 +1,6 @@
 """Strokes: with the mouse, from a selection, and from a mask."""
 
+import math
 from typing import Any
 
 import bpy
@@ -13,9 +14,12 @@ from ....solver.model.tags import CLEAR, PREFIX, SOLID
 from ....solver.model.user_constraints import label_of
 from ....solver.solve.repair.painting import Editor
 from ...scene.cell_space import cell_space
+from ...scene.hand_work import LevelTree
+from ...scene.instancer import PATCH_KEY, is_instancer
 from ...scene.level_data import stored_level
-from ...scene.level_objects import cell_matrix, level_of
+from ...scene.level_objects import MOST_OBJECTS, cell_matrix, level_of
 from ...scene.masks import mask_mark
+from ...scene.redrawing import to_objects
 from ...scene.scratch import scratch_data
 from ...scene.tiles import KEY_PREFIX, SHAPED_TYPES
 from ...sources.saved.settings import scene_settings
@@ -25,7 +29,7 @@ from ..generate.run import SOLVER_FREE
 from ..overlay.marks import DRAG
 from ..status import STATUS, redraw
 from .brush import BOXES, MODES, TURNS, brush_of
-from .pointing import cell_under
+from .pointing import Aim, aim_at, cell_under
 from .session import SESSION, current_level, stroke
 
 REGION_KEY = f"{KEY_PREFIX}region"  # x and y of each column that was redone last
@@ -71,15 +75,20 @@ class TILEWRIGHT_OT_paint(_OnLevel, Operator):
         "cell": IntVectorProperty(
             name="Cell", description="Where it begins", options={"SKIP_SAVE"}
         ),
-        "to": IntVectorProperty(name="To", description="Where it ends", options={"SKIP_SAVE"}),
+        "to": IntVectorProperty(
+            name="To",
+            description="Where it ends. For Build, the cell beside a wall",
+            options={"SKIP_SAVE"},
+        ),
         "erase": BoolProperty(
-            name="Erase", description="Whatever the brush", options={"SKIP_SAVE"}
+            name="Erase",
+            description="Erase, take a block away or clear props",
+            options={"SKIP_SAVE"},
         ),
     }
 
-    def _mark(self: Any, context: Any, path: list[Triple]) -> Mark:
-        brush = brush_of(context)
-        return brush.mark("erase" if self.erase else brush.mode, path, _editor(context))
+    def _mark(self: Any, context: Any, path: list[Triple], on_top: bool = False) -> Mark:
+        return brush_of(context).mark(path, _editor(context), self.erase, on_top)
 
     def act(self: Any, context: Any) -> Outcome:
         scene_settings(context.scene).follow_renames()
@@ -95,11 +104,15 @@ class TILEWRIGHT_OT_paint(_OnLevel, Operator):
     def invoke(self: Any, context: Any, event: Event) -> Outcome:
         try:
             scene_settings(context.scene).follow_renames()
-            cell = _pointed(context, event, clamp=False)
-            if not cell:
+            brush, root, aim = brush_of(context), current_level(context), _aim(context, event)
+            if not aim:
                 return {"CANCELLED"}
-            self.path, self.painted, self.good = [cell], False, False
-            self.boxed = brush_of(context).mode in (*BOXES, "weight", "style") and not self.erase
+            _speed_up(self, context)
+            if brush.mode == "build":
+                return self.apply(context, root, self._mark(context, aim.path(brush), aim.on_top))
+            self.aim, self.path, self.painted, self.good = aim, [aim.cell], False, False
+            self.start = (event.mouse_region_x, event.mouse_region_y)
+            self.boxed = brush.mode in (*BOXES, "weight", "style") and not self.erase
             self._follow(context)
         except TilewrightError as error:
             STATUS.say((str(error), "ERROR"))
@@ -112,7 +125,7 @@ class TILEWRIGHT_OT_paint(_OnLevel, Operator):
             self.cancel(context)
             return {"CANCELLED"}
         released = event.type == "LEFTMOUSE" and event.value == "RELEASE"
-        cell = (event.type == "MOUSEMOVE" or released) and _pointed(context, event, clamp=True)
+        cell = (event.type == "MOUSEMOVE" or released) and self._dragged_to(context, event)
         if cell and cell != self.path[-1]:
             steps = cell_space(_editor(context).problem).line(self.path[-1], cell)
             for step in steps[1:]:  # going back shortens the stroke
@@ -132,20 +145,47 @@ class TILEWRIGHT_OT_paint(_OnLevel, Operator):
             painter.take_back(root)
         STATUS.say()
 
+    def _dragged_to(self, context: Any, event: Event) -> Triple | None:
+        """A stroke changes what is under the pointer, so it stays on the plane where it began."""
+        root, grid, z = current_level(context), _editor(context).problem.grid, self.aim.cell[2]
+        if self.boxed and (aim := _aim(context, event)):
+            return *aim.cell[:2], z
+        place = (event.mouse_region_x, event.mouse_region_y)
+        if math.dist(place, self.start) < context.preferences.inputs.drag_threshold_mouse:
+            return self.aim.cell
+        return cell_under(context, root, grid, z, place, True, self.aim.height)
+
     def _follow(self, context: Any) -> None:
         """Paint the whole drag so far, in place of its earlier part."""
-        mark = self._mark(context, self.path)
-        DRAG[:] = [cell for cell in mark.cells if cell[2] == self.path[0][2]]
+        root, brush, editor = current_level(context), brush_of(context), _editor(context)
+        DRAG[:] = [
+            c for c in brush.footprint(brush.mode, self.path, editor) if c[2] == self.path[0][2]
+        ]
+        if self.painted and brush.mode == "props":  # its mark depends on what the cells hold
+            SESSION.open(context.scene, root).take_back(root)
         if not self.boxed:
-            self.good = stroke(context, current_level(context), mark, again=self.painted)
-            self.painted = True
+            try:
+                self.good = stroke(
+                    context, root, self._mark(context, self.path), again=self.painted
+                )
+                self.painted = True
+            except InputError as error:  # it may yet reach cells that suit it
+                self.good = False
+                STATUS.say((str(error), "ERROR"))
         redraw()
 
 
-def _pointed(context: Any, event: Event, clamp: bool) -> Triple | None:
-    root, place = current_level(context), (event.mouse_region_x, event.mouse_region_y)
-    grid = SESSION.open(context.scene, root).editor.problem.grid
-    return cell_under(context, root, grid, brush_of(context).layer, place, clamp)
+def _aim(context: Any, event: Event) -> Aim | None:
+    place = (event.mouse_region_x, event.mouse_region_y)
+    return aim_at(context, current_level(context), _editor(context), place)
+
+
+def _speed_up(operator: Operator, context: Any) -> None:
+    root = current_level(context)
+    if scene_settings(context.scene).form == "auto" and SESSION.open(context.scene, root).speed_up(
+        root
+    ):
+        operator.report({"INFO"}, "The tiles are instances until you press Finish Painting.")
 
 
 class TILEWRIGHT_OT_start_painting(_OnLevel, Operator):
@@ -157,9 +197,30 @@ class TILEWRIGHT_OT_start_painting(_OnLevel, Operator):
 
     def act(self, context: Any) -> None:
         scene_settings(context.scene).follow_renames()
-        SESSION.open(context.scene, current_level(context))
+        editor = _editor(context)
         if context.space_data:
+            brush_of(context).take_up(editor)
             bpy.ops.wm.tool_set_by_id(name=TOOL)
+
+
+class TILEWRIGHT_OT_finish_painting(_OnLevel, Operator):
+    """Put the brush down. Tiles that it turned into instances become objects again"""
+
+    bl_idname = "tilewright.finish_painting"
+    bl_label = "Finish Painting"
+
+    def act(self, context: Any) -> None:
+        if context.space_data:
+            bpy.ops.wm.tool_set_by_id(name="builtin.select_box")
+        if wants_objects(context):
+            to_objects(LevelTree(current_level(context)))
+
+
+def wants_objects(context: Any) -> bool:
+    """Whether the level is instances, where Generate would have made objects."""
+    patches = [item for item in current_level(context).children if PATCH_KEY in item]
+    count = sum(len(item.data.vertices) for item in patches if is_instancer(item))
+    return scene_settings(context.scene).form == "auto" and 0 < count <= MOST_OBJECTS
 
 
 class TILEWRIGHT_OT_adjust_brush(_OnLevel, Operator):
@@ -178,9 +239,10 @@ class TILEWRIGHT_OT_adjust_brush(_OnLevel, Operator):
     def invoke(self: Any, context: Any, event: Event) -> Outcome:
         if self.change != "pick":
             return self.execute(context)
-        if SESSION.ready(current_level(context)) and (cell := _pointed(context, event, False)):
-            editor = _editor(context)
-            brush_of(context).tile = editor.problem.variants[editor.cells[cell[::-1]]].name
+        if SESSION.ready(root := current_level(context)):
+            place, editor = (event.mouse_region_x, event.mouse_region_y), _editor(context)
+            if aim := aim_at(context, root, editor, place, to_paint=False):
+                brush_of(context).tile = editor.problem.variants[editor.cells[aim.cell[::-1]]].name
         redraw()
         return {"FINISHED"}
 
@@ -190,6 +252,7 @@ class TILEWRIGHT_OT_adjust_brush(_OnLevel, Operator):
         if self.change == "turn":
             brush.turn = turns[(turns.index(brush.turn or "any") + 1) % len(turns)]
         brush.mirror ^= self.change == "mirror"
+        brush.on_geometry &= self.change not in ("up", "down")
         brush.layer = min(min(brush.layer, top) + {"up": 1, "down": -1}.get(self.change, 0), top)
         redraw()
 

@@ -6,6 +6,7 @@ from bpy.types import Context, Panel
 
 from ..common import Sidebar
 from .brush import BOXES, MODES, brush_of
+from .operators import wants_objects
 from .session import SESSION, current_level
 from .tool import draw_brush, is_active
 
@@ -22,7 +23,10 @@ class TILEWRIGHT_PT_paint(Sidebar, Panel):
         brush = brush_of(context)
         if not is_active(context):
             layout.operator("tilewright.start_painting", icon="BRUSH_DATA")
+            if wants_objects(context):
+                layout.operator("tilewright.finish_painting", text="Make Tiles Selectable")
             return
+        layout.operator("tilewright.finish_painting", icon="CHECKMARK")
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
         grid.use_property_split = False
         for mode, *_ in MODES if SESSION.styles else MODES[:-1]:

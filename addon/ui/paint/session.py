@@ -5,32 +5,21 @@ from functools import partial
 from typing import Any
 
 import bpy
-import numpy as np
-from mathutils import Matrix
 
-from ....solver.formats.gltf.document import TILE_NUMBER
-from ....solver.learn.kit.buildings.house_tiles import HOUSE
-from ....solver.learn.kit.buildings.room_tiles import CORRIDOR, ROOM
 from ....solver.model.errors import InputError, TilewrightError
 from ....solver.model.marks import Mark
 from ....solver.model.problem import Level
-from ....solver.model.tags import offered_tags
 from ...scene.hand_work import HandWorkError, discard_note
 from ...scene.level_assets import LevelAssets
-from ...scene.level_objects import LIBRARY_KEY, PARTIAL_KEY, level_bounds, level_of
-from ...scene.surfaces import PLACEMENT_KEY
-from ...scene.thumbnails import Thumbnailer
+from ...scene.level_objects import LIBRARY_KEY, PARTIAL_KEY, level_of
+from ...scene.tile_meshes import TileMeshes
 from ...scene.upgrading import upgrade
-from ...scene.visuals import Part, Visual
 from ...sources.opening import load_source
 from ...sources.request import SourceRequest
 from ...sources.saved.settings import scene_settings
-from .. import previews
 from ..status import STATUS, redraw
 from .level_painter import LevelPainter
-
-MOST_THUMBNAILS = 512
-THUMBNAIL = "\ntile "  # before a tile's name, as the key of its preview
+from .palette import Palette
 
 
 @dataclass
@@ -39,17 +28,11 @@ class PaintSession:
 
     painter: LevelPainter | None = None
     library: str = ""
-    items: list[tuple[str, str, str, int, int]] = field(
-        default_factory=list
-    )  # kept alive for Blender
-    names: list[str] = field(default_factory=list)
-    tags: list[str] = field(default_factory=list)
-    spaces: list[str] = field(
-        default_factory=list
-    )  # a pack's rooms, which the brush offers as tags
+    palette: Palette = field(default_factory=Palette)
     styles: list[str] = field(default_factory=list)
     sides: int = 4
     unusable: object = None  # the state of a level that could not be opened
+    _meshes: tuple[int, TileMeshes] | None = None  # with the number of their library
 
     def ready(self, root: Any) -> LevelPainter | None:
         return self.painter if root and self.painter and self.painter.is_of(root) else None
@@ -72,15 +55,21 @@ class PaintSession:
         self.painter = painter = LevelPainter(root, assets_of, settings.engine)
         problem = painter.editor.problem
         own = tuple(variant.name for variant in problem.variants)
-        is_pack = painter.editor.view().scenery
-        self.spaces = [name for name in (ROOM, CORRIDOR, HOUSE) if name in own and is_pack]
-        self.tags = sorted({*offered_tags(problem), *self.spaces})
         self.sides, self.styles = problem.variants[0].sides, list(filter(None, problem.games))
         library = f"{root[LIBRARY_KEY].session_uid} {hash(own)}"
         if library != self.library:
-            self._list_tiles(root, painter)
-            self.library = library
+            recent, self.library = self.palette.recent, library
+            self.palette = Palette.of(painter.editor.view())
+            self.palette.recent = [name for name in recent if name in own]
+            if not bpy.app.background:
+                self.palette.draw_pictures(root, painter, self.meshes_of(root))
         return painter
+
+    def meshes_of(self, root: Any) -> TileMeshes:
+        library = root[LIBRARY_KEY]
+        if not self._meshes or self._meshes[0] != library.session_uid:
+            self._meshes = library.session_uid, TileMeshes(library)
+        return self._meshes[1]
 
     def close(self) -> None:
         vars(self).update(vars(PaintSession()))
@@ -92,25 +81,6 @@ class PaintSession:
         wanted = root and not self.ready(root) and self.unusable != root.session_uid
         if wanted and not bpy.app.timers.is_registered(_open_now):
             bpy.app.timers.register(_open_now)
-
-    def _list_tiles(self, root: Any, painter: LevelPainter) -> None:
-        problem = painter.editor.problem
-        self.names = list(dict.fromkeys(variant.name for variant in problem.variants))
-        low, high = level_bounds(root)
-        cell = np.array([low, low + (high - low) / problem.grid.size])
-        if problem.topology:
-            size, corner = np.reshape(root[LIBRARY_KEY][PLACEMENT_KEY][:6], (2, 3))
-            cell = np.array([corner, corner + size])
-        thumbnailer, drawn = Thumbnailer(), set()
-        for holder in [] if bpy.app.background else root[LIBRARY_KEY].children:
-            name = next(item["tile"] for item in holder.objects if TILE_NUMBER in item)
-            if name not in drawn and len(drawn) < MOST_THUMBNAILS:
-                parts = (Part(i.name, i.data, Matrix(i.matrix_basis)) for i in holder.objects)
-                mesh = thumbnailer.surface(Visual(None, tuple(parts)))
-                previews.show(THUMBNAIL + name, thumbnailer.thumbnail(mesh, cell))
-                drawn.add(name)
-        icons = {name: previews.icon(THUMBNAIL + name) for name in drawn}
-        self.items = [(str(n), s, s, icons.get(s, 0), n) for n, s in enumerate(self.names)]
 
 
 SESSION = PaintSession()
@@ -142,7 +112,11 @@ def stroke(
         STATUS.fail(error, [*listed, *(other.label for other in painter.editor.marks)], mark)
         STATUS.failed_at = root.session_uid
         return False
-    if mark.kind == "redo" and not changed:
+    if mark.kind == "pin":
+        SESSION.palette.note_use(mark.tiles[0])
+    if mark.kind == "props":
+        STATUS.say((f"Props {'scattered' if mark.weight else 'cleared'}", "CHECKMARK"))
+    elif mark.kind == "redo" and not changed:
         STATUS.say(("This seed gives the same cells. Try another, or a larger box.", "INFO"))
     else:
         STATUS.say(
@@ -164,7 +138,7 @@ def _open_now() -> None:
     context: Any = bpy.context
     if context.mode == "OBJECT" and (root := current_level(context)):
         try:
-            SESSION.open(context.scene, root)
+            context.window_manager.tilewright.take_up(SESSION.open(context.scene, root).editor)
         except TilewrightError as error:
             SESSION.unusable = root.session_uid
             STATUS.say((str(error), "ERROR"))

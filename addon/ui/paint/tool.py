@@ -3,17 +3,12 @@
 from typing import Any
 
 import bpy
-import numpy as np
 from bpy.types import UILayout, WorkSpaceTool
 
-from ..overlay import pen
-from ..overlay.cell_shapes import shapes_of
-from .brush import BOXES, TAGGED, brush_of
+from .brush import BOXES, LAYERED, TAGGED, brush_of
+from .ghost import draw_cursor
 from .operators import TOOL
-from .pointing import SURFACE, cell_under
-from .session import SESSION, current_level
-
-ARROW = np.array([-0.3, 0.35, 0.35, 0.1 + 0.2j, 0.35, 0.1 - 0.2j])
+from .session import SESSION
 
 
 def _key(key: str, change: str, **modifiers: bool) -> tuple[Any, ...]:
@@ -28,23 +23,48 @@ def is_active(context: Any) -> bool:
 
 def draw_brush(layout: UILayout, brush: Any, wide: bool) -> None:
     """For the sidebar, or `wide` for the viewport's header."""
+    if brush.mode == "build" and not wide:
+        hints = layout.column(align=True)
+        hints.active = False
+        hints.label(text="Add a block", icon="MOUSE_LMB")
+        hints.label(text="Ctrl: take it away", icon="MOUSE_LMB")
     if brush.mode == "tile":
-        layout.template_icon_view(
-            brush, "palette", show_labels=True, scale=1 if wide else 5, scale_popup=4
-        )
-        layout.prop(brush, "tile", text="" if wide else "Tile")
+        _draw_palette(layout, brush, wide)
         layout.prop(brush, "turn")
         layout.prop(brush, "mirror")
+    if brush.mode == "props":
+        layout.prop(brush, "props", placeholder="Any")
+        layout.prop(brush, "amount")
     if brush.mode in TAGGED:
         layout.prop(brush, "tag")
     if brush.mode == "style":
         layout.prop(brush, "style", placeholder="".join(SESSION.styles[-1:]))
     if brush.mode == "weight":
         layout.prop(brush, "weight")
-    if brush.mode not in ("tile", *BOXES):
+    if brush.mode not in ("build", "tile", *BOXES):
         layout.prop(brush, "width")
-    if brush.mode in ("tile", "only", "erase"):
-        layout.prop(brush, "layer")
+    if brush.mode in LAYERED and SESSION.painter and SESSION.painter.editor.cells.shape[0] > 1:
+        layout.prop(brush, "on_geometry")
+        if not brush.on_geometry:
+            layout.prop(brush, "layer")
+
+
+def _draw_palette(layout: Any, brush: Any, wide: bool) -> None:
+    column = layout.row(align=True) if wide else layout.column(align=True)
+    column.use_property_split = False
+    row = column.row(align=True)
+    row.prop(brush, "group", text="")
+    row.prop(brush, "search", text="", icon="VIEWZOOM")
+    column.template_icon_view(
+        brush, "found", show_labels=True, scale=1 if wide else 4, scale_popup=5
+    )
+    column.prop(brush, "tile", text="")
+    if (palette := SESSION.palette).recent and not wide:
+        row = layout.row(align=True)
+        row.use_property_split = False
+        row.label(text="Last Used")
+        for name in palette.recent:
+            row.prop_enum(brush, "palette", str(palette.names.index(name)), text="")
 
 
 class BrushTool(WorkSpaceTool):
@@ -52,7 +72,7 @@ class BrushTool(WorkSpaceTool):
     bl_context_mode = "OBJECT"
     bl_idname = TOOL
     bl_label = "Paint Level"
-    bl_description = "Paint tiles and intent on a level. R turns, Ctrl erases and Shift picks"
+    bl_description = "Build and paint on a level. Ctrl takes away, R turns and Shift picks"
     bl_icon = "brush.generic" if bpy.app.version >= (4, 3) else "brush.paint_texture.draw"
     bl_cursor = "PAINT_CROSS"
     bl_keymap = (
@@ -77,17 +97,4 @@ class BrushTool(WorkSpaceTool):
 
     @staticmethod
     def draw_cursor(context: Any, tool: Any, xy: tuple[int, int]) -> None:
-        """The cells under the brush, with an arrow the way that a turned tile's +X points."""
-        root, brush, region = current_level(context), brush_of(context), context.region
-        if not ((painter := SESSION.ready(root)) and (floor := shapes_of(root))):
-            return
-        place = (xy[0] - region.x, xy[1] - region.y)
-        if not (cell := cell_under(context, root, painter.editor.problem.grid, brush.layer, place)):
-            return
-        cells = [c for c in brush.footprint(brush.mode, [cell], painter.editor) if c[2] == cell[2]]
-        lines = floor.flat(cells, SURFACE)[1]
-        if brush.mode == "tile" and brush.turn not in ("any", ""):
-            arrow = ARROW * 1j ** (int(brush.turn) * 4 / SESSION.sides)
-            lines = np.concatenate([lines, floor.inside(cell, arrow, SURFACE)])
-        flat = pen.on_screen(context, pen.transform(lines, floor.matrix))
-        pen.lines(flat + (region.x, region.y, 0), (1, 1, 1, 1), 2.5)
+        draw_cursor(context, xy)

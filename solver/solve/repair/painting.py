@@ -12,18 +12,20 @@ from ...model.grid import Triple
 from ...model.mark_constraints import (
     check_inside,
     constraints_of,
+    faulty_cells,
     fill_lock,
     settled,
     trim_older_marks,
 )
 from ...model.marks import LASTING, Mark
-from ...model.problem import VOID, Level, Problem
+from ...model.problem import Level, Problem
 from ...model.random import Random
 from ...model.rules import Indexes
 from ...model.tags import CLEAR, all_tags
 from ...model.tiles import AIR_NAME
 from ...search.tables import domain_of, from_words
 from ...search.watch import Watch
+from .building import Attempt, Builder
 from .level_repair import repair_for
 
 
@@ -60,27 +62,34 @@ class Editor:
         new = fill_lock(self._level, mark)
         if not new:
             return []
-        added = constraints_of(self._bare, new) if new.kind in LASTING else []
         marks = trim_older_marks(self._bare, self.marks, new)
-        if new.kind in LASTING:
-            marks.append(settled(new))
-            self._compiled[id(marks[-1])] = marks[-1], added
         watch = watch or Watch()
         watch.trial = True
         seed = Random(seed ^ self._bare.seed ^ hash(new.cells[0])).next()
-        problem, repair = self._problem(marks), self._repair
-        freed = self._freed(marks, problem)
+        repair, loosened = self._repair, []
+        if new.kind == "build":
+            attempts = self.builder.to_add(new, marks)
+        elif new.kind == "unbuild":
+            loosened = self.builder.marks_near(new, marks)
+            loose = set(map(id, loosened))
+            marks = [mark for mark in marks if id(mark) not in loose]
+            plain = next((blank for blank in self._blanks if 0 in self.layers_of(blank)), ())
+            attempts = self.builder.to_remove(new, self._constraints(loosened), plain)
+        else:
+            lasting = Attempt([new] * (new.kind in LASTING), ())
+            attempts = self._to_erase(new) if new.kind == "erase" else [lasting]
         try:
-            if new.kind == "erase":
-                self._erase(problem, new, freed, seed, watch)
-            else:
-                repair.repair(problem, self._breaking(added) + freed, seed, watch)
+            marks = self._obey_first(list(attempts), marks, seed, watch)
+            if loosened:
+                marks += self.builder.standing(loosened, marks)
+                repair.repair(problem := self._problem(marks), self._freed(problem), seed, watch)
+            problem = self._problem(marks)
             if new.kind in ("redo", "weight"):
                 repair.redo(problem, new.cells, seed, watch)
             if new.kind == "redo" and problem.has_global_constraints:
                 problem = replace(problem, kept=repair.without(new.cells))
             repair.uphold(problem, new.cells, seed, watch)
-            repair.verify(problem, new.cells if added else ())
+            repair.verify(problem, new.cells if new.kind in LASTING else ())
         except BaseException:
             repair.revert()
             raise
@@ -96,7 +105,8 @@ class Editor:
     def keep(self) -> None:
         """What has been painted can no longer be taken back."""
         self._repair.keep()
-        self._marks_before = self.marks
+        self._marks_before, staying = self.marks, set(map(id, self.marks))
+        self._compiled = {key: own for key, own in self._compiled.items() if key in staying}
 
     def drop(self, label: str) -> list[Triple]:
         """Take away the marks and constraints of this label. A tile of weight 0 goes too."""
@@ -126,6 +136,10 @@ class Editor:
         """The layers in which the rules leave room for one of these variants."""
         wanted = domain_of(variants)
         return [z for z, domain in enumerate(self._by_layer) if domain & wanted]
+
+    @cached_property
+    def builder(self) -> Builder:
+        return Builder(replace(self._level, problem=self._bare))
 
     @cached_property
     def _by_layer(self) -> list[int]:
@@ -161,53 +175,58 @@ class Editor:
         ground = tuple(i for i, variant in enumerate(problem.variants) if variant.name == name)
         return [blank for blank in (air, ground, clear) if blank]
 
-    def _erase(
-        self, problem: Problem, mark: Mark, freed: list[Triple], seed: int, watch: Watch
-    ) -> None:
+    def _to_erase(self, mark: Mark) -> list[Attempt]:
         """Each cell gets the best blank that its layer has room for."""
         wishes = []
         for z in sorted({cell[2] for cell in mark.cells}):
             cells = [cell for cell in mark.cells if cell[2] == z]
             fitting = [blank for blank in self._blanks if z in self.layers_of(blank)]
             wishes.append([Constraint.on("only", cells, blank, mark.label) for blank in fitting])
-        tries = max(map(len, wishes))
-        for choice in range(max(1, tries)):
-            added = [wish[min(choice, len(wish) - 1)] for wish in wishes if wish]
-            erased = replace(problem, constraints=(*problem.constraints, *added))
+        return [
+            Attempt((), [wish[min(choice, len(wish) - 1)] for wish in wishes if wish])
+            for choice in range(max(1, *map(len, wishes)))
+        ]
+
+    def _obey_first(
+        self, attempts: Sequence[Attempt], older: list[Mark], seed: int, watch: Watch
+    ) -> list[Mark]:
+        """Repair the level for the first attempt that it can obey. Gives all its marks."""
+        for attempt in attempts:
+            marks, asked = list(older), list(attempt.wishes)
+            for mark in attempt.marks:
+                marks.append(settled(mark))
+                self._compiled[id(marks[-1])] = marks[-1], (own := constraints_of(self._bare, mark))
+                asked += own
+            problem = self._problem(marks)
+            problem = replace(problem, constraints=(*problem.constraints, *attempt.wishes))
+            faults = faulty_cells(self.cells, asked) + self._freed(problem)
             try:
-                self._repair.repair(erased, self._breaking(added) + freed, seed, watch)
-                return
+                self._repair.repair(problem, faults, seed, watch, attempt.reaches)
+                return marks
             except (ImpossibleError, OutOfTimeError):
                 self._repair.revert()
-                if choice >= tries - 1:
+                if attempt is attempts[-1]:
                     raise
+        return older
 
-    def _breaking(self, constraints: Sequence[Constraint]) -> list[Triple]:
-        found: dict[Triple, None] = {}
-        for constraint in constraints:
-            held = self.cells[constraint.index]
-            wrong = np.isin(held, constraint.variants) == (constraint.kind == "ban")
-            for number in (
-                np.flatnonzero(wrong & (held != VOID)) if constraint.kind != "weight" else ()
-            ):
-                found[constraint.cells[number]] = None
-        return list(found)
-
-    def _freed(self, marks: list[Mark], problem: Problem) -> list[Triple]:
-        """The cells whose tile of weight 0 may have lost its pin."""
+    def _freed(self, problem: Problem) -> list[Triple]:
+        """The cells whose tile of weight 0 is no longer pinned in this problem."""
         if not self._weightless.any():
             return []
-        staying = set(map(id, marks))
-        cells = (cell for mark in self.marks if id(mark) not in staying for cell in mark.cells)
-        return [c for c in cells if problem.grid.has(c) and self._weightless[self.cells[c[::-1]]]]
+        staying = set(map(id, problem.marks))
+        gone = [mark for mark in self.marks if id(mark) not in staying]
+        pins = (constraint for constraint in self._constraints(gone) if constraint.kind == "pin")
+        cells = {cell for pin in pins for cell in pin.cells}
+        if rare := {cell for cell in cells if self._weightless[self.cells[cell[::-1]]]}:
+            rare -= {cell for c in problem.constraints if c.kind == "pin" for cell in c.cells}
+        return sorted(rare)
+
+    def _constraints(self, marks: Sequence[Mark]) -> list[Constraint]:
+        for mark in marks:
+            if id(mark) not in self._compiled:
+                self._compiled[id(mark)] = mark, constraints_of(self._bare, mark)
+        return [item for mark in marks for item in self._compiled[id(mark)][1]]
 
     def _problem(self, marks: list[Mark]) -> Problem:
-        known, self._compiled = self._compiled, {}
-        for mark in marks:
-            self._compiled[id(mark)] = known.get(id(mark)) or (
-                mark,
-                constraints_of(self._bare, mark),
-            )
-        painted = (item for _, compiled in self._compiled.values() for item in compiled)
-        constraints = (*self._bare.constraints, *painted)
+        constraints = (*self._bare.constraints, *self._constraints(marks))
         return replace(self._bare, constraints=constraints, marks=tuple(marks))

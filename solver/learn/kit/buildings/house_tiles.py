@@ -9,6 +9,7 @@ from itertools import product
 from typing import NamedTuple
 
 from ....model.scenery import Parts, Placement, turned, within
+from ....model.tags import storeys_tag
 from ..pack.side_sockets import Socket
 from ..pack.tile_data import CLEARANCE
 from .parts import DOOR, DOORWAY, SOLID, WINDOW, Facade, Option, Roof, RoofEdge, Walls
@@ -144,6 +145,7 @@ def _add_columns(
     band = builder.built.band * bool(style.band[0] and storeys > 1)
     roof = facing(ends[1], 3, z=round(storeys * style.walls.height + band, 4))
     sockets = [_joint_socket(builder, group, joint) for joint in joints]
+    tags = ("building", storeys_tag(storeys), *["gutter"] * bool(gutters))
     make_walls = _panels if style.walls.thickness < 1 else _blocks
     for door in (None, *outer):
         walls = make_walls(style, storeys, outer, door, band)
@@ -158,7 +160,7 @@ def _add_columns(
             group=style.name,
             storeys=storeys,
             weight=weight * (SHUT if shut else 1 if door is None else WITH_DOOR),
-            tags=("building", *["gutter"] * bool(gutters), *[DOOR] * (door is not None)),
+            tags=(*tags, *[DOOR] * (door is not None)),
         )
 
 
