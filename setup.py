@@ -31,7 +31,7 @@ setup(
     version=manifest["version"],
     package_dir={"tilewright": "."},
     packages=["tilewright", *(f"tilewright.{name}" for name in inner)],
-    package_data={"tilewright": ["blender_manifest.toml", "tilesets/*"]},
+    package_data={"tilewright": ["blender_manifest.toml", "tilesets/*", "addon/ui/icons/*"]},
     include_package_data=False,
     ext_modules=[
         Extension(

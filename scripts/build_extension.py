@@ -14,7 +14,10 @@ from minicard_wheel import build_wheel
 from platforms import PLATFORMS, Platform, pip_download, zig
 
 ROOT = Path(__file__).resolve().parents[1]
-CONTENTS = ("__init__.py", "api.py", "LICENSE", "addon/**/*.py", "solver/**/*.py", "tilesets/*")
+CONTENTS = (
+    *("__init__.py", "api.py", "LICENSE", "addon/**/*.py", "solver/**/*.py"),
+    *("addon/ui/icons/*", "tilesets/*"),
+)
 MANIFEST = (ROOT / "blender_manifest.toml").read_text(encoding="utf-8")
 
 # The extension platform takes only unmodified wheels, each of which serves one Python. Given two,

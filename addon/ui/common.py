@@ -1,16 +1,20 @@
 """What the panels and operators share."""
 
+import functools
 import textwrap
 from collections.abc import Callable, Collection
 from typing import Any
 
+import blf
 from bpy.types import Context, Event, Operator, UILayout
 
 from ...solver.model.errors import TilewrightError
 from ...solver.model.grid import Triple
 from ..scene.hand_work import discard_note
 from ..sources.saved.settings import scene_settings
+from .tabs import LEVEL_TAB, PUZZLE_TAB
 
+MARGINS, ICON_WIDTH = 58, 26  # pixels of the sidebar's width that a label's text cannot use
 Outcome = set[Any]
 Condition = tuple[Callable[[Any], object], str]  # a test of the context, and the remedy
 
@@ -18,14 +22,12 @@ Condition = tuple[Callable[[Any], object], str]  # a test of the context, and th
 class Sidebar:
     bl_space_type: Any = "VIEW_3D"
     bl_region_type: Any = "UI"
-    bl_category = "Tilewright"
-    mode, source = "level", ""  # with which it is shown. Empty stands for any
+    bl_category = LEVEL_TAB
+    source = ""  # with which it is shown. Empty stands for any
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        settings = scene_settings(context.scene)
-        fits = cls.mode in ("", settings.mode) and cls.source in ("", settings.source)
-        return fits and cls.shows(context)
+        return cls.source in ("", scene_settings(context.scene).source) and cls.shows(context)
 
     @classmethod
     def shows(cls, context: Context) -> bool:
@@ -36,6 +38,16 @@ class Sidebar:
         self.layout.use_property_split = True
         self.layout.use_property_decorate = False
         return self.layout, scene_settings(context.scene)
+
+
+class PuzzleTab(Sidebar):
+    bl_category = PUZZLE_TAB
+    mode = ""  # with which it is shown. Empty stands for both
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        shown = "puzzle" if scene_settings(context.scene).mode == "puzzle" else "filmstrip"
+        return cls.mode in ("", shown) and cls.shows(context)
 
 
 class ListRows:
@@ -79,7 +91,7 @@ KIT: Condition = shown_kit, "Choose a kit first"
 
 
 class KitPanel(Sidebar):
-    """A closed sub-panel of Tile Set, shown once a kit with tiles is chosen."""
+    """A closed sub-panel of Kit, shown once a kit with tiles is chosen."""
 
     bl_parent_id = "TILEWRIGHT_PT_tileset"
     bl_options = {"DEFAULT_CLOSED"}
@@ -87,6 +99,13 @@ class KitPanel(Sidebar):
     @classmethod
     def shows(cls, context: Context) -> bool:
         return shown_tile(context) is not None
+
+
+class LayoutPanel(Sidebar):
+    """A closed sub-panel of Layout."""
+
+    bl_parent_id = "TILEWRIGHT_PT_layout"
+    bl_options = {"DEFAULT_CLOSED"}
 
 
 def tile_field(layout: Any, context: Context, entry: Any, **style: Any) -> None:
@@ -103,15 +122,63 @@ def draw_props(layout: Any, group: Any, *keys: str) -> None:
         layout.prop(group, key)
 
 
-def paragraph(layout: UILayout, context: Any, text: str, icon: Any = "NONE") -> None:
-    """Text that wraps to the sidebar's width."""
-    scale = context.preferences.system.ui_scale if context.preferences else 1
-    pixels = context.region.width / (scale or 1) if context.region else 280
+def draw_number(
+    layout: Any, group: Any, key: str, meanings: dict[int, str], text: str = "", index: int = -1
+) -> None:
+    """Draw a number. Where its value has a special meaning, as 0 for "Auto", the label says so."""
+    value = getattr(group, key)[index] if index >= 0 else getattr(group, key)
+    text = text or group.bl_rna.properties[key].name
+    text += f" ({meanings[value]})" if value in meanings else ""
+    layout.prop(group, key, text=text, index=index)
+
+
+def wrapped(context: Any, text: str, pixels: float) -> list[str]:
+    """Break text into lines that fit so many pixels, before the interface's scale."""
+    return _wrapped(text, pixels, context.preferences.ui_styles[0].widget.points)
+
+
+@functools.lru_cache(maxsize=256)
+def _wrapped(text: str, pixels: float, points: float) -> list[str]:
+    blf.size(0, points)
+    for letters in range(int(pixels / 4), 10, -1):
+        lines = textwrap.wrap(text, letters)
+        if all(blf.dimensions(0, line)[0] <= pixels for line in lines):
+            return lines
+    return textwrap.wrap(text, 10)
+
+
+def text_width(context: Any, sidebar: Any = None) -> float:
+    """The pixels that a label with an icon has in the sidebar."""
+    width = region.width if (region := sidebar or context.region) else 280
+    return width / (context.preferences.system.ui_scale or 1) - MARGINS - ICON_WIDTH
+
+
+def paragraph(
+    layout: UILayout, context: Any, text: str, icon: Any = "NONE", pixels: float = 0
+) -> None:
+    """Draw text that wraps to the sidebar's width, or to `pixels`."""
     column = layout.column(align=True)
     column.scale_y = 0.8
-    lines = textwrap.wrap(text, max(16, int((pixels - 85) / 5.8)))
-    for number, line in enumerate(lines):
-        column.label(text=line, icon="BLANK1" if number and icon != "NONE" else icon)
+    pixels = pixels or text_width(context) + ICON_WIDTH * (icon == "NONE")
+    for number, line in enumerate(wrapped(context, text, pixels)):
+        shown = "BLANK1" if number and icon != "NONE" else icon
+        column.label(text=line, icon=shown, translate=False)
+
+
+def picture_button(layout: Any, operator: str, picture: int, rows: float, **style: Any) -> Any:
+    """Draw a button so many rows high that a picture fills, and return its properties.
+
+    Blender's buttons take only small icons. So the button claims no room, and a picture, which
+    takes no clicks, is drawn over it.
+    """
+    column = layout.column(align=True)
+    under = column.column()
+    under.ui_units_y = 0.001
+    button = under.column()
+    button.scale_y = rows
+    properties = button.operator(operator, **{"text": "", **style})
+    column.column().template_icon(picture, scale=rows)
+    return properties
 
 
 def draw_list(layout: Any, group: Any, noun: str) -> Any:

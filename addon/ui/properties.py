@@ -25,7 +25,7 @@ from .filmstrip import properties as filmstrip
 from .plan.properties import TilewrightDrawing
 from .play.properties import TilewrightAmount, TilewrightPlay
 from .puzzle.properties import TilewrightPuzzle
-from .status import STATUS
+from .tabs import mode_changed
 from .world.properties import TilewrightWorld
 
 VERSION = 2  # version 1 has no roles, plans, stamps or angles of instances
@@ -59,7 +59,7 @@ class TilewrightSettings(SourceSettings, PropertyGroup):
     __annotations__ = {
         "version": IntProperty(default=1),
         "mode": EnumProperty(
-            name="Mode", description="What is made", items=_MODES, update=lambda a, b: STATUS.say()
+            name="Mode", description="What is made", items=_MODES, update=mode_changed
         ),
         "filmstrip": PointerProperty(type=filmstrip.TilewrightFilmstrip),
         "puzzle": PointerProperty(type=TilewrightPuzzle),
@@ -135,7 +135,7 @@ class TilewrightSettings(SourceSettings, PropertyGroup):
             return SourceRequest((self.collection,), read_as="kit")
         if self.source == "rule_file" and self.rule_file:
             return SourceRequest((bpy.path.abspath(self.rule_file),))
-        raise InputError("No kit or rule file is chosen. Choose one under Tile Set.")
+        raise InputError("No kit or rule file is chosen. Choose one above Generate.")
 
     def is_on_surface(self: Any) -> bool:
         return self.source == "collection" and bool(self.surface and self.surface.users_collection)
@@ -188,7 +188,7 @@ class TilewrightSettings(SourceSettings, PropertyGroup):
             values["size"] = (0, 0, self.size[2])
         if self.takes_plan():
             values["drawn_plan"] = self.drawing.rows((0, 0) if self.learn_plan else values["size"])
-        else:  # the Plan panel is hidden
+        else:  # the plan is not shown
             values |= {"plan": "auto", "plan_seed": -1}
         values["learn_plan"] &= bool(values.get("drawn_plan"))
         return Settings(

@@ -17,25 +17,31 @@ from ..scene.upgrading import upgrade
 from ..sources.saved.examples import TilewrightLearning
 from ..sources.saved.settings import register_groups, scene_settings
 from ..worker.processes import PACKAGE
-from . import previews, properties
+from . import previews, properties, tabs
+from .assets.library import offer_library
 from .doctor import staleness
 from .examples.learning import relearn
 from .filmstrip.editor import FrameBrushTool, stop_waiting
 from .generate.operators import remove_timers
 from .generate.run import WORKER
+from .generate.status_box import card_drawn
+from .menus.entries import ENTRIES
 from .neighbours.view import INSPECTOR
 from .overlay import handlers as overlay
 from .overlay.marks import DRAG
 from .paint.brush import TilewrightBrush
 from .paint.session import SESSION
 from .paint.tool import BrushTool
+from .preferences import TilewrightPreferences, preference
 from .status import STATUS
+from .variations.maker import VARIATIONS, after_change
 from .world.following import FOLLOWER, remove_timer
 
 # The folders that have operators and panels. Panels appear in this order.
 FEATURES = (
-    *("generate", "paint", "tileset", "doctor", "examples", "blend", "grid", "plan", "play"),
-    *("solver", "constraints", "analysis", "world", "output", "filmstrip", "puzzle", "neighbours"),
+    *("generate", "variations", "paint", "examples", "blend", "tileset", "doctor", "grid", "plan"),
+    *("constraints", "play", "world", "output", "solver", "analysis", "filmstrip", "puzzle"),
+    *("neighbours", "menus"),
 )
 _undo = contextlib.ExitStack()  # what `unregister` has to do
 
@@ -43,6 +49,8 @@ _undo = contextlib.ExitStack()  # what `unregister` has to do
 @bpy.app.handlers.persistent
 def _before_load(*_: object) -> None:
     WORKER.stop()
+    VARIATIONS.stop()
+    tabs.stop_timers()
     remove_timer()
     remove_timers()
     staleness.stop_checking()
@@ -56,6 +64,7 @@ def _before_load(*_: object) -> None:
 @bpy.app.handlers.persistent
 def _after_undo(*_: object) -> None:
     STATUS.say()
+    after_change()
     FOLLOWER.restart()
     staleness.check_soon()
 
@@ -77,6 +86,7 @@ _HANDLERS: tuple[tuple[Any, Any], ...] = (
     (bpy.app.handlers.redo_post, _after_undo),
     (bpy.app.handlers.load_post, _after_load),
     (bpy.app.handlers.depsgraph_update_post, staleness.after_update),
+    (bpy.app.handlers.depsgraph_update_post, after_change),
 )
 
 
@@ -95,15 +105,20 @@ def register() -> None:
         kit_cache.usual_folder = Path(bpy.utils.extension_path_user(PACKAGE, path="cache"))
     TilewrightLearning.refresh = relearn  # pyright: ignore
     _undo.enter_context(register_groups(properties.CLASSES))
-    for item in (TilewrightBrush, *_classes()):
+    for item in (TilewrightPreferences, TilewrightBrush, *_classes()):
         bpy.utils.register_class(item)
         _undo.callback(bpy.utils.unregister_class, item)
     for handlers, handler in _HANDLERS:
         handlers.append(handler)
         _undo.callback(handlers.remove, handler)
+    for name, entry in ENTRIES.items():
+        (menu := getattr(bpy.types, name)).append(entry)
+        _undo.callback(menu.remove, entry)
+    offer_library(preference("asset_library"))
+    _undo.callback(offer_library, False)
     command = bpy.utils.register_cli_command("tilewright", main)
     _undo.callback(bpy.utils.unregister_cli_command, command)
-    for worker in (WORKER, FOLLOWER.worker):
+    for worker in (WORKER, FOLLOWER.worker, VARIATIONS.worker):
         atexit.register(worker.stop)
         _undo.callback(atexit.unregister, worker.stop)
     bpy.types.WindowManager.tilewright = PointerProperty(type=TilewrightBrush)  # pyright: ignore
@@ -111,6 +126,7 @@ def register() -> None:
         bpy.utils.register_tool(BrushTool, separator=True)
         bpy.utils.register_tool(FrameBrushTool, after={BrushTool.bl_idname})
         overlay.add()
+        _undo.enter_context(card_drawn())
 
 
 def unregister() -> None:

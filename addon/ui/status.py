@@ -70,3 +70,10 @@ def viewports() -> list[Any]:
 def redraw() -> None:
     for area in viewports():
         area.tag_redraw()
+
+
+def redraw_sidebars() -> None:
+    for area in viewports():
+        for region in area.regions:
+            if region.type == "UI":
+                region.tag_redraw()

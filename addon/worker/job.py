@@ -1,5 +1,6 @@
 """A job for the child process. Blender polls files for its outcome, so it needs no thread."""
 
+import contextlib
 import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
@@ -17,9 +18,10 @@ from ...solver.filmstrip.model import Filmstrip, Frames, Game
 from ...solver.filmstrip.settings import FilmstripSettings
 from ...solver.formats.filmstrip_file import filmstrip_bytes, filmstrip_from_data
 from ...solver.formats.level_file import level_bytes, read_level
+from ...solver.formats.level_thumbnail import level_thumbnail
 from ...solver.formats.puzzle_file import puzzle_bytes, puzzles_from_data
 from ...solver.learn.kit.meshes import Kit
-from ...solver.model.art import Texels
+from ...solver.model.art import Art, Texels
 from ...solver.model.endless import Place
 from ...solver.model.errors import Cause, ImpossibleError, OutOfTimeError, TilewrightError
 from ...solver.model.problem import Level
@@ -36,6 +38,7 @@ from .world import kept_world
 
 PICTURE, PROGRESS, RESULT, PARTIAL = "picture.npy", "progress", "result.json", "partial.json"
 FILMSTRIP, PUZZLES = "filmstrip.json", "puzzles.json"
+THUMBNAIL_SIDE = 128
 
 
 @dataclass(frozen=True)
@@ -101,6 +104,28 @@ class ChunkJob(Job):
             levels.append(kept_world(self.token, self.rules, self.settings).chunk(self.side, place))
             progress(len(levels) / len(self.places))
         return Result(tuple(levels))
+
+
+@dataclass(frozen=True)
+class VariationsJob(Job):
+    """Write a thumbnail of each seed's level to `folder` as it is ready. `art` is not for kits."""
+
+    art: Art | None = None
+    folder: Path = Path()
+
+    def run(self, progress: Progress = lambda done: None, *_: Any, **__: Any) -> Result:
+        looks = self.rules if isinstance(self.rules, Kit) else self.art
+        assert looks
+        for seed in range(self.settings.seed, self.settings.seed + self.count):
+            with contextlib.suppress(ImpossibleError, OutOfTimeError):  # others may have a level
+                level = generate_level(self.rules, replace(self.settings, seed=seed))
+                pixels = level_thumbnail(level, looks, THUMBNAIL_SIDE)
+                write_atomically(self.folder / str(seed), [pixels.tobytes()])
+        return Result()
+
+    def thumbnail(self, seed: int) -> Texels | None:
+        path = self.folder / str(seed)
+        return np.fromfile(path, np.uint8).reshape(THUMBNAIL_SIDE, -1, 4) if path.exists() else None
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Learning from an example, a negative example, and every panel unfolded. See window.py."""
+"""Learning from an example, and from a negative example. See window.py."""
 
 import runpy
 from pathlib import Path
@@ -8,12 +8,6 @@ import bpy
 
 ui = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("window.py"))))
 ops = bpy.ops.tilewright
-
-
-def shown(*names):
-    yield from ui.unfolded(*(f"TILEWRIGHT_PT_{name}" for name in names))
-    yield from ui.screenshot(names[0], 1.5)
-    ui.folded()
 
 
 def script():
@@ -29,16 +23,7 @@ def script():
     yield from ui.until(lambda: len(learning.examples) == 2 and not ui.solving())
     assert learning.examples[1].negative
     yield from ui.generated()
-    yield from shown("examples", "portfolio")
-    yield from shown("reading", "example_tiles")
-
-    ui.call(ops.load_town)
-    ui.call(ops.add_constraint)
-    ui.call(ops.add_amount)
-    yield from shown("tiles", "sides")
-    yield from shown("play", "moving", "counts")
-    yield from shown("solver", "output", "analysis")
-    yield from shown("constraints", "layers", "pins")
+    yield from ui.screenshot("examples")
 
 
 ui.play(script())

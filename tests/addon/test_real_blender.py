@@ -38,10 +38,10 @@ def launch(zips, tmp_path_factory):
     return run
 
 
-def drive(launch, name, folder):
+def drive(launch, name, folder, *words):
     """Plays a `drive_` script in a window."""
     script = ROOT / f"tests/addon/drive_{name}.py"
-    said = launch("--enable-event-simulate", "--python", script, "--", folder)
+    said = launch("--enable-event-simulate", *words, "--python", script, "--", folder)
     if (outcome := (folder / "outcome.txt").read_text()) != "passed":
         pytest.fail(outcome)
     assert b"Traceback" not in said
@@ -70,6 +70,10 @@ def test_a_background_script(launch, tmp_path):
 def test_generating_cancelling_undoing_and_exporting_in_a_window(launch, tmp_path):
     drive(launch, "window", tmp_path)
     assert len(Gltf(tmp_path / "level.glb").tiles) > 256
+
+
+def test_the_first_view_and_every_panel_fit_a_laptop(launch, tmp_path):
+    drive(launch, "sidebar", tmp_path, "--window-geometry", "0", "232", "1366", "768")
 
 
 def test_a_batch_from_a_collection_in_a_blend(launch, tmp_path):

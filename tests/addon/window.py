@@ -17,14 +17,8 @@ import bpy
 from bpy_extras.view3d_utils import location_3d_to_region_2d
 from mathutils import Vector
 
-SOLVERS = (
-    "generate",
-    "portfolio",
-    "examine",
-    "refresh_level",
-    "generate_filmstrip",
-    "generate_puzzles",
-)
+SOLVERS = ("generate", "reseed", "take_variation", "portfolio", "examine", "refresh_level")
+GENERATE = {"Tilewright": 248, "Puzzles": 74}  # pixels below the sidebar's top
 SHOWN = []
 FOLDER = Path(sys.argv[-1])
 SCREENSHOTS = os.environ.get("TILEWRIGHT_SCREENSHOTS") == "1"
@@ -46,8 +40,12 @@ def settings():
     return bpy.context.scene.tilewright
 
 
+def own_preferences():
+    return bpy.context.preferences.addons["bl_ext.user_default.tilewright"].preferences
+
+
 def solving():
-    return any(item.bl_idname[14:] in SOLVERS for item in window().modal_operators)
+    return any(item.bl_idname[14:].startswith(SOLVERS) for item in window().modal_operators)
 
 
 def placements():
@@ -72,10 +70,17 @@ def press(key, x=None, y=None, **modifiers):
         yield from settled()
 
 
-def click_generate():
+def click(below_top, across=0.5):
+    """In the sidebar."""
     yield from settled()
     region = sidebar()
-    yield from press("LEFTMOUSE", region.x + region.width // 2, region.y + region.height - 74)
+    x, y = region.x + int(region.width * across), region.y + region.height - below_top
+    yield from press("LEFTMOUSE", x, y)
+
+
+def click_generate():
+    yield from settled()
+    yield from click(GENERATE[sidebar().active_panel_category])
 
 
 def generated():
@@ -89,8 +94,8 @@ def on_screen(point):
     return Vector((canvas.x + x, canvas.y + y))
 
 
-def until(holds):
-    deadline = time.monotonic() + 120
+def until(holds, seconds=120):
+    deadline = time.monotonic() + seconds
     while not holds():
         assert time.monotonic() < deadline, "waited in vain"
         yield 0.1
@@ -112,6 +117,8 @@ def run(script):
         outcome = "passed"
     except Exception:
         outcome = traceback.format_exc()
+        if SCREENSHOTS:
+            subprocess.run(["scrot", "--overwrite", FOLDER / "failure.png"])
     (FOLDER / "outcome.txt").write_text(outcome)
     bpy.ops.wm.quit_blender()
     return None
@@ -121,6 +128,7 @@ def play(script):
     preferences = bpy.context.preferences
     preferences.use_preferences_save = preferences.view.use_save_prompt = False
     preferences.view.smooth_view = 0
+    own_preferences().automatic_variations = False  # they would slow every script down
     if not SCREENSHOTS:
         preferences.system.viewport_aa = "OFF"  # or the processor draws each view eight times
     bpy.app.timers.register(lambda: run(script), first_interval=1, persistent=True)
@@ -149,28 +157,46 @@ def drag(*places, **modifiers):
         yield from settled()
 
 
-def unfolded(name, *others):
-    """Shows open copies of these panels under the first, because no API unfolds one."""
-    panels = [getattr(bpy.types, n) for n in dir(bpy.types) if n.startswith("TILEWRIGHT_PT_")]
-    for panel in panels:
-        if panel.__name__ in (name, *others):
-            values = {
-                "bl_label": panel.bl_label,
-                "bl_order": 0,
-                "bl_options": set(),
-                "bl_parent_id": "TILEWRIGHT_PT_generate",
-            }
-            bpy.utils.register_class(
-                copy := type(
-                    f"SHOWN_PT_{panel.__name__[14:]}",
-                    panel.__bases__,
-                    {"draw": panel.draw, **values},
-                )
-            )
-            SHOWN.append(copy)
+def panels():
+    found = (getattr(bpy.types, n) for n in dir(bpy.types) if n.startswith("TILEWRIGHT_PT_"))
+    return {panel.__name__: panel for panel in found if panel.bl_region_type == "UI"}
+
+
+def open_copy(panel, parents, after_draw):
+    poll = panel.poll
+
+    def draw(self, context):
+        panel.draw(self, context)
+        after_draw(self)
+
+    values = {k: v for k, v in vars(panel).items() if k.startswith("draw_")}
+    parent = getattr(panel, "bl_parent_id", "")
+    values |= {"draw": draw, "bl_options": set(), "bl_label": panel.bl_label}
+    values["poll"] = classmethod(lambda cls, context: poll(context))
+    values["bl_parent_id"] = f"SHOWN{parent[10:]}" if parent in parents else ""
+    return type(f"SHOWN{panel.__name__[10:]}", panel.__bases__, values)
+
+
+def unfolded(*names, alone=False, after_draw=lambda panel: None):
+    """Shows open copies of these panels in place of the others, because no API unfolds one.
+
+    The first view stays, unless they are to be `alone`.
+    """
+    known = panels()
+    folded()
+    for name in names:
+        SHOWN.append(open_copy(known[name], names, after_draw))
+        bpy.utils.register_class(SHOWN[-1])
+    for name in known.keys() - (
+        set() if alone else {"TILEWRIGHT_PT_generate", "TILEWRIGHT_PT_puzzles"}
+    ):
+        known[name].poll = classmethod(lambda cls, context: False)
     yield from settled()
 
 
 def folded():
     while SHOWN:
         bpy.utils.unregister_class(SHOWN.pop())
+    for panel in panels().values():
+        if "poll" in vars(panel):
+            del panel.poll

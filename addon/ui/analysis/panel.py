@@ -11,6 +11,7 @@ from ..status import STATUS
 
 class TILEWRIGHT_PT_analysis(Sidebar, Panel):
     bl_label = "Analysis"
+    bl_parent_id = "TILEWRIGHT_PT_solver"
     bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:

@@ -1,10 +1,19 @@
-"""The Constraints panel and its sub-panels."""
+"""The sub-panels of Layout that say where tiles may stand."""
 
 from typing import Any
 
 from bpy.types import Context, Panel, UILayout, UIList
 
-from ..common import KitPanel, ListRows, Sidebar, draw_list, shown_kit, shown_tile, tile_field
+from ..common import (
+    KitPanel,
+    LayoutPanel,
+    ListRows,
+    draw_list,
+    draw_number,
+    shown_kit,
+    shown_tile,
+    tile_field,
+)
 from .properties import KINDS
 
 _ICONS: dict[str, Any] = {kind: icon for kind, _, _, icon, _ in KINDS}
@@ -20,38 +29,28 @@ class TILEWRIGHT_UL_constraints(ListRows, UIList):
 
 class TILEWRIGHT_UL_layers(ListRows, UIList):
     def draw_row(self, layout: UILayout, item: Any) -> None:
-        split = layout.split(factor=0.68)
-        split.label(text=item.name, translate=False)
-        top = "top" if item.highest == -1 else item.highest
-        split.label(text="any" if (item.lowest, top) == (0, "top") else f"{item.lowest} to {top}")
-
-
-class TILEWRIGHT_PT_constraints(Sidebar, Panel):
-    bl_label = "Constraints"
-    bl_options = {"DEFAULT_CLOSED"}
-
-    def draw(self, context: Context) -> None:
-        layout, settings = self.begin(context)
-        layout.prop(settings, "edges")
+        layout.label(text=item.name, translate=False)
+        if (item.lowest, item.highest) != (0, -1):
+            row = layout.row()
+            row.alignment = "RIGHT"
+            row.label(text=f"{item.lowest} to {'top' if item.highest == -1 else item.highest}")
 
 
 class TILEWRIGHT_PT_layers(KitPanel, Panel):
-    bl_label = "Layers"
-    bl_parent_id = "TILEWRIGHT_PT_constraints"
+    bl_label = "Heights"
+    bl_parent_id = LayoutPanel.bl_parent_id
 
     def draw(self, context: Context) -> None:
         layout, _ = self.begin(context)
         kit, tile = shown_kit(context), shown_tile(context)
         layout.template_list("TILEWRIGHT_UL_layers", "", kit, "tiles", kit, "active", rows=4)
         column = layout.column(align=True)
-        column.prop(tile, "lowest", text="Lowest")
-        column.prop(tile, "highest", text="Highest")
+        draw_number(column, tile, "lowest", {0: "Ground"}, "From")
+        draw_number(column, tile, "highest", {-1: "Top"}, "Up To")
 
 
-class TILEWRIGHT_PT_pins(Sidebar, Panel):
+class TILEWRIGHT_PT_pins(LayoutPanel, Panel):
     bl_label = "Pins and Regions"
-    bl_parent_id = "TILEWRIGHT_PT_constraints"
-    bl_options = {"DEFAULT_CLOSED"}
 
     def draw(self, context: Context) -> None:
         layout, settings = self.begin(context)

@@ -10,6 +10,7 @@ from ...sources.saved.settings import scene_settings
 from ..common import KIT, OBJECT_MODE, Action, Outcome, needs, shown_kit
 from ..generate.operators import SolveAction
 from ..generate.run import SOLVER_FREE, DoctorTask, RefreshTask
+from ..tileset.kits import outliner_entries
 
 LEVEL = (lambda context: scene_settings(context.scene).level, "Generate a level first")
 
@@ -26,7 +27,7 @@ class TILEWRIGHT_OT_examine(SolveAction, Operator):
 
 
 class TILEWRIGHT_OT_select_tile(Action, Operator):
-    """Select this tile's object, and look at it"""
+    """Show the kit, select this tile's object, and look at it"""
 
     bl_idname = "tilewright.select_tile"
     bl_label = "Select Tile"
@@ -37,6 +38,9 @@ class TILEWRIGHT_OT_select_tile(Action, Operator):
         kit = shown_kit(context)
         source = kit.tiles[self.tile].source() if self.tile in kit.tiles else None
         objects = list(getattr(source, "all_objects", [source] * bool(source)))
+        for entry in outliner_entries(context.view_layer.layer_collection, kit.collection):
+            entry.hide_viewport = False
+        context.view_layer.update()
         objects = [i for i in objects if i.name in context.view_layer.objects and i.visible_get()]
         if source:
             kit.active = kit.tiles.find(self.tile)

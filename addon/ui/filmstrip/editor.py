@@ -14,6 +14,7 @@ from ...scene.filmstrips import layout_of, stored_filmstrip
 from ..common import Action, Outcome
 from ..generate.run import WORKER
 from ..paint.pointing import cell_under
+from ..previews import ICONS
 from ..status import STATUS, redraw
 from .operators import OnFilmstrip
 from .properties import filmstrip_of
@@ -166,7 +167,7 @@ class FrameBrushTool(WorkSpaceTool):
     bl_idname = TOOL
     bl_label = "Paint Filmstrip"
     bl_description = "Paint a tile into any frame of a filmstrip. Ctrl takes paint away"
-    bl_icon = "ops.paint.vertex_color_fill"
+    bl_icon = str(ICONS / "paint_filmstrip")
     bl_cursor = "PAINT_CROSS"
     bl_keymap = tuple(
         (

@@ -6,7 +6,7 @@ from bpy.types import Context, Panel, UILayout, UIList
 
 from ...scene.filmstrips import layout_of
 from .. import previews
-from ..common import ListRows, Sidebar, draw_list, draw_props, paragraph
+from ..common import ListRows, PuzzleTab, draw_list, draw_number, draw_props, paragraph
 from ..generate.panel import run_button
 from .properties import MOST_PICTURES, MOVE_PICTURE, TILE_PICTURE, filmstrip_of
 from .recording import WAYS
@@ -17,7 +17,7 @@ class TILEWRIGHT_UL_playthroughs(ListRows, UIList):
         layout.prop(item, "name", text="", emboss=False, icon="SEQUENCE")
 
 
-class _FilmstripPanel(Sidebar):
+class _FilmstripPanel(PuzzleTab):
     mode = "filmstrip"
 
     def begin(self, context: Context) -> tuple[Any, Any]:
@@ -33,7 +33,9 @@ class TILEWRIGHT_PT_filmstrip(_FilmstripPanel, Panel):
         column = layout.column(align=True)
         for index, text in enumerate(("Size X", "Y")):
             column.prop(group, "size", index=index, text=text)
-        draw_props(layout, group, "frames", "min_moves", "seed")
+        layout.prop(group, "frames")
+        draw_number(layout, group, "min_moves", {-1: "Auto"}, "Shortest")
+        layout.prop(group, "seed")
         row = layout.row(align=True)
         for animated, text in ((False, "Side by Side"), (True, "Animation")):
             chosen = group.animated == animated
@@ -124,5 +126,5 @@ class TILEWRIGHT_PT_filmstrip_rules(_FilmstripPanel, Panel):
         layout, group = self.begin(context)
         layout.prop(group, "first_frame", placeholder="B=2")
         layout.prop(group, "border", placeholder="The playthrough's")
-        layout.prop(group, "size", index=2, text="Layers")
+        draw_number(layout, group, "size", {0: "Auto"}, "Layers", 2)
         draw_props(layout, group, "needs", "method", "window", "first_from", "timeout", "root")

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import random
 from itertools import product
 from typing import Any
 
@@ -11,14 +12,18 @@ from bpy.types import Context, Event, Operator
 from mathutils import Euler
 
 from ....solver.model.errors import TilewrightError
-from ...scene.level_objects import level_bounds
+from ...scene.level_objects import level_bounds, level_of
 from ...sources.saved.settings import scene_settings
 from ..common import OBJECT_MODE, Action, Outcome, needs, warn_of_discarded
-from ..status import STATUS, redraw, viewports
-from ..tileset.operators import add_bundled_kit
+from ..grid.shapes import fit_surface
+from ..status import STATUS, redraw, redraw_sidebars, viewports
+from ..tabs import open_sidebar
+from ..tileset.kits import use_bundled_kit
+from ..variations.maker import VARIATIONS
 from .run import SOLVER_FREE, WORKER, GenerateTask, Task
 
 VIEW_SENSOR = 72  # millimetres, for the viewport's lens
+MOST_ROLLED = 99_999
 _TIMERS: list[Any] = []
 
 
@@ -59,17 +64,20 @@ class SolveAction(Action):
         except TilewrightError as error:
             return self._end(context, str(error), "ERROR")
         STATUS.say()
-        _TIMERS.append(context.window_manager.event_timer_add(0.05, window=context.window))
+        self.timer = context.window_manager.event_timer_add(0.05, window=context.window)
+        _TIMERS.append(self.timer)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Any, event: Event) -> Outcome:
+        if not (_TIMERS and _TIMERS[-1] is self.timer):  # a later click has taken the solver
+            return {"CANCELLED", "PASS_THROUGH"}
         if (event.type == "ESC" and event.value == "PRESS") or not (WORKER.busy or self.result):
             WORKER.stop()
             return self._end(context, "Cancelled.", "CANCEL")
         if event.type != "TIMER":
             return {"PASS_THROUGH"}
-        _redraw(context)
+        redraw_sidebars()
         try:
             if WORKER.busy and self.task.plan:
                 self.task.watch(WORKER.live())
@@ -97,29 +105,87 @@ class SolveAction(Action):
         remove_timers()
 
     def _end(self: Any, context: Context, message: str, icon: str) -> Outcome:
+        if WORKER.busy:
+            WORKER.stop()
         STATUS.say((message, icon))
         self.report({"WARNING" if icon == "ERROR" else "INFO"}, message)
         remove_timers()
         return {"CANCELLED"}
 
 
-class TILEWRIGHT_OT_generate(SolveAction, Operator):
+class GenerateAction(SolveAction):
+    """Changes a setting and generates. A click during a solve takes that solve's place."""
+
+    poll = needs(OBJECT_MODE)
+    frames = False  # whether the view goes to the level even if that is like the last
+
+    def change(self, scene: Any) -> None:
+        """Change the settings that this operator is about."""
+
+    def prepare(self, context: Any) -> GenerateTask:
+        settings = scene_settings(context.scene)
+        before = settings.collection, settings.surface and settings.surface.session_uid
+        self.change(context.scene)
+        if needs_town(context):
+            use_bundled_kit(context.scene, "town")
+        fit_surface(context.scene)
+        after = settings.collection, settings.surface and settings.surface.session_uid
+        if before != after and not bpy.app.background:  # in case the solve is cancelled
+            bpy.ops.ed.undo_push(message="Prepare the Level")
+        self.extent = _extent(settings.level)
+        return GenerateTask(context.scene)
+
+    def after_click(self: Any, context: Any) -> None:
+        root = scene_settings(context.scene).level
+        alike = 2 / 3 < self.extent / _extent(root) < 3 / 2
+        if self.frames or self.task.shifted or not alike:
+            frame_view(context, [root])
+        VARIATIONS.offer(context.scene, self.task)
+
+
+def _extent(root: Any) -> float:
+    return float(np.linalg.norm(np.ptp(level_bounds(root), axis=0))) if root else 0.0
+
+
+class TILEWRIGHT_OT_generate(GenerateAction, Operator):
     """Generate a level in place of the last one. With no kit chosen, load the bundled town"""
 
     bl_idname = "tilewright.generate"
     bl_label = "Generate"
+    poll = needs(SOLVER_FREE, OBJECT_MODE)
 
-    def prepare(self, context: Any) -> GenerateTask:
-        if needs_town(context):
-            add_bundled_kit(context.scene, "town")
-            if not bpy.app.background:
-                bpy.ops.ed.undo_push(message="Load Town")
-        self.first = not scene_settings(context.scene).level
-        return GenerateTask(context.scene)
 
-    def after_click(self: Any, context: Any) -> None:
-        if self.first or self.task.shifted:
-            frame_view(context, [scene_settings(context.scene).level])
+class TILEWRIGHT_OT_reseed(GenerateAction, Operator):
+    """Generate another level, from a random seed"""
+
+    bl_idname = "tilewright.reseed"
+    bl_label = "Roll the Dice"
+
+    def change(self, scene: Any) -> None:
+        settings = scene_settings(scene)
+        settings.seed = (settings.seed + random.randint(1, MOST_ROLLED)) % (MOST_ROLLED + 1)
+
+
+def _active_kit(context: Any) -> Any:
+    """The collection that the selected object instances, as a dropped asset does, or the active."""
+    item = context.active_object
+    kit = (item and item.select_get() and item.instance_collection) or context.collection
+    usable = kit and not kit.is_embedded_data and not any(map(level_of, kit.objects[:1]))
+    return kit if usable else None
+
+
+class TILEWRIGHT_OT_generate_from_collection(GenerateAction, Operator):
+    """Generate a level from the active collection, or from the selected instance of one"""
+
+    bl_idname = "tilewright.generate_from_collection"
+    bl_label = "From the Active Collection"
+    poll = needs((_active_kit, "Click the collection of your kit in the Outliner"), OBJECT_MODE)
+    frames = True
+
+    def change(self, scene: Any) -> None:
+        settings = scene_settings(scene)
+        settings.source, settings.collection = "collection", _active_kit(bpy.context)
+        open_sidebar()
 
 
 class TILEWRIGHT_OT_show_partial(Action, Operator):
@@ -163,13 +229,6 @@ def remove_timers() -> None:
     STATUS.live = None
     while _TIMERS and manager:
         manager.event_timer_remove(_TIMERS.pop())
-
-
-def _redraw(context: Context) -> None:
-    for area in viewports():
-        for region in area.regions:
-            if region.type == "UI":
-                region.tag_redraw()
 
 
 def frame_view(context: Context, roots: list[Any], degrees: tuple[float, float] = (55, 35)) -> None:

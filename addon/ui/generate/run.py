@@ -15,6 +15,7 @@ from ....solver.compose.props import with_locked_props
 from ....solver.formats.search_pictures import SearchPainter
 from ....solver.learn.examples.learned import Learned, likeness_line
 from ....solver.learn.kit.cell_size import CellFit
+from ....solver.learn.kit.meshes import Kit
 from ....solver.model.base_level import Base
 from ....solver.model.errors import ImpossibleError, InputError, OutOfTimeError, TilewrightError
 from ....solver.model.grid import Triple, size_text
@@ -82,7 +83,8 @@ class Task:
 
 
 class GenerateTask(Task):
-    shifted = False
+    shifted = needs_art = False
+    art: Any = None  # the tiles from above
 
     def __init__(self, scene: Scene) -> None:
         super().__init__(scene)
@@ -106,9 +108,11 @@ class GenerateTask(Task):
             filmed = chosen.watch and not blank_level(rules, settings).problem.topology
             self.job = self.adapt_job(Job(rules, settings, filmed=filmed), chosen)
             self.place = place
-            if self.job.filmed:
+            if self.job.filmed or (self.needs_art and not isinstance(rules, Kit)):
                 self.blank = blank = blank_level(rules, self.job.settings)
                 self.art = source.plan_art(blank)
+            if self.job.filmed:
+                blank = self.blank
                 self.corners = pen.transform(pen.rectangle(0, 0, *blank.size[:2]), floor().matrix)
                 self.plan = SearchPainter(self.art, blank.tiles, blank.size)
         if chosen.source == "examples" and isinstance(rules, Learned):

@@ -1,1 +1,1 @@
-"""The size and the seed."""
+"""The level's shape: a grid, hexagons or a surface, and a sample of each."""

@@ -33,7 +33,7 @@ from ...scene.upgrading import upgrade
 from ...sources.opening import open_source
 from ...sources.saved.options import RELATIVE_PATH, values_of
 from ...sources.saved.settings import scene_settings
-from ..common import OBJECT_MODE, FileAction, Outcome, needs
+from ..common import OBJECT_MODE, FileAction, Outcome, draw_number, needs
 from ..paint.session import current_level
 from ..status import STATUS
 
@@ -60,6 +60,20 @@ def export(path: Path, root: Any, settings: Any) -> Cost | None:
         with open_source(settings.request()) as source:
             write_art(path, level, source.art())
     return None
+
+
+def draw_export_settings(layout: Any, settings: Any) -> None:
+    """For the Output panel, and for the side of the file browser."""
+    layout.use_property_split, layout.use_property_decorate = True, False
+    layout.prop(settings, "target", text="Game Engine")
+    draw_number(layout, settings, "merge", {0: "Off"})
+    row = layout.row()
+    row.active = settings.target == "none" and not settings.merge
+    row.prop(settings, "gpu_instancing")
+    draw_number(layout, settings, "chunk", {0: "Off"}, "Chunks", 0)
+    row = layout.row()
+    row.active = bool(settings.chunk[0])
+    row.prop(settings, "shared_meshes")
 
 
 class SaveAction(FileAction):
@@ -143,12 +157,17 @@ class TILEWRIGHT_OT_export(SaveAction, Operator):
     __annotations__ = file_properties(LEVEL_FORMATS)
     poll = needs((_has_level, "Generate a level first"), OBJECT_MODE)
 
+    def draw(self, context: Context) -> None:
+        draw_export_settings(self.layout, scene_settings(context.scene))
+
     def act(self: Any, context: Any) -> None:
         path = Path(bpy.path.abspath(self.filepath))
         context.view_layer.update()
         with recorded_inputs() as inputs:
             cost = export(path, root := current_level(context), scene_settings(context.scene))
         STATUS.exported = cost and (path.name, cost)
+        if self.options.is_invoke:
+            STATUS.say((f"Exported {path.name}", "CHECKMARK"), (f"It is in {path.parent}", "INFO"))
         self.report({"INFO"}, f"Wrote {path}, from '{root.name}'" + f": {cost}" * bool(cost))
         for note in dict.fromkeys(inputs.notes):
             self.report({"WARNING"}, note)

@@ -1,10 +1,10 @@
-"""The Playability panel and its sub-panels."""
+"""The Playability panel, and Counts under Layout."""
 
 from typing import Any
 
 from bpy.types import Context, Panel, UILayout, UIList
 
-from ..common import ListRows, Sidebar, draw_list, draw_props, tile_field
+from ..common import LayoutPanel, ListRows, Sidebar, draw_list, draw_number, draw_props, tile_field
 
 _OF_RULE = {
     "count": (("least", "most"), ("percent", "soft")),
@@ -42,24 +42,24 @@ class TILEWRIGHT_PT_play(Sidebar, Panel):
         draw_props(column, play, "visit", "min_path")
 
 
-class _Part(Sidebar):
+class TILEWRIGHT_PT_moving(Sidebar, Panel):
+    bl_label = "Keys and Movement"
     bl_parent_id = "TILEWRIGHT_PT_play"
     bl_options = {"DEFAULT_CLOSED"}
 
-
-class TILEWRIGHT_PT_moving(_Part, Panel):
-    bl_label = "Keys and Movement"
-
     def draw(self, context: Context) -> None:
         layout, settings = self.begin(context)
-        walker = ("walker_radius", "walker_height", "step_height")
-        for keys in (("key_tiles", "doors"), ("open",), walker):
+        for keys in (("key_tiles", "doors"), ("open",)):
             draw_props(layout.column(align=True), settings.play, *keys)
+        column = layout.column(align=True)
+        draw_number(column, settings.play, "walker_radius", {-1: "Auto"})
+        draw_number(column, settings.play, "walker_height", {0: "Auto"}, "Height")
+        draw_number(column, settings.play, "step_height", {0: "Auto"})
         layout.prop(settings.play, "reach_wrap")
         layout.column(align=True).prop(settings.play, "also")
 
 
-class TILEWRIGHT_PT_counts(_Part, Panel):
+class TILEWRIGHT_PT_counts(LayoutPanel, Panel):
     bl_label = "Counts"
 
     def draw(self, context: Context) -> None:
@@ -71,7 +71,6 @@ class TILEWRIGHT_PT_counts(_Part, Panel):
             numbers, others = _OF_RULE[entry.rule]
             draw_props(layout.column(align=True), entry, *numbers)
             draw_props(layout, entry, *others, "cell", "size")
-        layout.prop(settings.play, "mirror")
         if settings.source in ("examples", "blend"):
             column = layout.column(align=True)
             column.prop(settings.play, "distribution", index=0, text="Regions X")

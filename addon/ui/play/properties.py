@@ -77,10 +77,10 @@ class TilewrightAmount(PropertyGroup):
             name="Cells", description="The least gap, or the longest run", default=3, min=0
         ),
         "along": EnumProperty(name="Along", description="The runs that count", items=_AXES),
-        "least": IntProperty(name="Least", description="No fewer than this", default=1, min=0),
-        "most": IntProperty(name="Most", description="No more than this", default=1, min=0),
+        "least": IntProperty(name="At Least", description="No fewer than this", default=1, min=0),
+        "most": IntProperty(name="At Most", description="No more than this", default=1, min=0),
         "percent": BoolProperty(name="Percent", description="The numbers are shares of the cells"),
-        "soft": BoolProperty(name="Soft", description="Keep it only if that can be done"),
+        "soft": BoolProperty(name="If Possible", description="Keep it only if that can be done"),
         "cell": IntVectorProperty(
             name="From Cell", description="The region's first cell", min=0, subtype="XYZ"
         ),

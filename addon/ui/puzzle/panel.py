@@ -2,13 +2,13 @@
 
 from bpy.types import Context, Panel
 
-from ..common import Sidebar, draw_props
+from ..common import PuzzleTab, draw_props
 from ..status import STATUS
 
 _OWN = {"strimko": ("difficulty",), "flow": ("straights", "corners", "bridges", "tiles")}
 
 
-class TILEWRIGHT_PT_puzzle(Sidebar, Panel):
+class TILEWRIGHT_PT_puzzle(PuzzleTab, Panel):
     bl_label = "Puzzle"
     mode = "puzzle"
 

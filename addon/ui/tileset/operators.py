@@ -1,64 +1,23 @@
-"""Bringing a kit into the scene."""
+"""Loading, importing and dropping kits."""
 
 from pathlib import Path
 from typing import Any, cast
 
 import bpy
 from bpy.props import StringProperty
-from bpy.types import Collection, Context, Operator, Scene
+from bpy.types import Context, Event, Operator
 
 from ....solver.model.errors import InputError
-from ...scene.level_offset import move_to_front
-from ...scene.scratch import no_orphans
-from ...sources.downloads import PIECE_SUFFIXES, is_zip
-from ...sources.input_formats import bundled_sets, resolve_source
-from ...sources.kit_files import load_collection
-from ...sources.packs import Pack, import_pack
+from ...scene.level_data import stored_marks
+from ...sources.downloads import MESH_SUFFIXES, PIECE_SUFFIXES, is_zip
+from ...sources.input_formats import resolve_source
 from ...sources.saved.options import RELATIVE_PATH
 from ...sources.saved.settings import scene_settings
-from ..common import OBJECT_MODE, Action, FileAction, needs, tile_list
+from ..common import OBJECT_MODE, Action, FileAction, Outcome, needs, paragraph, tile_list
+from ..preferences import preference
 from ..status import STATUS
-
-TITLES = {"town": "Town Kit", "hexes": "Hexagon Kit", "manor": "Manor Pack"}
-
-
-def add_bundled_kit(scene: Scene, name: str) -> None:
-    """Import a bundled kit, and make it the scene's kit."""
-    with no_orphans():
-        collection, _ = load_collection(bundled_sets()[name], None)
-        scene.collection.children.link(collection)
-    _use(scene, collection)
-    collection.name = TITLES[name]
-
-
-def add_pack(scene: Scene, path: Path) -> tuple[str, ...]:
-    """Import a folder or a zip, and make it the scene's kit. Gives the notes on it."""
-    with no_orphans():
-        pack = import_pack(path)
-        _name_tiles(pack)
-        scene.collection.children.link(pack.collection)
-    _use(scene, pack.collection)
-    if scene_settings(scene).kit_of(pack.collection).is_pack:
-        pack.collection.hide_render = True  # hundreds of pieces would hide the level
-        for layer in scene.view_layers:
-            layer.layer_collection.children[pack.collection.name].hide_viewport = True
-    return pack.notes
-
-
-def _name_tiles(pack: Pack) -> None:
-    """Give each tile's root its name, and rename any part that has taken it."""
-    parts = {item.name: item for item in pack.collection.all_objects if item not in pack.names}
-    for root, name in pack.names.items():
-        if part := parts.get(name):
-            spare, part.name = root.name, f"{name} part"
-            root.name = name
-            part.name = spare
-
-
-def _use(scene: Scene, collection: Collection) -> None:
-    move_to_front(collection)
-    settings = scene_settings(scene)
-    settings.source, settings.collection = "collection", collection
+from ..tabs import open_sidebar
+from .kits import add_bundled_kit, add_pack
 
 
 def _generate() -> None:
@@ -100,12 +59,33 @@ class TILEWRIGHT_OT_load_manor(_LoadKit, Operator):
     kit = "manor"
 
 
-class TILEWRIGHT_OT_import_kit(FileAction, Operator):
-    """Import a downloaded pack as a kit: its zip, or a folder of glTF, FBX, OBJ or .blend files"""
+class _Import(Action):
+    poll = needs(OBJECT_MODE)
+
+    def take(self: Any, context: Any, chosen: Path) -> None:
+        """Import a folder or a zip. Any other file stands for the folder that it is in."""
+        path = chosen if is_zip(chosen) or chosen.is_dir() else chosen.parent
+        manager, level = context.window_manager, scene_settings(context.scene).level
+        manager.progress_begin(0, 1)
+        try:
+            notes = add_pack(context.scene, resolve_source(path)[0], manager.progress_update)
+        finally:
+            manager.progress_end()
+        STATUS.say((notes[0], "CHECKMARK"), *((note, "INFO") for note in notes[1:]))
+        self.report({"INFO"}, notes[0])
+        if not self.options.is_invoke:
+            return
+        open_sidebar()
+        if not (level and stored_marks(level)):  # a painted level waits for Generate
+            STATUS.imported = notes
+            bpy.app.timers.register(_generate, first_interval=0.1)
+
+
+class TILEWRIGHT_OT_import_kit(_Import, FileAction, Operator):
+    """Make a level from a downloaded pack: a zip, or a folder of glTF, FBX, OBJ or .blend files"""
 
     bl_idname = "tilewright.import_kit"
     bl_label = "Import Pack"
-    poll = needs(OBJECT_MODE)
     __annotations__ = {
         "directory": StringProperty(subtype="DIR_PATH", options={"HIDDEN", *RELATIVE_PATH}),
         "filename": StringProperty(subtype="FILE_NAME", options={"HIDDEN", "SKIP_SAVE"}),
@@ -115,19 +95,44 @@ class TILEWRIGHT_OT_import_kit(FileAction, Operator):
         ),
     }
 
+    def draw(self: Any, context: Context) -> None:
+        advice = "Select the pack's zip, or go into its folder. Then press Import Pack."
+        paragraph(self.layout, context, advice, "INFO")
+
     def act(self: Any, context: Any) -> None:
         folder = Path(bpy.path.abspath(self.directory))
-        # Any other file stands for the folder that it is in.
         chosen = folder / self.filename
-        path = chosen if self.filename and (is_zip(chosen) or chosen.is_dir()) else folder
-        if not (path.is_dir() or is_zip(path)):
-            raise InputError(f"{path} is no folder and no zip. Choose a downloaded pack.")
-        notes = add_pack(context.scene, resolve_source(path)[0])
-        STATUS.say((notes[0], "CHECKMARK"), *((note, "INFO") for note in notes[1:]))
-        self.report({"INFO"}, notes[0])
-        if self.options.is_invoke and not scene_settings(context.scene).level:
-            STATUS.imported = notes
-            bpy.app.timers.register(_generate, first_interval=0.1)
+        if not (folder.is_dir() or is_zip(chosen)):
+            raise InputError(f"{folder} is no folder and no zip. Choose a downloaded pack.")
+        self.take(context, chosen)
+
+
+class TILEWRIGHT_OT_drop_pack(_Import, Operator):
+    """Make a level from all the pieces in this file's folder"""
+
+    bl_idname = "tilewright.drop_pack"
+    bl_label = "Make a Level from Its Folder"
+    bl_options = {"UNDO", "INTERNAL"}
+    __annotations__ = {"filepath": StringProperty(subtype="FILE_PATH", options={"SKIP_SAVE"})}
+
+    def invoke(self, context: Context, event: Event) -> Outcome:
+        return self.execute(context)
+
+    def act(self: Any, context: Any) -> None:
+        self.take(context, Path(self.filepath))
+
+
+class TILEWRIGHT_FH_pack(bpy.types.FileHandler):
+    """Blender passes on no folder, and takes any zip for an extension. So a piece is dropped."""
+
+    bl_label = "Asset Pack"
+    bl_import_operator = "tilewright.drop_pack"
+    bl_file_extensions = ";".join(MESH_SUFFIXES)
+
+    @classmethod
+    def poll_drop(cls, context: Any) -> bool:
+        in_view = bool(context.area) and context.area.type == "VIEW_3D"
+        return in_view and context.mode == "OBJECT" and preference("offer_on_drop")
 
 
 class TILEWRIGHT_OT_refresh(Action, Operator):

@@ -1,4 +1,4 @@
-"""The Tile Set panel and its sub-panels."""
+"""The Kit panel and its sub-panels."""
 
 from typing import Any
 
@@ -13,10 +13,9 @@ class TILEWRIGHT_UL_tiles(ListRows, UIList):
     def draw_row(self, layout: UILayout, item: Any) -> None:
         row = layout.row(align=True)
         row.prop(item, "enabled", text="")
-        split = row.split(factor=0.72, align=True)
-        split.active = item.enabled
-        split.label(text=item.name, translate=False)
-        split.prop(item, "weight", text="", emboss=False)
+        name = row.row()
+        name.active = item.enabled
+        name.label(text=item.name, translate=False)
 
 
 class TILEWRIGHT_UL_roles(ListRows, UIList):
@@ -27,32 +26,16 @@ class TILEWRIGHT_UL_roles(ListRows, UIList):
 
 
 class TILEWRIGHT_PT_tileset(Sidebar, Panel):
-    bl_label = "Tile Set"
+    bl_label = "Kit"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    @classmethod
+    def shows(cls, context: Context) -> bool:
+        return shown_kit(context) is not None
 
     def draw(self, context: Context) -> None:
-        layout, settings = self.begin(context)
-        layout.prop(settings, "source")
-        if settings.source == "examples":
-            layout.operator_menu_enum("tilewright.load_example", "example", icon="HOME")
-            return
-        if settings.source == "blend":
-            layout.operator_menu_enum("tilewright.load_blend", "use", icon="HOME")
-            return
-        if settings.source == "rule_file":
-            layout.prop(settings, "rule_file")
-            return
-        row = layout.row(align=True)
-        row.prop(settings, "collection")
-        row.operator("tilewright.refresh", text="", icon="FILE_REFRESH")
-        column = layout.column(align=True)
-        column.operator("tilewright.import_kit", icon="FILE_FOLDER")
-        row = column.row(align=True)
-        row.operator("tilewright.load_town", text="Town", icon="HOME")
-        row.operator("tilewright.load_manor", text="Manor", icon="MOD_BUILD")
-        row.operator("tilewright.load_hexes", text="Hexagons", icon="SEQ_CHROMA_SCOPE")
-        kit = shown_kit(context)
-        if kit and kit.problem:
-            paragraph(layout, context, kit.problem, "ERROR")
+        layout, _ = self.begin(context)
+        layout.operator("tilewright.refresh", text="Read the Kit Again", icon="FILE_REFRESH")
 
 
 class TILEWRIGHT_PT_roles(KitPanel, Panel):
@@ -79,6 +62,20 @@ class TILEWRIGHT_PT_roles(KitPanel, Panel):
         paragraph(layout, context, f"{tile.name}: {reason}")
 
 
+class TILEWRIGHT_PT_tiles(KitPanel, Panel):
+    bl_label = "Tiles"
+
+    def draw(self, context: Context) -> None:
+        layout, _ = self.begin(context)
+        kit, tile = shown_kit(context), shown_tile(context)
+        layout.template_list("TILEWRIGHT_UL_tiles", "", kit, "tiles", kit, "active", rows=6)
+        column = layout.column()
+        column.active = tile.enabled
+        draw_props(
+            column, tile, "weight", "turn", *["mirror"] * (not kit.is_pack), "floats", "tags"
+        )
+
+
 class TILEWRIGHT_PT_cell(KitPanel, Panel):
     bl_label = "Cell"
 
@@ -100,20 +97,6 @@ class TILEWRIGHT_PT_cell(KitPanel, Panel):
             split.active = False
             split.separator()
             split.label(text=kit.found_origin)
-
-
-class TILEWRIGHT_PT_tiles(KitPanel, Panel):
-    bl_label = "Tiles"
-
-    def draw(self, context: Context) -> None:
-        layout, _ = self.begin(context)
-        kit, tile = shown_kit(context), shown_tile(context)
-        layout.template_list("TILEWRIGHT_UL_tiles", "", kit, "tiles", kit, "active", rows=6)
-        column = layout.column()
-        column.active = tile.enabled
-        draw_props(
-            column, tile, "weight", "turn", *["mirror"] * (not kit.is_pack), "floats", "tags"
-        )
 
 
 class TILEWRIGHT_PT_sides(KitPanel, Panel):

@@ -1,0 +1,1 @@
+"""The bundled kits in the Asset Browser."""

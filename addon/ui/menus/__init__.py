@@ -1,0 +1,1 @@
+"""Our entries in Blender's menus."""

@@ -1,0 +1,1 @@
+"""Thumbnails of the levels that other seeds give."""
