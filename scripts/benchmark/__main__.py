@@ -8,6 +8,7 @@ from pathlib import Path
 
 from . import (
     blending,
+    clicks,
     connectors,
     filmstrips,
     kits,
@@ -30,6 +31,7 @@ PARTS = {
     "packs": packs,
     "painting": painting,
     "rooms": rooms,
+    "clicks": clicks,
     "blending": blending,
     "filmstrips": filmstrips,
     "puzzles": puzzles,
