@@ -107,7 +107,7 @@ class Redrawer:
     def to_instances(self, tree: LevelTree, level: Level) -> None:
         """Show the tiles as instances, but for those that the artist has changed or uses."""
         root, tiles = tree.root, [tile for own in tree.by_cell.values() for tile in own]
-        users = bpy.data.user_map(subset=tiles, value_types={"OBJECT"})
+        users: Any = bpy.data.user_map(subset=tiles, value_types={"OBJECT"})
         cells = set(tree.by_cell) - tree.hand_work(tree.by_cell.keys())
         for tile in tiles:
             cell, home = tile["cell"][:], root.users_collection[:1]

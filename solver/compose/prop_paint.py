@@ -26,7 +26,8 @@ def prop_mark(level: Level, cells: Sequence[Triple], names: tuple[str, ...], amo
         if amount and not _props_called(level, names):
             raise InputError("This level has no such props. Choose others, or use the Tile brush.")
         return Mark("props", tuple(cells), names if amount else (), weight=amount)
-    bare, furnished = furnished_tiles(level.problem)
+    options = furnished_tiles(level.problem)
+    furnished = set[int]().union(*options.values())
     if not amount:
         if found := tuple(cell for cell in cells if level.cells[cell[::-1]] in furnished):
             return Mark("only", found, (PREFIX + CLEAR,))
@@ -34,7 +35,7 @@ def prop_mark(level: Level, cells: Sequence[Triple], names: tuple[str, ...], amo
     wanted = furnished.intersection(variants_called(level.problem, names) or furnished)
     if not wanted:
         raise InputError("This kit has no such props. Choose others, or use the Tile brush.")
-    free = [cell for cell in cells if level.cells[cell[::-1]] in bare]
+    free = [cell for cell in cells if wanted & options.get(level.cells[cell[::-1]], set())]
     if not free:
         raise InputError("There is no bare ground here. Point at some to add a prop.")
     chosen = (cell for cell in free[1:] if uniform(Random(hash(cell))) < FURNISHED * amount)

@@ -11,6 +11,7 @@ from .tiles import AIR_NAME, Variant, letter_of, name_key
 
 PREFIX = "tag:"
 SOLID, CLEAR, ROAD = "solid", "clear", "road"
+DOORLESS = "doorless"  # the corner of a pack's house that would have its door, but has none
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+")
 
 

@@ -17,7 +17,7 @@ def tiles_by_role(level: Level) -> dict[str, list[str]]:
     problem, blocks = level.problem, blocks_of(level.problem)
     rules, tags = problem.rules, all_tags(problem)
     props = {prop.name for prop in level.scenery.props} if level.scenery else set[str]()
-    furnished = set() if level.scenery else furnished_tiles(problem)[1]
+    furnished = set[int]().union(*({} if level.scenery else furnished_tiles(problem)).values())
     roads = {*rules.roads, *tags.get(ROAD, ())}
     lowest = set(rules.at_edge[DOWN])
 
@@ -39,8 +39,8 @@ def tiles_by_role(level: Level) -> dict[str, list[str]]:
     return {own: names for own, names in found.items() if names}
 
 
-def furnished_tiles(problem: Problem) -> tuple[set[int], set[int]]:
-    """A kit's bare variants, and those that are the same with a prop on them.
+def furnished_tiles(problem: Problem) -> dict[int, set[int]]:
+    """For each bare variant of a kit, those that are the same with a prop on them.
 
     Such two have the same neighbours, and only the bare one is `clear`.
     """
@@ -56,5 +56,4 @@ def furnished_tiles(problem: Problem) -> tuple[set[int], set[int]]:
     clear, blocks = set(problem.tags.get(CLEAR, ())), blocks_of(problem)
     others = air if blocks.names == (PREFIX + SOLID,) else air.union(blocks.between(1))
     groups = [own - others for own in alike.values()]
-    mixed = {index for own in groups if own & clear and own - clear for index in own}
-    return mixed & clear, mixed - clear
+    return {bare: own - clear for own in groups if own - clear for bare in own & clear}

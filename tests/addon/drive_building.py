@@ -11,7 +11,8 @@ from mathutils import Euler
 
 ui = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("window.py"))))
 PAINT = "bl_ext.user_default.tilewright.addon.ui.paint"
-GHOST = importlib.import_module(f"{PAINT}.ghost").GHOST
+ghost = importlib.import_module(f"{PAINT}.ghost")
+GHOST, ghost.PATIENCE = ghost.GHOST, 60  # so that a busy machine gives no trial up
 SESSION = importlib.import_module(f"{PAINT}.session").SESSION
 WIDTH, STOREY = 4, 3.2
 
@@ -80,7 +81,7 @@ def steps():
 
     brush.tile = "canal-bridge"
     yield from point_at(at(first + 1, 0))
-    assert not (GHOST.reason and GHOST.triangles is None)
+    assert GHOST.reason == f"This clashes with the block at {first},0,0."
     yield from ui.screenshot("refused", wait=0.5)
 
     for earlier in reversed(history):

@@ -41,7 +41,7 @@ def painting():
     view = ui.viewport().spaces.active.region_3d
     view.view_distance, view.view_location = 98, (38, 32, 0)
     ui.call(ops.start_painting)
-    brush.tile = "canal-bridge"
+    brush.tile, brush.on_geometry = "canal-bridge", False  # some of the cells are behind houses
     yield from key("R")
     yield from ui.drag(at(12, 4))
     assert tiles()[12, 4, 0] == ("canal-bridge", 0)

@@ -32,6 +32,7 @@ MODES = (
 BOXES = ("lock", "release", "redo")
 TAGGED = ("only", "ban", "weight")
 LAYERED = ("tile", "only", "erase")
+ON_GEOMETRY = ("build", "props")  # which never paint on a plane
 TURNS: dict[int, Any] = {
     sides: [
         ("any", "Any", "Whichever fits best"),
@@ -74,9 +75,16 @@ def _filtered(brush: Any, context: Any) -> None:
         brush.tile = found[0]
 
 
+def _group_chosen(brush: Any, context: Any) -> None:
+    brush.search = ""  # whose own update chooses a tile
+
+
 def _tile_chosen(brush: Any, context: Any) -> None:
-    """The brush goes to the nearest layer that has room for the tile."""
-    brush.mode = "tile"
+    """The brush goes to the tile's group, and to the nearest layer that has room for it."""
+    brush.mode, groups = "tile", SESSION.palette.groups
+    own = [group for group, names in groups.items() if brush.tile in names]
+    if own and not brush.search and brush.group not in own:
+        brush.group = own[0]
     if SESSION.painter:
         layers = brush.layers(SESSION.painter.editor)
         brush.layer = min(layers, key=lambda z: abs(z - brush.layer), default=brush.layer)
@@ -111,7 +119,7 @@ class TilewrightBrush(PropertyGroup):
             name="Group",
             description="The tiles that the palette shows, by their role or by a tag",
             items=lambda brush, context: SESSION.palette.group_items or _NO_TILES,
-            update=_filtered,
+            update=_group_chosen,
         ),
         "search": StringProperty(
             name="Search",
@@ -182,12 +190,14 @@ class TilewrightBrush(PropertyGroup):
     }
 
     def take_up(self: Any, editor: Editor) -> None:
-        """In a window, the first brush is Build if the level has blocks."""
-        if not self.is_property_set("mode") and editor.builder.blocks.between(1):
-            self.mode = "build"
+        """Choose one of this level's tiles. The first brush is Build, if the level has blocks."""
+        is_new, mode = not self.is_property_set("mode"), self.mode
+        if self.tile not in SESSION.palette.names:
+            self.tile = next(iter(SESSION.palette.groups.values()))[0]
+        self.mode = "build" if is_new and editor.builder.blocks.between(1) else mode
 
     def is_on_geometry(self: Any) -> bool:
-        return self.on_geometry or self.mode not in LAYERED
+        return self.on_geometry or self.mode in ON_GEOMETRY
 
     def layers(self: Any, editor: Editor) -> list[int]:
         """The layers that have room for what the brush paints. Empty if any will do."""

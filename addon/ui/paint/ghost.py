@@ -12,7 +12,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ....solver.model.errors import TilewrightError
+from ....solver.model.errors import TilewrightError, listing
 from ....solver.model.grid import Triple
 from ....solver.model.mark_constraints import variants_of
 from ....solver.model.marks import Mark
@@ -30,7 +30,7 @@ REST = 0.15  # seconds for which the pointer stays in one place, before the stro
 PATIENCE = 0.08  # seconds, after which a trial is given up and the plain ghost stays
 TRIED = ("pin", "build")  # the kinds of mark that have a ghost
 MOST_CELLS = 64
-OPACITY = 0.85
+TINT = (0.9, 0.9, 0.9, 0.85)
 
 
 @dataclass
@@ -64,13 +64,14 @@ class Ghost:
             if not bpy.app.timers.is_registered(_try_when_due):
                 bpy.app.timers.register(_try_when_due, first_interval=REST)
 
-    def try_stroke(self, root: Any, painter: LevelPainter, patience: float = PATIENCE) -> None:
+    def try_stroke(self, root: Any, painter: LevelPainter) -> None:
         mark, self.due = self.mark, 0
         assert mark
         try:
-            tiles = painter.rehearse(root, mark, patience)
+            tiles = painter.rehearse(root, mark, PATIENCE)
         except TilewrightError as error:
-            self.reason = str(error)
+            others = [own.label for own in getattr(error, "causes", ()) if own.label != mark.label]
+            self.reason = f"This clashes with {listing(others, 3)}." if others else str(error)
             return
         if tiles is not None:
             heights = painter.editor.builder.blocks.heights
@@ -90,7 +91,7 @@ class Ghost:
             colours = self.colours[order].copy()
             if self.reason:
                 colours[:, :3] = (colours[:, :3] + ALARM) / 2
-            colours[:, 3] *= OPACITY
+            colours *= TINT
             pen.faces(flat[order].reshape(-1, 3), np.repeat(colours, 3, axis=0))
         if self.reason:
             scale = context.preferences.system.ui_scale

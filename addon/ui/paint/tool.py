@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import UILayout, WorkSpaceTool
 
-from .brush import BOXES, LAYERED, TAGGED, brush_of
+from .brush import BOXES, LAYERED, ON_GEOMETRY, TAGGED, brush_of
 from .ghost import draw_cursor
 from .operators import TOOL
 from .session import SESSION
@@ -43,10 +43,10 @@ def draw_brush(layout: UILayout, brush: Any, wide: bool) -> None:
         layout.prop(brush, "weight")
     if brush.mode not in ("build", "tile", *BOXES):
         layout.prop(brush, "width")
-    if brush.mode in LAYERED and SESSION.painter and SESSION.painter.editor.cells.shape[0] > 1:
+    if brush.mode not in ON_GEOMETRY:
         layout.prop(brush, "on_geometry")
-        if not brush.on_geometry:
-            layout.prop(brush, "layer")
+    if brush.mode in LAYERED and not brush.on_geometry:
+        layout.prop(brush, "layer")
 
 
 def _draw_palette(layout: Any, brush: Any, wide: bool) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.blocks import Blocks, blocks_of
+from ...model.blocks import Blocks, block_variants, blocks_of
 from ...model.constraints import Constraint
 from ...model.errors import InputError
 from ...model.grid import Triple
@@ -14,7 +14,7 @@ from ...model.mark_constraints import constraints_of, faulty_cells
 from ...model.marks import Mark
 from ...model.problem import VOID, Level
 from ...model.rules import Indexes
-from ...model.tags import is_air
+from ...model.tags import DOORLESS, is_air
 from ...topology.spaces import space_of
 
 NEAR = 5  # cells round a click in which other blocks are protected
@@ -38,6 +38,7 @@ class Builder:
 
     def __init__(self, level: Level) -> None:
         self.cells, self.problem = level.cells, level.problem
+        self.scenery = level.scenery
         self.grid, self.space = level.problem.grid, space_of(level.problem)
         self.blocks: Blocks = blocks_of(level.problem)
 
@@ -79,12 +80,15 @@ class Builder:
         new = mark.cells[-1]
         lower, higher = self._steady(mark.cells)
         under = self._held(mark.cells)
-        built = {cell for own in older if own.kind == "build" for cell in own.cells}
-        beside = [c for c in self.beside(new) if c in built and c not in mark.cells]
-        if beside and self.blocks.joins and not mark.tiles:
-            joined = [replace(mark, cells=(new, other)) for other in beside]
-            yield Attempt([mark, *joined], [*lower, *higher, *under], REACHES)
-        yield Attempt([mark], [*lower, *higher, *under], REACHES)
+        alike = (own for own in older if own.kind == "build" and own.tiles == mark.tiles)
+        built = {cell for own in alike for cell in own.cells} if self.blocks.joins else set()
+        joined = [
+            replace(mark, cells=(new, c)) for c in self.beside(new) if c in built - {*mark.cells}
+        ]
+        for marks in ([mark, *joined], [mark])[not joined :]:
+            if looks := self._good_looks(mark):
+                yield Attempt(marks, [*lower, *higher, *looks], REACHES)
+            yield Attempt(marks, [*lower, *higher, *under], REACHES)
         yield Attempt([mark], [*lower, *under], REACHES)
         lower += self._united(mark.cells)
         if len(mark.cells) > 1:
@@ -112,6 +116,7 @@ class Builder:
         # Tiles of weight 0 may stay where they were built.
         wishes += (constraint for constraint in kept if constraint.kind == "pin")
         best = self._held(gone)
+        best += (own for block in lasting for own in self._good_looks(block))
         if plain and (plots := [cell for cell in gone if not cell[2] and self.height(cell) == 1]):
             best.append(Constraint.on("only", plots, plain, mark.label))
         yield Attempt(lasting, [*wishes, *lower, *higher, *best], REACHES)
@@ -161,6 +166,21 @@ class Builder:
             if over := self.blocks.between(height + 1):
                 higher.append(Constraint.on("ban", level, over, OTHERS))
         return lower, higher
+
+    def _good_looks(self, mark: Mark) -> list[Constraint]:
+        """Constraints that give a pack's house a door, and keep its style at another height."""
+        cell, doorless = mark.cells[-1], self.problem.tags.get(DOORLESS)
+        if not (self.scenery and doorless):
+            return []
+        found = [Constraint.on("ban", [cell], doorless, mark.label)]
+        if self.height(cell):
+            tiles = self.scenery.tiles
+            own = {part.piece for part in tiles[self.cells[cell[::-1]]]}
+            variants = np.array(block_variants(self.problem, mark.tiles))
+            shared = np.array([len(own.intersection(p.piece for p in tiles[i])) for i in variants])
+            alike = variants[2 * shared >= shared.min() + shared.max()]
+            found.append(Constraint.on("only", [cell], tuple(alike.tolist()), mark.label))
+        return found
 
     def _grounds(self, cells: Sequence[Triple]) -> list[Triple]:
         """The blocks of the lowest layer that lie under these cells."""

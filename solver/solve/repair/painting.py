@@ -60,6 +60,9 @@ class Editor:
         self.keep()
         check_inside(self._bare, mark)
         new = fill_lock(self._level, mark)
+        if mark.kind == "props":
+            locked = {cell for own in self.marks if own.kind == "lock" for cell in own.cells}
+            new = mark.keeping(cell not in locked for cell in mark.cells)
         if not new:
             return []
         marks = trim_older_marks(self._bare, self.marks, new)

@@ -9,7 +9,7 @@ from itertools import product
 from typing import NamedTuple
 
 from ....model.scenery import Parts, Placement, turned, within
-from ....model.tags import storeys_tag
+from ....model.tags import DOORLESS, storeys_tag
 from ..pack.side_sockets import Socket
 from ..pack.tile_data import CLEARANCE
 from .parts import DOOR, DOORWAY, SOLID, WINDOW, Facade, Option, Roof, RoofEdge, Walls
@@ -160,7 +160,7 @@ def _add_columns(
             group=style.name,
             storeys=storeys,
             weight=weight * (SHUT if shut else 1 if door is None else WITH_DOOR),
-            tags=(*tags, *[DOOR] * (door is not None)),
+            tags=(*tags, *[DOOR] * (door is not None), *[DOORLESS] * shut),
         )
 
 
