@@ -104,8 +104,11 @@ class Redrawer:
         for number, matrix in zip(found.numbers.tolist(), found.matrices(), strict=True):
             yield number, partial(_moved, matrix, None)
 
-    def to_instances(self, tree: LevelTree, level: Level) -> None:
-        """Show the tiles as instances, but for those that the artist has changed or uses."""
+    def to_instances(self, tree: LevelTree, level: Level) -> bool:
+        """Show the tiles as instances, but for those that the artist has changed or uses.
+
+        Returns whether there were any to show so.
+        """
         root, tiles = tree.root, [tile for own in tree.by_cell.values() for tile in own]
         users: Any = bpy.data.user_map(subset=tiles, value_types={"OBJECT"})
         cells = set(tree.by_cell) - tree.hand_work(tree.by_cell.keys())
@@ -118,6 +121,7 @@ class Redrawer:
             nodes = instancing_nodes(root.name, root[LIBRARY_KEY])
             _remove_cells(tree, cells)
             fill_patches(root, {}, self._instances(level, list(cells)), nodes)
+        return bool(cells)
 
     def _instances(self, level: Level, wanted: Sequence[Triple]) -> Instances:
         if level.scenery:

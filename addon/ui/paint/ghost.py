@@ -74,10 +74,11 @@ class Ghost:
             self.reason = f"This clashes with {listing(others, 3)}." if others else str(error)
             return
         if tiles is not None:
-            heights = painter.editor.builder.blocks.heights
-            built = {c for c in tiles if mark.kind == "build" and (c[2] or heights[tiles[c]])}
-            shown = sorted(built.union(mark.cells))[:MOST_CELLS]
-            self._show(root, painter, {cell: tiles[cell] for cell in shown if cell in tiles})
+            builder, shown = painter.editor.builder, [mark.cells[-1]]
+            if mark.kind == "build":  # with the roofs and the blocks that come with it
+                heights = builder.blocks.heights
+                shown += (c for c in tiles if c[2] or heights[tiles[c]] > builder.height(c))
+            self._show(root, painter, {cell: tiles[cell] for cell in shown[:MOST_CELLS]})
 
     def draw(self, context: Any, root: Any, place: tuple[int, int]) -> None:
         """Draw in the window's pixels, with the reason for a refusal beside `place`."""

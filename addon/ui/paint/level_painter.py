@@ -102,10 +102,8 @@ class LevelPainter:
         """
         if not isinstance(self._redrawer, Redrawer) or len(root.children) <= MOST_PAINTED_OBJECTS:
             return False
-        if (tree := LevelTree(root)).instancers:
-            return False
-        self._redrawer.to_instances(tree, self.editor.view())
-        return True
+        tree = LevelTree(root)
+        return not tree.instancers and self._redrawer.to_instances(tree, self.editor.view())
 
     def take_back(self, root: Any) -> None:
         self._show(LevelTree(root), self._take_back())

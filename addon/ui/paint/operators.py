@@ -218,9 +218,11 @@ class TILEWRIGHT_OT_finish_painting(_OnLevel, Operator):
 
 def wants_objects(context: Any) -> bool:
     """Whether the level is instances, where Generate would have made objects."""
+    if scene_settings(context.scene).form != "auto":
+        return False
     patches = [item for item in current_level(context).children if PATCH_KEY in item]
     count = sum(len(item.data.vertices) for item in patches if is_instancer(item))
-    return scene_settings(context.scene).form == "auto" and 0 < count <= MOST_OBJECTS
+    return 0 < count <= MOST_OBJECTS
 
 
 class TILEWRIGHT_OT_adjust_brush(_OnLevel, Operator):

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-import bpy
 from bpy.types import UILayout, WorkSpaceTool
 
+from ..previews import ICONS
 from .brush import BOXES, LAYERED, ON_GEOMETRY, TAGGED, brush_of
 from .ghost import draw_cursor
 from .operators import TOOL
@@ -73,7 +73,7 @@ class BrushTool(WorkSpaceTool):
     bl_idname = TOOL
     bl_label = "Paint Level"
     bl_description = "Build and paint on a level. Ctrl takes away, R turns and Shift picks"
-    bl_icon = "brush.generic" if bpy.app.version >= (4, 3) else "brush.paint_texture.draw"
+    bl_icon = str(ICONS / "paint_level")
     bl_cursor = "PAINT_CROSS"
     bl_keymap = (
         ("tilewright.paint", {"type": "LEFTMOUSE", "value": "PRESS"}, None),

@@ -9,7 +9,7 @@ import numpy as np
 from ...model.blocks import Blocks, block_variants, blocks_of
 from ...model.constraints import Constraint
 from ...model.errors import InputError
-from ...model.grid import Triple
+from ...model.grid import UP, Triple
 from ...model.mark_constraints import constraints_of, faulty_cells
 from ...model.marks import Mark
 from ...model.problem import VOID, Level
@@ -62,8 +62,9 @@ class Builder:
             return Mark("build", (cell,), (names[height],))
         while self.height((x, y, z)):
             z += 1
-        if z == self.grid.size[2]:
-            raise InputError("That is the top of the level. Choose a greater height.")
+        needs_roof = not self.blocks.heights[list(self.problem.rules.at_edge[UP])].any()
+        if z and z + (needs_roof and self.grid.edges[2] == "hard") >= self.grid.size[2]:
+            raise InputError("That is the top of the level. Generate it with more layers.")
         return Mark("build", ((x, y, z),))
 
     def removing(self, cell: Triple) -> Mark:
