@@ -38,6 +38,7 @@ TABLE_2 = {
 # Each has the departures of those before it.
 STEPS = ("Paper", "Fewest variants", "Refuting", "Horizon", "Edges once", "Our loop", "Automatic")
 MOST_SEEDS = 3
+SLOW_SETS = ("Metroidvania", "Overworld")  # they take minutes, and run only with --full
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,8 @@ def measure(bench: Bench) -> None:
 
 def _rows(bench: Bench) -> Iterator[list[object]]:
     for name, (file, size, block, scheduler, soften) in TABLE_2.items():
+        if name in SLOW_SETS and not bench.full:
+            continue
         path = bench.data / "poms" / f"{file}.json"
         rules = rule_file_from_data(json.loads(path.read_text(encoding="utf-8")), path)
         problems = [rules.problem(Settings(size=size, seed=s)) for s in bench.seeds[:MOST_SEEDS]]

@@ -1,10 +1,10 @@
-"""Tables I, III and IV of the puzzle paper, and the experiments that explain where ours differ."""
+"""Tables I and III of the puzzle paper, and the experiments that explain where ours differ."""
 
 # pyright: reportMissingImports=false
 
 import contextlib
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import count, islice, product
 from unittest.mock import patch
@@ -21,6 +21,7 @@ from tilewright.solver.search.tables import variants_in
 from tilewright.solver.search.watch import Watch
 
 from . import paper_flow
+from .puzzle_baselines import Streams, evolve_strimko, search_strimko
 from .timing import Bench, table
 
 # By size: how many grids are drawn, and how many the paper had.
@@ -39,7 +40,8 @@ TRADES = 40  # that are tried for each cell of a drawn grid
 LISTED = (3, 4)
 LARGEST_DRAWN = 7  # beyond it, counting paths takes too long
 PATIENCE = 300  # dead ends, after which a search without SAT gives a grid up
-Streams = Sequence[int]  # the stream of each cell
+BASELINE_GRIDS = 300
+CAPS = (50, 100, 1_000, 10_000)  # placings, after which the depth-first search gives a grid up
 
 
 class PathCounter:
@@ -147,6 +149,8 @@ def measure(bench: Bench) -> None:
     table("Table I", (*heads, "Our grids: filled without SAT"), _table_one(bench))
     heads = ("Size", "Ours", "Our grids, by SAT", "The paper's grids, by SAT")
     table(f"Table III: grids for {LEVELS:,} levels", heads, map(_table_three, (4, 5, 6)))
+    heads = ("Size", "SAT", *(f"Depth first, {cap:,}" for cap in CAPS), "Genetic", "With drift")
+    table("Table III: the baselines, on the paper's grids", heads, map(_baselines, (4, 5, 6)))
     paper_flow.measure(bench)
 
 
@@ -176,3 +180,11 @@ def _table_three(size: int) -> list[int]:
     )
     filled = ((number for number, is_so in enumerate(own, 1) if is_so) for own in found)
     return [size, *(next(islice(own, LEVELS - 1, None)) for own in filled)]
+
+
+def _baselines(size: int) -> list[object]:
+    """The grids that `LEVELS` levels would take, from the share that is filled in a sample."""
+    grids = list(filter(is_fillable, islice(draw_grids(size), BASELINE_GRIDS)))
+    searched = (sum(map(bool, search_strimko(grids, cap, 0))) for cap in CAPS)
+    filled = (len(grids), *searched, evolve_strimko(grids, False), evolve_strimko(grids, True))
+    return [size, *(f"{LEVELS * BASELINE_GRIDS / n:,.0f} ({n})" if n else "none" for n in filled)]

@@ -17,43 +17,11 @@ from tilewright.solver.puzzles.streams import grow_streams
 from tilewright.solver.puzzles.strimko import StrimkoMaker
 from tilewright.solver.search.watch import Watch
 
+from .puzzle_baselines import depth_first, search_strimko
 from .timing import Bench, table
 
 SIDE, BOARDS = 6, 100
 CAPS = (300, 3_000, 30_000)  # placings after which the search gives a board up. The best counts
-Fits = Callable[[list[int], int], bool]
-
-
-def depth_first(values: int, fits: Fits, cap: int, dice: random.Random) -> list[int] | None:
-    """Cell by cell, with the values in a random order, and back at a dead end."""
-    held, left = list[int](), [dice.sample(range(values), values)]
-    while left and cap and len(held) < SIDE * SIDE:
-        if not left[-1]:
-            left.pop()
-            del held[-1:]
-        elif fits(held, value := left[-1].pop()):
-            held.append(value)
-            left.append(dice.sample(range(values), values))
-            cap -= 1
-    return held if len(held) == SIDE * SIDE else None
-
-
-def searched_strimko(grids: Sequence[list[int]], cap: int, seed: int) -> Iterator[object]:
-    dice = random.Random(seed)
-    for streams in grids:
-        earlier = [
-            [
-                b
-                for b in range(a)
-                if a // SIDE == b // SIDE or (a - b) % SIDE == 0 or streams[b] == own
-            ]
-            for a, own in enumerate(streams)
-        ]
-
-        def fits(held: list[int], value: int, earlier: list[list[int]] = earlier) -> bool:
-            return value not in map(held.__getitem__, earlier[len(held)])
-
-        yield depth_first(SIDE, fits, cap, dice)
 
 
 def searched_flow(grids: object, cap: int, seed: int) -> Iterator[object]:
@@ -75,7 +43,7 @@ def searched_flow(grids: object, cap: int, seed: int) -> Iterator[object]:
         )
 
     while True:  # it is spared the tracing of flows, and the removal of loops
-        yield depth_first(out, fits, cap, dice)
+        yield depth_first(SIDE * SIDE, out, fits, cap, dice)
 
 
 def solved_strimko(grids: Sequence[list[int]], engine: str, seed: int) -> Iterator[object]:
@@ -104,7 +72,7 @@ def measure(bench: Bench) -> None:
         return statistics.median(milliseconds(boards(grids[500 * s :], way, s)) for s in seeds)
 
     for game, solved, searched in (
-        ("Strimko", solved_strimko, searched_strimko),
+        ("Strimko", solved_strimko, search_strimko),
         ("Flow", solved_flow, searched_flow),
     ):
         ours, slow = median(solved, "native"), median(solved, "python")

@@ -36,9 +36,12 @@ SHORTER = {
     r"map\.tmx 60": "map.tmx 2",
     "0 1000": "0 5",
     "64x64 --plan": "12x12 --plan",
+    "irregular --size 17x17": "irregular --size 7x7",  # the page of topologies has larger ones
+    "26x26x4": "8x8x4",
     "--seeds 10": "--seeds 1",
-    r"(render\.py \S+ \S+).*": r"\1 --width 64 --samples 1",
-    r"(scripts\.benchmark .*)": r"\1 --part connectors",
+    r"(render\.py .*)": r"\1 --width 64 --samples 1",
+    r"--full --patience \d+": "--patience 0.1",
+    r"(scripts\.benchmark (?!--part).*)": r"\1 --part connectors",
 }
 
 
