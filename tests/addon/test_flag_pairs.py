@@ -51,6 +51,7 @@ CASES = [f"--{case.strip()}" for line in VALUES.splitlines() for case in line.sp
 # These say how a run goes or where it is written, and by design leave the level as it is.
 OF_THE_RUN = "help json output count jobs checkpoint film partial engine timeout"
 # Where they act only on a search in trouble, or on what a level this small and sound lacks.
+# test_topologies.py shows that --block, --scheduler and --soften act on hexagons.
 KITS = {"kit", "hexagons", "irregular", "sphere", "surface", "pack"}
 LATENT = {
     "--match": KITS - {"pack"},

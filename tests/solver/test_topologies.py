@@ -15,7 +15,7 @@ from tilewright.solver.formats.graph_file import graph_from_data
 from tilewright.solver.model.settings import SearchSettings
 from tilewright.solver.model.surface import hexagons
 from tilewright.solver.pipeline.generate import generate
-from tilewright.solver.search.film import Film
+from tilewright.solver.search.film import ERODED, Film
 from tilewright.solver.search.solve import solve
 from tilewright.solver.search.watch import Watch
 from tilewright.solver.topology.on_surface import lay_on_surface
@@ -95,16 +95,21 @@ def test_a_repair_reaches_as_far_along_a_chain_as_it_must():
     assert (painted.cells != level.cells).all()
 
 
-def blocks_on_hexagons(**chosen):
-    """The cells that each solved block changed, as x and y."""
-    different = [(a, b) for a in range(5) for b in range(5) if a != b]
-    plain, tiles = problem_of((15, 15, 1), different, 5), tuple(range(5))
+def film_on_hexagons(side, colours, **chosen):
+    """The frames of a search for hexagons of which no two neighbours have one colour."""
+    tiles = tuple(range(colours))
+    plain = problem_of((side, side, 1), [(a, b) for a in tiles for b in tiles if a != b], colours)
     plain = replace(plain, rules=replace(plain.rules, at_edge=(tiles,) * 6))
-    problem = lay_on_surface(plain, hexagons(15, 15), tiles)
+    problem = lay_on_surface(plain, hexagons(side, side), tiles)
     level = solve(problem, SearchSettings(**chosen), Watch(film=(film := Film())))
     assert obeys(problem, level.cells)
+    return film.frames
+
+
+def blocks_on_hexagons(**chosen):
+    """The cells that each solved block changed, as x and y."""
     blocks, cells = [], set()
-    for frame in film.frames:
+    for frame in film_on_hexagons(15, 5, **chosen):
         cells.update(frame.index.tolist())
         if frame.event == "solved":
             blocks, cells = [*blocks, np.transpose(np.divmod(list(cells), 15))], set()
@@ -119,3 +124,11 @@ def test_the_block_size_and_the_scheduler_act_on_hexagons():
     assert diagonal[0].mean() < 4 < 10 < diagonal[-1].mean()
     middle = blocks_on_hexagons(block=(6, 6, 0), scheduler="centre")[0]
     assert abs(middle.mean(axis=0) - 7).max() < 3
+
+
+def test_the_soften_size_acts_on_hexagons():
+    def first_undone(soften):
+        frames = film_on_hexagons(30, 4, solver="bms", soften=soften)
+        return next(filter(None, ((frame.values == ERODED).sum() for frame in frames)))
+
+    assert first_undone(2) <= 7 < first_undone(8) <= 61  # the cells within one step, and four
