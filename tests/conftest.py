@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -17,6 +18,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 os.environ["TILEWRIGHT_CACHE"] = ""
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the other cores run other tests
+gc.set_threshold(50_000)  # at the usual 700, collecting takes a twentieth of the time
 
 # Files with few tests that take long. They start first, so that no worker is left alone at the end.
 SLOW_FILES = ("test_packages", "test_manual", "test_sanitizers", "test_flag_pairs", "test_engines")

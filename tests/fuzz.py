@@ -15,7 +15,15 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["tilewright"]):
+# Coverage of the parts that make a level says nothing of a file's bytes, and is slow to set up.
+ROOT, MAKERS = Path(__file__).parents[1], "compose doctor learn/kit play sat search solve"
+UNWATCHED = [
+    ".".join(["tilewright", *path.relative_to(ROOT).with_suffix("").parts])
+    for part in MAKERS.split()
+    for path in (ROOT / "solver" / part).rglob("*.py")
+]
+
+with atheris.instrument_imports(include=["tilewright"], exclude=UNWATCHED):
     from readers import READERS, api, write_samples
 
 NAME, SECONDS, FINDINGS = sys.argv[1], sys.argv[2], Path(sys.argv[3])

@@ -1,5 +1,6 @@
 """Plain, slow checks that share no code with the product."""
 
+import collections
 import itertools
 
 import numpy as np
@@ -11,31 +12,37 @@ def cells_of(size):
     return [cell[::-1] for cell in itertools.product(*map(range, size[::-1]))]
 
 
-def _options(problem, cell):
-    options, pinned = set(range(len(problem.variants))), False
+def _allows(problem, cell, tile):
+    allowed, pinned = tile in range(len(problem.variants)), False
     for constraint in problem.constraints:
         inside = all(constraint.box.low[a] <= cell[a] < constraint.box.high[a] for a in range(3))
         if cell in constraint.cells if constraint.cells else inside:
-            listed = set(constraint.variants)
+            listed = tile in constraint.variants
             pinned |= constraint.kind in ("pin", "force")
-            options = {
-                "only": options & listed,
-                "pin": options & listed,
-                "ban": options - listed,
-                "add": options | listed,
+            allowed = {
+                "only": allowed and listed,
+                "pin": allowed and listed,
+                "ban": allowed and not listed,
+                "add": allowed or listed,
                 "force": listed,
-                "weight": options,
+                "weight": allowed,
             }[constraint.kind]
     for direction, step in enumerate(STEPS):
         axis = direction // 2
         outside = not 0 <= cell[axis] + step[axis] < problem.grid.size[axis]
         if outside and problem.grid.edges[axis] == "hard":
-            options &= set(problem.rules.at_edge[direction])
-    return {tile for tile in options if pinned or problem.rules.weights[tile] > 0}
+            allowed &= tile in problem.rules.at_edge[direction]
+    return allowed and (pinned or problem.rules.weights[tile] > 0)
 
 
-def _pairs(problem):
-    return {(r.axis, a, b) for r in problem.rules.allowed for a in r.before for b in r.after}
+def _followers(problem):
+    """By axis and tile, the sets of tiles that its rules let come next."""
+    found = collections.defaultdict(list)
+    for rule in problem.rules.allowed:
+        after = set(rule.after)
+        for tile in rule.before:
+            found[rule.axis, tile].append(after)
+    return found
 
 
 def _links(problem):
@@ -55,13 +62,13 @@ def _links(problem):
 
 
 def _checker(problem):
-    pairs, links = _pairs(problem), list(_links(problem))
+    followers, links = _followers(problem), list(_links(problem))
 
     def turned(tile, turns):
         return turned(problem.topology.turned[tile], turns - 1) if turns else tile
 
     return lambda held: all(
-        (axis, turned(held[a], i), turned(held[b], j)) in pairs
+        any(turned(held[b], j) in after for after in followers[axis, turned(held[a], i)])
         for a, b, axis, i, j in links
         if a in held and b in held
     )
@@ -69,16 +76,14 @@ def _checker(problem):
 
 def obeys(problem, cells):
     held = {cell: int(cells[cell[::-1]]) for cell in cells_of(problem.grid.size)}
-    allowed = all(tile in _options(problem, cell) for cell, tile in held.items())
+    allowed = all(_allows(problem, cell, tile) for cell, tile in held.items())
     return allowed and _checker(problem)(held)
 
 
 def has_level(problem):
     """By trying everything."""
-    fits, options = (
-        _checker(problem),
-        {c: _options(problem, c) for c in cells_of(problem.grid.size)},
-    )
+    fits, tiles = _checker(problem), range(len(problem.variants))
+    options = {c: [t for t in tiles if _allows(problem, c, t)] for c in cells_of(problem.grid.size)}
     order = sorted(options)
 
     def extend(held):

@@ -52,8 +52,8 @@ def test_pip_installs_the_sets_and_the_engine(built, tmp_path, way):
     source = next(built.glob("*.whl" if way == "wheel" else "*.tar.gz"))
     source = f"git+{ROOT.as_uri()}" if way == "git" else source
     compiler = {"CC": "no-such-compiler"} if way == "no compiler" else {}
-    words = ("install", "--no-deps", "--no-cache-dir", "--target", tmp_path / "site", source)
-    python("-m", "pip", *words, env=os.environ | compiler)
+    words = ("install", "--no-deps", "--no-cache-dir", "--no-compile", source)
+    python("-m", "pip", *words, "--target", tmp_path / "site", env=os.environ | compiler)
     away = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(tmp_path / "site")}}
     assert str(tmp_path) in python("-c", "import tilewright; print(tilewright.__file__)", **away)
     own = sorted(path.name for path in (tmp_path / "site/tilewright/tilesets").iterdir())

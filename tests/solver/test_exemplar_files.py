@@ -254,7 +254,9 @@ def test_any_colour_mode_with_either_reader(tmp_path, mode, reader):
     ).all()
 
 
-def samples(folder):
+@pytest.fixture(scope="module")
+def samples(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("samples")
     (folder / "a.lvl").write_text("aab\nabb\nbba\n")
     (folder / "a.txt").write_text("A model\n\nx, y, and z extents\n2 2 2\n\n1 1\n1 1\n\n0 2\n0 0\n")
     (folder / "a.xml").write_text(
@@ -275,10 +277,8 @@ def samples(folder):
     st.floats(0, 1),
     st.sampled_from([None, b"", b"9", b"-", b"99999999999", b"\xff", b"\0", b'"', b"\n"]),
 )
-def test_any_damage_gives_rules_or_a_message(tmp_path_factory, which, where, put):
-    folder = tmp_path_factory.getbasetemp() / "samples"
-    folder.mkdir(exist_ok=True)
-    path = samples(folder)[which]
+def test_any_damage_gives_rules_or_a_message(samples, which, where, put):
+    path = samples[which]
     data = path.read_bytes()
     at = int(where * (len(data) - 1))
     path.write_bytes(data[:at] + (b"" if put is None else put + data[at + 1 :]))
@@ -286,6 +286,8 @@ def test_any_damage_gives_rules_or_a_message(tmp_path_factory, which, where, put
         assert api.learn(path).variants
     except api.InputError as error:
         assert re.search(r"samples|\.png", str(error))
+    finally:
+        path.write_bytes(data)
 
 
 @pytest.mark.parametrize(

@@ -88,7 +88,9 @@ def test_the_small_games_by_both_methods(played, name, method):
 
 @pytest.mark.parametrize(("name", "game", "chosen"), LARGE)
 def test_the_large_games(played, name, game, chosen):
-    for strip in ten(played(name), replace(chosen, min_moves=0)):
+    """The benchmark's paper-filmstrips part runs and verifies ten seeds of each."""
+    for seed in range(10 if chosen.frames < 20 else 3):
+        strip = api.filmstrip(played(name), replace(chosen, min_moves=0, seed=seed))
         assert wins(game, strip.frames)
         assert np.shape(strip.frames) == (chosen.frames, chosen.size[1] + 2, chosen.size[0] + 2)
 

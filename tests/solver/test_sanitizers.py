@@ -13,7 +13,7 @@ def test_the_c_engine_under_sanitizers(tmp_path):
     if sys.platform != "linux" or not shutil.which("gcc"):
         pytest.skip("It needs gcc on Linux.")
     flags = [
-        "-O1",
+        "-O0",
         "-g",
         "-fsanitize=address,undefined",
         "-fno-sanitize-recover=all",
@@ -33,7 +33,8 @@ def test_the_c_engine_under_sanitizers(tmp_path):
     runtime = subprocess.run(
         ["gcc", "-print-file-name=libasan.so"], capture_output=True, text=True
     ).stdout.strip()
-    changes = {"LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0", "PYTHONPATH": str(tmp_path)}
+    options = "detect_leaks=0:malloc_context_size=0"  # Python's own allocations need no history
+    changes = {"LD_PRELOAD": runtime, "ASAN_OPTIONS": options, "PYTHONPATH": str(tmp_path)}
     chosen = "verdict or same_steps or vector or one_taccl"
     files = [ROOT / "tests/solver" / name for name in ("test_search.py", "test_learning.py")]
     done = subprocess.run(
