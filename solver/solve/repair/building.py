@@ -34,7 +34,7 @@ class Attempt(NamedTuple):
 
 
 class Builder:
-    """Reads the blocks of a level whose cells may change between calls."""
+    """Turns clicks into marks, and marks into attempts. The level's cells may change meanwhile."""
 
     def __init__(self, level: Level) -> None:
         self.cells, self.problem = level.cells, level.problem
@@ -82,19 +82,19 @@ class Builder:
         lower, higher = self._steady(mark.cells)
         under = self._held(mark.cells)
         alike = (own for own in older if own.kind == "build" and own.tiles == mark.tiles)
-        built = {cell for own in alike for cell in own.cells} if self.blocks.joins else set()
-        joined = [
-            replace(mark, cells=(new, c)) for c in self.beside(new) if c in built - {*mark.cells}
-        ]
-        for marks in ([mark, *joined], [mark])[not joined :]:
+        built = {cell for own in alike for cell in own.cells} - set(mark.cells)
+        touching = built.intersection(self.beside(new)) if self.blocks.joins else ()
+        joined = [replace(mark, cells=(new, cell)) for cell in sorted(touching)]
+        for marks in [[mark, *joined], [mark]] if joined else [[mark]]:
             if looks := self._good_looks(mark):
                 yield Attempt(marks, [*lower, *higher, *looks], REACHES)
             yield Attempt(marks, [*lower, *higher, *under], REACHES)
         yield Attempt([mark], [*lower, *under], REACHES)
-        lower += self._united(mark.cells)
+        lower += self._united(mark.cells)  # from here on, the building may change its style
         if len(mark.cells) > 1:
             yield Attempt([mark], lower, REACHES)
-        yield Attempt([replace(mark, cells=(new,))], lower)
+        unjoined = [cell for cell in mark.cells if cell == new or not self.height(cell)]
+        yield Attempt([replace(mark, cells=(cell,)) for cell in unjoined], lower)
 
     def to_remove(
         self, mark: Mark, kept: Sequence[Constraint], plain: Indexes
@@ -126,7 +126,9 @@ class Builder:
         yield Attempt(lasting, wishes)
 
     def marks_near(self, mark: Mark, marks: Sequence[Mark]) -> list[Mark]:
-        near = set(self._near(mark.cells))
+        """The built blocks that may have to give way when this mark takes one away."""
+        around = self.space.around(self.grid.places_of(mark.cells), NEAR)
+        near = set(self.grid.cells_at(around.inside))
         return [own for own in marks if own.kind == "build" and not near.isdisjoint(own.cells)]
 
     def standing(self, marks: Sequence[Mark], others: Sequence[Mark]) -> list[Mark]:
@@ -150,9 +152,6 @@ class Builder:
         crossings = self.space.crossings()
         places = {self.space.beyond(cell, own.offset, (False,) * 3) for own in crossings}
         return [self.grid.cell_at(place) for place in sorted(places) if place >= 0]
-
-    def _near(self, cells: Sequence[Triple]) -> list[Triple]:
-        return self.grid.cells_at(self.space.around(self.grid.places_of(cells), NEAR).inside)
 
     def _steady(self, cells: Sequence[Triple]) -> tuple[list[Constraint], list[Constraint]]:
         """Constraints that no cell near these gets lower, and that none gets higher."""

@@ -76,8 +76,7 @@ class Editor:
             loosened = self.builder.marks_near(new, marks)
             loose = set(map(id, loosened))
             marks = [mark for mark in marks if id(mark) not in loose]
-            plain = next((blank for blank in self._blanks if 0 in self.layers_of(blank)), ())
-            attempts = self.builder.to_remove(new, self._constraints(loosened), plain)
+            attempts = self.builder.to_remove(new, self._constraints(loosened), self._plain_ground)
         else:
             lasting = Attempt([new] * (new.kind in LASTING), ())
             attempts = self._to_erase(new) if new.kind == "erase" else [lasting]
@@ -178,6 +177,11 @@ class Editor:
         ground = tuple(i for i, variant in enumerate(problem.variants) if variant.name == name)
         return [blank for blank in (air, ground, clear) if blank]
 
+    @cached_property
+    def _plain_ground(self) -> Indexes:
+        grounds = (own for own in self._blanks if self._bare.variants[own[0]].name != AIR_NAME)
+        return next((own for own in grounds if 0 in self.layers_of(own)), ())
+
     def _to_erase(self, mark: Mark) -> list[Attempt]:
         """Each cell gets the best blank that its layer has room for."""
         wishes = []
@@ -208,7 +212,7 @@ class Editor:
                 return marks
             except (ImpossibleError, OutOfTimeError):
                 self._repair.revert()
-                if attempt is attempts[-1]:
+                if attempt is attempts[-1] or watch.is_late:
                     raise
         return older
 
