@@ -195,8 +195,9 @@ EXPORT void engine_free(Engine *e) {
     free(e->domain);
     free(e->cache);
     free(e->rows);
-    free(e->run_first);
-    free(e->run_bits);
+    free(e->sides);
+    free(e->wide);
+    free(e->united);
     free(e->scratch);
     free(e);
 }
@@ -217,7 +218,8 @@ EXPORT Engine *engine_new(const Tables *tables, int32_t portable) {
 #else
     (void)portable;
 #endif
-    if (!e->cache || !e->scratch || !gather_supports(e)) {
+    const int gathered = e->words <= DENSE_WORDS ? gather_rows(e) : gather_sides(e);
+    if (!e->cache || !e->scratch || !gathered) {
         engine_free(e);
         return NULL;
     }

@@ -68,7 +68,7 @@ def load_library(folder: Path = Path(__file__).parent) -> ctypes.CDLL | None:
 
 def _sparse(sets: list[int], words: int) -> list[NDArray[Any]]:
     dense = to_words(sets, words)
-    rows, places = np.nonzero(dense)
+    rows, places = np.divmod(np.flatnonzero(dense != 0), words)
     first = np.searchsorted(rows, np.arange(len(sets) + 1))
     return [first.astype(np.int32), places.astype(np.int32), dense[rows, places]]
 

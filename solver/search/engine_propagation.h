@@ -2,37 +2,65 @@
 
 #include "engine_state.h"
 
-/* Lays each variant's supports out in one piece: whole, or if they are sparse enough, as runs. */
-static int gather_supports(Engine *e) {
+/* For small sets: lays each variant's supports out as one row. Returns 0 if memory runs out. */
+static int gather_rows(Engine *e) {
     const Tables *t = &e->tables;
-    const SparseSets *sets = &t->support;
-    const size_t sides = (size_t)t->directions * t->variants;
+    e->row = (t->directions > 4 ? (t->directions + 3) / 4 * 4 : 4) * e->words;
+    if (!(e->rows = calloc((t->variants + 1) * e->row, sizeof(Word)))) return 0;
+    for (int32_t variant = 0; variant < t->variants; variant++)
+        for (int d = 0; d < t->directions; d++) {
+            const int32_t c = t->side_class[(size_t)d * t->variants + variant];
+            for (int32_t i = t->support.first[c]; i < t->support.first[c + 1]; i++)
+                e->rows[variant * e->row + d * e->words + t->support.place[i]] = t->support.bits[i];
+        }
+    return 1;
+}
+
+/* Likewise for large sets, if they are sparse enough: gives each side of a variant one word. */
+static int gather_sides(Engine *e) {
+    const Tables *t = &e->tables;
+    const int32_t *first = t->support.first;
+    const size_t sides = (size_t)t->directions * t->variants, marks = t->directions * e->words;
     size_t total = 0;
     for (size_t i = 0; i < sides; i++)
-        total += sets->first[t->side_class[i] + 1] - sets->first[t->side_class[i]];
-    if (e->words <= DENSE_WORDS) {
-        e->row = (t->directions > 4 ? (t->directions + 3) / 4 * 4 : 4) * e->words;
-        if (!(e->rows = calloc((t->variants + 1) * e->row, sizeof(Word)))) return 0;
-    } else if (total <= SPARSE_WORDS * sides) {
-        e->run_first = malloc((t->variants + 1 + total) * sizeof(int32_t));
-        e->run_bits = malloc((total + 1) * sizeof(Word));
-        if (!e->run_first || !e->run_bits) return 0;
-        e->run_place = e->run_first + t->variants + 1;
-    } else return 1;
-    int32_t runs = 0;
-    for (int32_t variant = 0; variant < t->variants; variant++) {
-        if (e->run_first) e->run_first[variant] = runs;
-        for (int d = 0; d < t->directions; d++) {
-            int32_t c = t->side_class[(size_t)d * t->variants + variant];
-            for (int32_t i = sets->first[c]; i < sets->first[c + 1]; i++) {
-                int32_t place = d * (int32_t)e->words + sets->place[i];
-                if (e->rows) e->rows[variant * e->row + place] = sets->bits[i];
-                else e->run_place[runs] = place, e->run_bits[runs++] = sets->bits[i];
-            }
+        total += first[t->side_class[i] + 1] - first[t->side_class[i]];
+    if (total > SPARSE_WORDS * sides) return 1;
+    e->sides = malloc(sides * sizeof(Side) + 1);
+    e->wide = malloc(sides * sizeof(Wide) + 1);
+    e->united = malloc(2 * marks * sizeof(Word) + 1);
+    Side *of_class = calloc(sides + 1, sizeof(Side));
+    const int reserved = e->sides && e->wide && e->united && of_class;
+    for (size_t i = 0; reserved && i < sides; i++) {
+        const int32_t d = i / t->variants, c = t->side_class[i], offset = d * e->words;
+        if (first[c + 1] == first[c] + 1)
+            of_class[c] = (Side){t->support.bits[first[c]], offset + t->support.place[first[c]]};
+        else if (!of_class[c].bits) {
+            of_class[c] = (Side){(Word)1 << e->wides % 64, marks + e->wides / 64};
+            e->wide[e->wides++] = (Wide){first[c], first[c + 1], offset};
         }
+        e->sides[i % t->variants * t->directions + d] = of_class[c];
     }
-    if (e->run_first) e->run_first[t->variants] = runs;
-    return 1;
+    free(of_class);
+    return reserved;
+}
+
+/* Many variants share a wide support, so it is first only marked, and then united once. */
+INLINE const Word *united_sides(Engine *e, const Word *domain, size_t words) {
+    const SparseSets sets = e->tables.support;
+    const size_t directions = e->tables.directions, mark_words = (e->wides + 63) / 64;
+    Word *restrict united = memset(e->united, 0, (directions * words + mark_words) * sizeof(Word));
+    for (size_t w = 0; w < words; w++)
+        for (Word bits = domain[w]; bits; bits &= bits - 1) {
+            const Side *side = e->sides + (64 * w + __builtin_ctzll(bits)) * directions;
+            for (size_t d = 0; d < directions; d++) united[side[d].place] |= side[d].bits;
+        }
+    for (size_t w = 0; w < mark_words; w++)
+        for (Word marks = united[directions * words + w]; marks; marks &= marks - 1) {
+            const Wide wide = e->wide[64 * w + __builtin_ctzll(marks)];
+            for (int32_t i = wide.first; i < wide.end; i++)
+                united[wide.offset + sets.place[i]] |= sets.bits[i];
+        }
+    return united;
 }
 
 INLINE const Word *united_rows(Engine *e, const Word *domain, size_t words) {
@@ -56,6 +84,7 @@ INLINE const Word *united_rows(Engine *e, const Word *domain, size_t words) {
 INLINE const Word *supports(Engine *e, const Word *domain, int32_t count, size_t words) {
     const Tables *t = &e->tables;
     if (words <= DENSE_WORDS && count <= FEW) return united_rows(e, domain, words);
+    if (e->sides && count <= FEW) return united_sides(e, domain, words);
     uint64_t hash = 0;
     for (size_t w = 0; w < words; w++)
         hash += (domain[w] ^ domain[w] >> 29) * (0x9E3779B97F4A7C15u * (2 * w + 1));
@@ -66,16 +95,9 @@ INLINE const Word *supports(Engine *e, const Word *domain, int32_t count, size_t
     if (!differs) return slot + words;
 
     memcpy(slot, domain, words * sizeof(Word));
-    if (e->run_first) {
-        Word *support = memset(slot + words, 0, t->directions * words * sizeof(Word));
-        for (size_t w = 0; w < words; w++)
-            for (Word bits = domain[w]; bits; bits &= bits - 1) {
-                const int32_t *first = e->run_first + 64 * w + __builtin_ctzll(bits);
-                for (int32_t i = first[0], end = first[1]; i < end; i++)
-                    support[e->run_place[i]] |= e->run_bits[i];
-            }
-        return support;
-    }
+    if (e->sides)
+        return memcpy(slot + words, united_sides(e, domain, words),
+                      t->directions * words * sizeof(Word));
     for (int d = 0; d < t->directions; d++) {
         Word *support = slot + (d + 1) * words, *left = e->scratch;
         const int32_t *side_class = t->side_class + (size_t)d * t->variants;

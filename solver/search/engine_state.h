@@ -9,7 +9,7 @@
 #define CACHE_BYTES (16 << 20)
 #define CACHE_SLOTS (1 << 14)
 #define DENSE_WORDS 12 /* sets up to this size keep a whole row of supports for each variant */
-#define FEW 128        /* so few variants are then quicker to unite than to look up */
+#define FEW 128        /* so few variants are quicker to unite than to look up */
 #define SPARSE_WORDS 12 /* larger sets list their nonzero words, if a side has no more than this */
 #define DECIDED UINT64_MAX
 
@@ -52,6 +52,17 @@ typedef struct {
     uint8_t queued, trailed;
 } Cell;
 
+/* What one side of a variant adds to a word of `united`: its support, or the mark of a wide one. */
+typedef struct {
+    Word bits;
+    size_t place;
+} Side;
+
+/* A support that is not just one word: its part of the sparse sets, and its place in `united`. */
+typedef struct {
+    int32_t first, end, offset;
+} Wide;
+
 typedef struct Engine {
     Tables tables;
     Block block;
@@ -61,8 +72,10 @@ typedef struct Engine {
     Word *cache;   /* per slot: a domain, then its support in each direction */
     Word *rows;    /* for small sets: per variant, its supports, padded to `row` words */
     size_t row;
-    int32_t *run_first, *run_place; /* for large sets: the same without their zero words */
-    Word *run_bits;
+    Side *sides;   /* for large sets: by [variant][direction] */
+    Wide *wide;
+    size_t wides;
+    Word *united;  /* the supports in each direction, then a mark for each of `wide` */
     Word *scratch, *choice; /* one domain each */
     Word *domain, *prefatory, *before;
     uint64_t *tree; /* a tournament tree of keys: the root is the next cell */

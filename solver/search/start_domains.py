@@ -154,7 +154,8 @@ class StartDomains:
 
     def _intern(self, rows: Words) -> NDArray[np.int32]:
         """The zone of each row."""
-        fresh = np.append(True, (rows[1:] != rows[:-1]).any(axis=1))  # most repeat the one before
+        fresh = np.arange(len(rows)) == 0  # most repeat the one before
+        fresh[1 + np.flatnonzero(rows[1:] != rows[:-1]) // self.tables.words] = True
         rows = rows[fresh]
         keys = np.ascontiguousarray(rows).view(f"V{8 * self.tables.words}").ravel().tolist()
         known = len(self._numbers)
