@@ -1,5 +1,6 @@
 """The `tilewright` command."""
 
+import contextlib
 import gc
 import os
 import sys
@@ -19,10 +20,12 @@ def run() -> None:
     except KeyboardInterrupt:
         status = 130
     if bpy := sys.modules.get("bpy"):
-        # Blender's own shutdown takes time, and prints to standard output.
         _remove_session_folder(bpy.app.tempdir)
-        sys.stdout.flush()
-        sys.stderr.flush()
+    # The run has closed its files and its workers. Python's shutdown would add an eighth to a short
+    # run, and Blender's prints to standard output.
+    with contextlib.suppress(OSError):  # that shutdown reports a stream that cannot be written
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            stream.flush()
         os._exit(status)
     sys.exit(status)
 

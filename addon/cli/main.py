@@ -40,7 +40,8 @@ def _module(verb: str) -> Any:
 def make_parser(only: str | None = None) -> Parser:
     """Build the parser. With `only`, load just that verb's module, to start faster."""
     parser = Parser(prog="tilewright", description="Large, seamless levels from modular pieces.")
-    parser.add_argument("--version", action="version", version=f"Tilewright {version()}")
+    if only not in VERBS:  # the flag comes before a verb, and its text is slow to read
+        parser.add_argument("--version", action="version", version=f"Tilewright {version()}")
     verbs = parser.add_subparsers(dest="verb", required=True, metavar="VERB")
     for name, text in VERBS.items():
         # A shortened flag would stop working as soon as a later release added one like it.

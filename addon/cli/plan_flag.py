@@ -8,7 +8,6 @@ from typing import Any
 from ...solver.model.errors import InputError
 from ...solver.model.options import options_of
 from ...solver.model.settings import Settings
-from ..sources.plans import open_plan
 from .parsing import Flags
 
 _OPTION = options_of(Settings)["plan"]
@@ -50,6 +49,8 @@ def plan_of(arguments: argparse.Namespace) -> dict[str, Any]:
     kinds = [plan for plan in arguments.plans if isinstance(plan, str)]
     found: dict[str, Any] = {"plan": kinds[-1]} if kinds else {}
     if files:
+        from ..sources.plans import open_plan
+
         size = (0, 0) if "learn_plan" in arguments else getattr(arguments, "size", (0, 0))
         found["drawn_plan"] = open_plan(files[0], size)
     return found

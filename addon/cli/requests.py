@@ -9,10 +9,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...solver.compose.piece_placement import placed_pieces
 from ...solver.files.inputs import pause_recording, recorded_inputs
 from ...solver.formats.gltf.cost import Cost
-from ...solver.formats.level_file import read_level
 from ...solver.learn.examples.learned import likeness_line
 from ...solver.model.base_level import DROPPABLE, Base
 from ...solver.model.endless import chunk_record
@@ -26,7 +24,6 @@ from ...solver.model.settings import KitSettings, Settings
 from ...solver.model.tiles import words_of
 from ...solver.pipeline.generate import Rulebook, blank_level
 from ...solver.pipeline.unused_settings import Run, changed_fields, unused_notes
-from ...solver.play.paths import paths_of
 from ...solver.verify.level import find_flaws
 from ..outputs.level_formats import (
     DATA_FORMATS,
@@ -39,7 +36,6 @@ from ..outputs.memory import FEW_COLUMNS, check_room, columns_at_once
 from ..scene.require_blender import require_blender
 from ..sources.request import SourceRequest, record_named
 from ..sources.source import Source
-from ..sources.start_pictures import base_from_picture, is_start_picture
 from ..sources.surfaces import open_surface
 from .constraint_flags import BOX, add_constraints
 from .parsing import (
@@ -210,9 +206,8 @@ class LevelRequest:
         if level.problem.soft or level.problem.counts:
             patterns, missed = find_flaws(level)
             report |= {"broken_patterns": len(patterns), "missed_counts": len(missed)}
-        if paths := paths_of(level):
-            steps = {path.way: len(path.moves) for path in paths}
-            report |= {"start": paths[0].start, "goal": paths[0].goal, "path_steps": steps}
+        if level.problem.reach:
+            report |= _paths_report(level)
         if place := chunk_record(level.recipe, "at", 2):
             report |= {"at": place, "first_cell": chunk_record(level.recipe, "first_cell", 2)}
         report |= level.recipe.get("found", {})
@@ -234,7 +229,11 @@ def _with_masks(settings: Settings, masks: Masks, source: Source) -> Settings:
 
 
 def _start_picture_of(arguments: argparse.Namespace) -> Callable[[Rulebook, Triple], Base] | None:
-    if not (arguments.base and is_start_picture(arguments.base)):
+    if not arguments.base:
+        return None
+    from ..sources.start_pictures import base_from_picture, is_start_picture
+
+    if not is_start_picture(arguments.base):
         return None
     if arguments.drop:
         raise InputError(f"{arguments.base} has only cells, and nothing to drop. Leave --drop out.")
@@ -249,13 +248,26 @@ def _base_of(arguments: argparse.Namespace) -> Base | None:
                 "--at, --region, --lock and --drop are for a saved level. Add --from LEVEL."
             )
         return None
+    from ...solver.formats.level_file import read_level
+
     with pause_recording():  # it may be updated in place
         level = read_level(arguments.base)
     drop = tuple(word for words in arguments.drop for word in words_of(words))
     return Base(level, arguments.at, tuple(arguments.region), drop=drop)
 
 
+def _paths_report(level: Level) -> dict[str, Any]:
+    from ...solver.play.paths import paths_of
+
+    if not (paths := paths_of(level)):
+        return {}
+    steps = {path.way: len(path.moves) for path in paths}
+    return {"start": paths[0].start, "goal": paths[0].goal, "path_steps": steps}
+
+
 def _pieces_report(level: Level) -> dict[str, Any]:
+    from ...solver.compose.piece_placement import placed_pieces
+
     counts, props = Counter[str](), 0
     for first in range(0, level.cells.size, PIECES_AT_ONCE):
         placed = placed_pieces(level, range(first, min(first + PIECES_AT_ONCE, level.cells.size)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from ...solver.formats.graph_file import GraphFile
@@ -20,9 +21,20 @@ class TileNames:
     """A source's tile names. Text that spells one is taken as that tile, and not as a list."""
 
     def __init__(self, rules: Rulebook) -> None:
-        self._known = {_key(name): name for name in _names_in(rules) if len(name) > 1}
-        self._cut = [name for name in self._known.values() if len(name.encode()) in CUT_BYTES]
-        self._most_words = 1 + max((key.count(",") for key in self._known), default=0)
+        self._rules = rules
+
+    # Most runs name no tile, and a rule file may have thousands.
+    @cached_property
+    def _known(self) -> dict[str, str]:
+        return {_key(name): name for name in _names_in(self._rules) if len(name) > 1}
+
+    @cached_property
+    def _cut(self) -> list[str]:
+        return [name for name in self._known.values() if len(name.encode()) in CUT_BYTES]
+
+    @cached_property
+    def _most_words(self) -> int:
+        return 1 + max((key.count(",") for key in self._known), default=0)
 
     def find(self, text: str) -> str | None:
         cut = (name for name in self._cut if len(text.encode()) > 63 and text.startswith(name))

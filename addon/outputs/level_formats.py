@@ -3,11 +3,8 @@
 from pathlib import Path
 
 from ...solver.files.writing import check_writable, write_atomically
-from ...solver.formats import images, lvl, pictures, vox
 from ...solver.formats.gltf.cost import Cost
-from ...solver.formats.level_file import level_bytes
 from ...solver.formats.patch_file import patch_bytes
-from ...solver.formats.search_pictures import film_bytes
 from ...solver.learn.examples.learned import Learned
 from ...solver.model.art import Art
 from ...solver.model.errors import InputError, listing
@@ -20,7 +17,7 @@ from ..sources.image_files import read_image
 from ..sources.source import Source
 from .memory import check_room
 
-DATA_FORMATS = {".patch.json": patch_bytes, ".json": level_bytes}
+DATA_FORMATS = (".patch.json", ".json")
 GLTF_FORMATS = (".glb", ".gltf")
 MESH_FORMATS = (*GLTF_FORMATS, ".blend")
 ART_FORMATS = (".png", ".tmx", ".tmj", ".vox", ".csv", ".lvl", ".tag", ".game")
@@ -52,10 +49,17 @@ def _check_grid(path: Path, level: Level, needed: bool) -> None:
 
 def write_data(path: Path, level: Level) -> None:
     _check_grid(path, level, format_of(path) != ".json")
-    write_atomically(path, DATA_FORMATS[format_of(path)](level))
+    if format_of(path) == ".json":
+        from ...solver.formats.level_file import level_bytes
+
+        write_atomically(path, level_bytes(level))
+    else:
+        write_atomically(path, patch_bytes(level))
 
 
 def write_art(path: Path, level: Level, art: Art) -> None:
+    from ...solver.formats import images, lvl, pictures, vox
+
     _check_grid(path, level, True)
     suffix = format_of(path)
     if suffix == ".png" and art.layout:
@@ -79,6 +83,8 @@ def write_art(path: Path, level: Level, art: Art) -> None:
 
 
 def write_film(path: Path, film: Film, source: Source, level: Level) -> None:
+    from ...solver.formats.search_pictures import film_bytes
+
     write_atomically(path, film_bytes(film, source.plan_art(level), level.tiles))
 
 

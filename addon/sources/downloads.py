@@ -3,7 +3,6 @@
 import contextlib
 import os
 import re
-import tempfile
 import unicodedata
 from collections import defaultdict
 from collections.abc import Generator, Iterator, Sequence
@@ -62,6 +61,8 @@ def open_download(path: Path) -> Generator[Download]:
     if not is_zip(path):
         yield search_folder(path)
         return
+    import tempfile
+
     from ...solver.files.zips import unpack
 
     with tempfile.TemporaryDirectory(prefix="tilewright-") as temporary:

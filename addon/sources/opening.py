@@ -16,7 +16,6 @@ from ...solver.model.settings import LearnSettings
 from ...solver.search.watch import Progress
 from ..scene.level_assets import LevelAssets
 from ..scene.require_blender import require_blender
-from .example_readers import record_map_files
 from .input_formats import json_kind, kind_of
 from .references import record_references
 from .request import BY_WINDOWS, SourceRequest, resolve_items
@@ -91,6 +90,8 @@ def _read_source(request: SourceRequest, progress: Progress | None) -> Source:
             "examples or settings for learning. Quote a path that has spaces."
         )
     if isinstance(source.rules, Learned) and source.rules.art.tilesets:
+        from .example_readers import record_map_files
+
         record_map_files(source.rules.art)
     origin = request.origin()
     if isinstance(source.rules, Learned) and kind != "json":

@@ -12,7 +12,6 @@ from urllib.parse import unquote
 
 from ...solver.files.inputs import Inputs, record_inputs, recorded_inputs
 from ...solver.files.reading import encoding_of
-from ...solver.learn.kit.cache import cache_folder
 from ...solver.model import limits
 from ...solver.model.errors import listing
 
@@ -56,7 +55,7 @@ def record_references() -> Generator[Inputs]:
     with recorded_inputs() as inputs:
         yield inputs
         named = [file for model in sorted(inputs.files) for file in files_named_by(Path(model))]
-        loaded = [f for f in _files_of(_external_data() - before) if f.parent != cache_folder()]
+        loaded = [file for file in _files_of(_external_data() - before) if not _is_cached(file)]
         # An importer may find a texture in another place than the model says.
         found = {file.name for file in loaded if os.path.exists(file)}
         lost = {file.name: file for file in named if file.name not in found}
@@ -75,6 +74,12 @@ def record_textures() -> Generator[None]:
     before = _external_data(("images",))
     yield
     record_inputs(_files_of(_external_data(("images",)) - before))
+
+
+def _is_cached(file: Path) -> bool:
+    from ...solver.learn.kit.cache import cache_folder
+
+    return file.parent == cache_folder()
 
 
 def _external_data(kinds: Iterable[str] = ("images", "libraries")) -> set[Any]:

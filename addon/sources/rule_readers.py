@@ -6,9 +6,7 @@ from typing import Any
 from ...solver.files.inputs import record_inputs
 from ...solver.formats import graph_file, images
 from ...solver.formats.poms_rules import RuleFile, rule_file_from_data
-from ...solver.formats.vox import read_vox
 from ...solver.learn.examples.learned import Learned
-from ...solver.learn.kit.voxels import voxel_kit
 from ...solver.model.art import Art, Tile
 from ...solver.model.errors import InputError
 from ...solver.model.problem import Level
@@ -96,6 +94,9 @@ def learned_source(learned: Learned, objects: Any, load: Loader) -> Source:
 
 
 def _voxel_source(folder: Path) -> Source:
+    from ...solver.formats.vox import read_vox
+    from ...solver.learn.kit.voxels import voxel_kit
+
     models = {name: read_vox(path) for name, path in tile_files(folder, (".vox",)).items()}
     art = Art("voxels", {name: Tile(texels) for name, texels in models.items()})
 

@@ -5,15 +5,16 @@ import os
 import pickle
 import queue
 import struct
-import subprocess
 import sys
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ...solver.learn.kit.cache import VARIABLE, cache_folder
 from ...solver.model.errors import TilewrightError
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future, ThreadPoolExecutor
 
 PACKAGE = __name__.removesuffix(".addon.worker.processes")
 MOST_JOBS = 256
@@ -31,6 +32,10 @@ def usable_cores() -> int:
 
 class Child:
     def __init__(self, answers: bool = True) -> None:
+        import subprocess
+
+        from ...solver.learn.kit.cache import VARIABLE, cache_folder
+
         paths = os.pathsep.join(filter(None, sys.path))
         changes = {
             "PYTHONPATH": paths,
@@ -85,20 +90,27 @@ class ProcessPool:
         self.size, self.start_seconds = size, START_SECONDS
         self._children: list[Child] = []
         self._idle: queue.Queue[Child] = queue.Queue()
-        self._threads = ThreadPoolExecutor(size)
         self._closed = False
+
+    @cached_property
+    def _threads(self) -> "ThreadPoolExecutor":
+        from concurrent.futures import ThreadPoolExecutor
+
+        return ThreadPoolExecutor(self.size)
 
     def warm_up(self) -> None:
         self.start_seconds = 0.0
         while len(self._children) < self.size:
             self._add()
 
-    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> "Future[Any]":
         self.warm_up()
         return self._threads.submit(self._call, function, *arguments)
 
     def close(self) -> None:
         self._closed = True
+        if not self._children:
+            return
         self._threads.shutdown(wait=False, cancel_futures=True)
         for child in self._children:
             child.kill()

@@ -1,13 +1,15 @@
 """Reads the rule files of the POMS reference program."""
 
 import json
-import math
-from collections import defaultdict
+from array import array
+from bisect import bisect_left
 from dataclasses import dataclass
+from itertools import chain, pairwise
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..files.inputs import record_inputs
 from ..model import limits
@@ -141,18 +143,16 @@ class _RuleFileReader:
             )
         after, outside, size = self._neighbours(), self._outside(), self._size()
         has_depth = any(
-            tile not in outside[4:] and not others <= set(outside[4:])
+            tile not in outside[4:] and not set(others) <= set(outside[4:])
             for tile, others in after[2].items()
         )
         y_up = has_depth and (size is None or size[2] > 1)
         axes = (0, 2, 1) if y_up else (0, 1, 2)
         allowed, at_edge = [], []
         for axis, own in enumerate(axes):
-            neighbours = {
-                tile: tuple(sorted(others)) for tile, others in sorted(after[own].items())
-            }
+            neighbours = after[own]
             allowed += rules_from_neighbours(axis, neighbours)
-            at_edge.append(tuple(t for t in neighbours if outside[2 * own] in after[own][t]))
+            at_edge.append(tuple(t for t in neighbours if outside[2 * own] in neighbours[t]))
             at_edge.append(neighbours.get(outside[2 * own + 1], ()))
         x, y, z = ((size or DEFAULT_SIZE)[own] for own in axes)
         return RuleFile(
@@ -198,32 +198,44 @@ class _RuleFileReader:
                 weights[number] = float(weight)
         return tuple(weights)
 
-    def _neighbours(self) -> list[dict[int, set[int]]]:
+    def _neighbours(self) -> list[dict[int, Indexes]]:
         """For each axis, what may follow each tile. A row holds both ways, and a ban wins."""
-        after: list[dict[int, set[int]]] = [defaultdict(set) for _ in range(3)]
-        banned: list[tuple[int, int, int]] = []
-        tiles = {number: number for number in range(self.count)}
-        directions = {direction: divmod(direction, 2) for direction in range(6)}
-        for number, row in enumerate(self.data["rule"]):
-            try:
-                tile, other, direction, allowed = row if len(row) == 4 else (*row, 1)
-                tile, other, (axis, back) = tiles[tile], tiles[other], directions[direction]
-                allowed = allowed > 0 and math.isfinite(allowed)
-            except (TypeError, ValueError, KeyError, OverflowError):
-                remedy = (
-                    f"[tile, neighbour, direction, allowed], with tiles from 0 to {self.count - 1} "
-                    "and a direction from 0 to 5"
-                )
-                raise self._fault(f"rule {number}", row, remedy) from None
-            if back:
-                tile, other = other, tile
-            if allowed:
-                after[axis][tile].add(other)
-            else:
-                banned.append((axis, tile, other))
-        for axis, tile, other in banned:
-            after[axis][tile].discard(other)
+        rows, count = self.data["rule"], self.count
+        if (table := self._table(rows)) is None:
+            number = bisect_left(
+                range(len(rows)), True, key=lambda n: self._table(rows[: n + 1]) is None
+            )
+            remedy = (
+                f"[tile, neighbour, direction, allowed], with tiles from 0 to {count - 1} "
+                "and a direction from 0 to 5"
+            )
+            raise self._fault(f"rule {number}", rows[number], remedy)
+        tile, other, direction = table[:, :3].T.astype(np.int64)
+        pairs = np.where(direction % 2, other * count + tile, tile * count + other)
+        allowed = (table[:, 3] > 0) & np.isfinite(table[:, 3])
+        after: list[dict[int, Indexes]] = []
+        for axis in range(3):
+            along = direction // 2 == axis
+            kept = np.setdiff1d(pairs[along & allowed], pairs[along & ~allowed])
+            tiles, others = np.divmod(kept, count)
+            spans = pairwise(np.searchsorted(tiles, range(count + 1)).tolist())
+            listed = tuple(others.tolist())
+            after.append({t: listed[low:high] for t, (low, high) in enumerate(spans) if low < high})
         return after
+
+    def _table(self, rows: list[Any]) -> NDArray[np.float64] | None:
+        """The rows of "rule" in four columns, or None if one of them is malformed."""
+        try:
+            if set(map(len, rows)) - {4}:
+                rows = [(*row, 1) if len(row) == 3 else row for row in rows]
+                if set(map(len, rows)) - {4}:
+                    return None
+            table = np.asarray(array("d", list(chain.from_iterable(rows)))).reshape(-1, 4)
+        except (TypeError, OverflowError):
+            return None
+        named = table[:, :3]
+        fits = (named >= 0) & (named < (self.count, self.count, 6)) & (named == named.round())
+        return table if fits.all() else None
 
     def _outside(self) -> list[int]:
         conditions = self.data.get("boundaryCondition") or {}

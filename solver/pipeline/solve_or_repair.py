@@ -9,7 +9,6 @@ from ..model.problem import VOID, Level, Problem
 from ..model.settings import Settings
 from ..search.watch import Watch
 from ..solve.choose_solver import Draw, note_flaws, solve_whole
-from ..solve.repair.level_repair import repair_for
 from ..verify.level import find_faults, verify
 
 
@@ -37,6 +36,8 @@ def solve_or_repair(
 
 
 def _repair(problem: Problem, settings: Settings, watch: Watch) -> Level:
+    from ..solve.repair.level_repair import repair_for
+
     assert problem.kept is not None and settings.base
     problem, cells = replace(problem, kept=None), problem.kept.copy()
     for constraint in problem.constraints:

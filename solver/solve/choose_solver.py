@@ -14,7 +14,6 @@ from ..model.settings import SearchSettings
 from ..search.solve import StalledError, solve
 from ..search.watch import Watch
 from ..verify.level import find_flaws, verify
-from .repair.level_repair import LevelRepair
 
 Draw = Callable[[Problem], Level]  # solves a problem that has only rules between neighbours
 SMALL = 60_000  # cells times variants, up to which SAT is the quicker way to a count or a path
@@ -50,6 +49,8 @@ def solve_whole(
         level = replace(_with_borders(replace(problem.local(), seed=seed), draw), problem=problem)
         try:
             if problem.has_global_constraints:
+                from .repair.level_repair import LevelRepair
+
                 repair = LevelRepair(problem, level.cells, settings.engine)
                 level = replace(level, problem=repair.repair_in_rounds(problem, seed, watch))
             verify(level)
