@@ -53,13 +53,14 @@ class _GridState:
         self.heat = np.zeros(len(self.scheduler.counts), np.int32)
         self.born = np.zeros(len(cells), np.uint16)  # the round, which may wrap round
         self.round = self.refusals = self.fault = 0
+        self.failures = 0  # a pass of strips keeps its heading until one fails
         self.usual_share = usual_share
         # The axes for repairs, with the next first. In a pass of strips, it is one across them.
         self.axes = sorted(self.tuning.strip_axes(), key=lambda axis: axis == way.axis)
         self.repaired: Counter[int] = Counter()  # the cells of the strips that helped, by axis
         self.misses = 0  # the strips in a row that did not
         self.rework = 0  # the cells of the blocks that failed, or were solved after a failure
-        self.fewest = self.scheduler.undecided
+        self.fewest = self.open_at_first = self.scheduler.undecided
         # A region that stalls hands on its best state. What it was given is not its own progress.
         self.best = None if search.zones.given is None else cells.copy()
         self.to_decide = len(cells) if self.best is None else self.fewest
@@ -67,13 +68,14 @@ class _GridState:
     def resolve(self) -> bool:
         """Solve blocks until the pass stalls. Says whether all cells are decided."""
         while self.scheduler.undecided:
-            if self.rework > self.way.allowance(self.to_decide - self.fewest):
+            if self.is_stalled():
                 if self.best is not None:
                     self.cells[:] = self.best
                 return False
             window, heat = self.choose_block()
             outcome, block = self.attempt(window, heat)
             if outcome != State.SOLVED:
+                self.failures += 1
                 self.heat[self.scheduler.patch_of(window.index)] += 1
                 if not (heat and self.repair(window, heat)):
                     self.back_off(window, block, outcome, heat)
@@ -81,13 +83,29 @@ class _GridState:
             self.search.show("solved" if outcome == State.SOLVED else "failed", window.box)
         return True
 
+    def is_stalled(self) -> bool:
+        """Whether the rework is over its allowance, or so high that a restart would be quicker."""
+        if self.rework > self.way.allowance(self.to_decide - self.fewest):
+            return True
+        if not (self.axes and self.space.is_grid) or self.best is not None:
+            return False  # only a whole grid can be started again in strips
+        gained = self.open_at_first - self.fewest + math.prod(self.tuning.block())
+        to_come = self.rework * self.fewest // gained  # at the rate so far
+        return self.way.is_worth_restarting(self.rework, to_come, len(self.cells))
+
     def choose_block(self) -> tuple[Window, int]:
-        """A block at the scheduler's cell, and the heat there."""
+        """A block at the scheduler's cell, and the heat there.
+
+        The last strip meets the far edge all along, and so has many faults at once. If it fails,
+        blocks take them one at a time.
+        """
         place, axis = self.scheduler.choose(self.way.order), self.way.axis
         heat = int(self.heat[self.scheduler.patch_of(np.array([place]))[0]])
+        if axis is not None and heat and self.fewest <= math.prod(self.tuning.strip(axis, 0)):
+            axis = None
         size = self.tuning.block() if axis is None else self.tuning.strip(axis, heat)
         window = self.space.block(self.search.grid.cell_at(place), size, MARGIN, self.cells)
-        return window if axis is None else window.headed(2 * axis + heat % 2), heat
+        return window if axis is None else window.headed(2 * axis + self.failures % 2), heat
 
     def attempt(self, window: Window, heat: int) -> tuple[State, Block]:
         """Solve a window with its rim pinned to the level. Keep the result, or note the fault."""
@@ -103,28 +121,32 @@ class _GridState:
             outcome, self.fault = State.FAILED, int(index[len(index) // 2])
         else:
             self.fault = int(window.index.flat[self.search.engine.trouble])
-        self.rework += max(window.index.size, math.prod(self.tuning.block()))
+        searched = 0 if outcome == State.IMPOSSIBLE else window.index.size  # that shows at once
+        self.rework += max(searched, math.prod(self.tuning.block()))
         return outcome, block
 
     def repair(self, window: Window, heat: int) -> bool:
         """Solve anew a strip through the fault, whose cause may lie far along it.
 
         A strip that fails changes nothing, and the next is longer and lies along another axis.
+        If it could not even start, that one is tried at once.
         """
-        if not self.axes:
-            return False
-        axis = self.axes[0]
-        size = self.tuning.strip(axis, heat, length=4 ** min(max(heat, 1 + self.misses), 8))
-        heading = 2 * axis + self.search.random.below(2)
-        strip = self.space.strip(window, self.fault, size, heading, self.cells)
-        if self.attempt(strip, heat)[0] != State.SOLVED:
+        fault = self.fault
+        for axis in list(self.axes):
+            size = self.tuning.strip(axis, heat, length=4 ** min(max(heat, 1 + self.misses), 8))
+            heading = 2 * axis + self.search.random.below(2)
+            strip = self.space.strip(window, fault, size, heading, self.cells)
+            outcome, _ = self.attempt(strip, heat)
+            if outcome == State.SOLVED:
+                self.misses = 0
+                self.repaired[axis] += strip.index.size
+                self.search.show("solved", strip.box)
+                return True
             self.axes.append(self.axes.pop(0))
             self.misses += 1
-            return False
-        self.misses = 0
-        self.repaired[axis] += strip.index.size
-        self.search.show("solved", strip.box)
-        return True
+            if outcome != State.IMPOSSIBLE:
+                break
+        return False
 
     def back_off(self, window: Window, block: Block, outcome: State, heat: int) -> None:
         """As in the paper: revert a block that cannot start, and erode round one that failed."""

@@ -2,6 +2,9 @@
 
 A region waits for the earlier ones that it touches, and has its own seed. So the level is the same
 whichever worker solves which region, and however often the run is stopped and resumed.
+
+Under hard rules many regions stall, and the holes that they leave are harder still, being closed on
+all sides. So if any of the first regions stalls, the grid is solved without regions.
 """
 
 import contextlib
@@ -12,7 +15,6 @@ import pickle
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,6 +37,7 @@ from .weighting import Weighting
 SIDE = 156  # three blocks, less their overlap
 REACH = 32  # how far a region may change the earlier ones
 LEAST_REGIONS = 9
+TRIAL_SIDE = 3  # a stall in the first 3x3 regions shows that the rules are too hard for regions
 # The text that a checkpoint of version 1 hashed. It must never change.
 _RUN_OF_VERSION_1 = (
     "({0}, '{1}', Settings(size=(0, 0, 0), seed=0, edges='auto', solver='auto', block={2.block}, "
@@ -120,19 +123,18 @@ class Regions:
         )
         self.seed = search.random.next()
 
-    def solve(self) -> Cells:
+    def solve(self) -> Cells | None:
+        """The level with any hard spots undecided, or None if one of the first regions stalls."""
         file = self.search.watch.checkpoint
         if not file:
-            self._run(lambda: None)
-            return self.cells
+            return self._run(lambda: None)
         checkpoint = Checkpoint(file.path, self._hash(), self.cells, self.done)
         if file.claim((checkpoint.run, self._hash_of_version_1())):
             checkpoint.resume(self.search.tables.count)
         try:
-            self._run(checkpoint.offer)
+            return self._run(checkpoint.offer)
         finally:
             checkpoint.save()
-        return self.cells
 
     def _hash(self) -> str:
         """Of the problem's content, and of the only settings that reach a region's search."""
@@ -154,7 +156,9 @@ class Regions:
         own = (array for array in zones.weighting or () if array is not None)
         return [zones.of_cell, zones.domains, *own]
 
-    def _run(self, after_each: Callable[[], None]) -> None:
+    def _run(self, after_each: Callable[[], None]) -> Cells | None:
+        from concurrent.futures import FIRST_COMPLETED, Future, wait
+
         watch, pool = self.search.watch, self.search.watch.pool
         places = itertools.product(range(self.columns), range(self.rows))
         ready = sorted((x + 2 * y, x, y) for x, y in places if self._is_ready(x, y))
@@ -183,6 +187,8 @@ class Regions:
                 for future in wait(running, 0.1, FIRST_COMPLETED).done:
                     finished.append((*running.pop(future), future.result()))
             for x, y, cells in finished:
+                if max(x, y) < TRIAL_SIDE and (cells == UNDECIDED).any():
+                    return None
                 self.cells.reshape(self.grid.shape)[self._box(x, y).slices].flat[:] = cells
                 self.done[y, x] = True
                 for nx, ny in ((x + 1, y), (x - 1, y + 1), (x, y + 1)):
@@ -192,6 +198,7 @@ class Regions:
                 after_each()
             watch.done = float(self.done.mean())
             watch.tick()
+        return self.cells
 
     def _is_ready(self, x: int, y: int) -> bool:
         if not (0 <= x < self.columns and y < self.rows) or self.done[y, x]:

@@ -32,15 +32,22 @@ class Pass:
     """One try at the whole level, in a scheduler's `order`: in blocks, or in strips along `axis`.
 
     It stalls once its rework exceeds `allowance`, so the more is decided, the later it is given up.
+    `restarts` passes have stalled before it.
     """
 
     order: str
     axis: int | None
     least_rework: int
     patience: int
+    restarts: int
 
     def allowance(self, decided: int) -> int:
         return (self.least_rework + REWORK * decided) * self.patience
+
+    def is_worth_restarting(self, rework: int, to_come: int, cells: int) -> bool:
+        """Whether the rework `to_come` exceeds a restart: all `cells`, times the passes so far."""
+        enough_seen = 2 * rework > self.allowance(0)
+        return enough_seen and to_come > cells * (1 + self.restarts)
 
 
 @dataclass(frozen=True)
@@ -95,7 +102,7 @@ class Tuning:
             ways = [(self.settings.scheduler, None)]
         least = (REGION_STALL if region else STALL) * math.prod(self.block())
         order, axis = ways[restarts % len(ways)]
-        return Pass(order, axis, least, 1 + restarts // (len(strips) or 1))
+        return Pass(order, axis, least, 1 + restarts // (len(strips) or 1), restarts)
 
     def erosion(self, heat: int) -> tuple[int, int]:
         """How far from a block its failure erodes, and how many cells deep."""
