@@ -1,5 +1,7 @@
 """Writes addon/ui/icons: the tools' icons, the dice, and a picture of each sample."""
 
+# pyright: reportMissingImports=false
+
 import struct
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -20,7 +22,7 @@ SAMPLES = {
     "town": ("town", "grid", (7, 7, 0), 3),
     "irregular": ("town", "irregular", (8, 8, 0), 1),
     "sphere": ("town", "sphere", (16, 16, 2), 1),
-    "hexes": ("hexes", "grid", (6, 7, 0), 2),
+    "hexes": ("hexes", "grid", (7, 8, 0), 2),
     "manor": ("manor", "grid", (12, 12, 0), 1),
 }
 # Blender's own tools are grey, and green where they add something.

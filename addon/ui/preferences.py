@@ -35,7 +35,7 @@ class TilewrightPreferences(AddonPreferences):
             name="Show the Bundled Kits",
             description="List the bundled kits as the library Tilewright Kits",
             default=True,
-            update=lambda own, context: offer_library(own.asset_library),
+            update=lambda own, context: offer_library(preference("asset_library")),
         ),
     }
 
@@ -64,9 +64,11 @@ def _draw_keys(layout: Any, keymap: Any) -> None:
     if keymap.is_user_modified:
         row.operator("preferences.keymap_restore", text="Restore")
     column = layout.column(align=True)
-    for item in keymap.keymap_items:
+    for item in keymap.keymap_items[:][::-1]:
         split = column.split(factor=0.55)
-        split.prop(item, "active", text=_purpose(item), translate=False)
+        row = split.row(align=True)
+        row.prop(item, "active", text="", emboss=False)
+        row.label(text=_purpose(item), translate=False)
         split.prop(item, "type", text="", full_event=True)
 
 

@@ -38,6 +38,7 @@ class Status:
     imported: tuple[str, ...] = ()  # the notes on a pack, which go with its first level
     exported: tuple[str, Cost] | None = None  # the latest glTF's name, and what it costs
     stale: bool = False
+    digest: str = ""  # of the source, when it was last looked at
 
     def say(self, *lines: tuple[str, str]) -> None:
         self.lines, self.failure, self.refused, self.droppable = list(lines), None, None, []

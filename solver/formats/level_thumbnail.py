@@ -122,4 +122,16 @@ def _render(copies: list[_Copies], side: int) -> Floats:
             at, faces = samples.pixels[front], samples.faces[front] % len(lit)
             nearness[at], pixels[at, 3] = near[front], 1
             pixels[at, :3] = own.colours(faces, samples.shares[front]) * lit[faces, None]
-    return pixels.reshape(side, side, 4)[::-1]
+    pixels = pixels.reshape(side, side, 4)
+    pixels[..., :3] *= 1 - 0.7 * _hollows(nearness.reshape(side, side))[..., None]
+    return pixels[::-1]
+
+
+def _hollows(nearness: Floats) -> Floats:
+    """How far each pixel lies behind those round it, from 0 to 1. It sets walls off from floors."""
+    own, found = np.nan_to_num(nearness, neginf=9), []
+    for reach in (2, 5):
+        for step in np.array([(0, 1), (1, 0), (1, 1), (1, -1)]) * reach:
+            round_it = (np.roll(nearness, step, (0, 1)) + np.roll(nearness, -step, (0, 1))) / 2
+            found.append(((round_it - own) * len(own) / reach).clip(0, 1))
+    return np.mean(found, axis=0)

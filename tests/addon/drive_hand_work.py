@@ -22,7 +22,7 @@ def steps():
     brush, before = bpy.context.window_manager.tilewright, ui.placements()
     cell = next((x, 7) for x in range(6, 12) if tile_at(x, 7)["tile"] != "fountain")
     tile_at(*cell).modifiers.new("Array", "ARRAY")
-    brush.tile = "fountain"
+    brush.tile, brush.on_geometry = "fountain", False  # the cell may be behind a house
     yield from ui.drag(ui.on_screen((4 * cell[0], 4 * cell[1], 0.4)))
     assert ui.placements() == before
     ui.call(ops.discard_hand_work)

@@ -7,22 +7,14 @@ from types import SimpleNamespace
 import bpy
 
 ui = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("window.py"))))
-IMPORT, FIRST_ROLE, UNUSED = 230, 440, 252  # pixels below the sidebar's top, and down the menu
-
-
-def click(below_top, across=0.5):
-    """In the sidebar."""
-    region = ui.sidebar()
-    x, y = region.x + int(region.width * across), region.y + region.height - below_top
-    yield 0.5  # for panels to slide into place
-    yield from ui.press("LEFTMOUSE", x, y)
+IMPORT, FIRST_ROLE, UNUSED = 48, 55, 252  # pixels below the sidebar's top, and down the menu
 
 
 def steps():
     yield from ui.open_sidebar()
     bpy.data.objects.remove(bpy.data.objects["Cube"])
     yield from ui.screenshot("start")
-    yield from click(IMPORT)
+    yield from ui.click(IMPORT, 0.25)
     yield from ui.until(lambda: len(bpy.context.window_manager.windows) == 2)
     yield 1
     browser = bpy.context.window_manager.windows[1]
@@ -36,9 +28,12 @@ def steps():
 
     first = ui.settings().kits[0].tiles[0]
     assert (first.role, first.shown_role) == ("auto", "prop")
-    yield from click(FIRST_ROLE, 0.66)
+    yield from ui.unfolded("TILEWRIGHT_PT_roles", alone=True)
+    yield 0.5  # for it to slide into place
+    yield from ui.click(FIRST_ROLE, 0.66)
     yield from ui.screenshot("roles", 1)
-    yield from click(FIRST_ROLE + UNUSED, 0.66)
+    yield 0.5
+    yield from ui.click(FIRST_ROLE + UNUSED, 0.66)
     assert first.role == "unused", first.role
     yield from ui.screenshot("corrected")
 

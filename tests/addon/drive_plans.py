@@ -1,4 +1,4 @@
-"""The Plan panel, the overlay, a drawn dungeon, and painting rooms and houses. See window.py."""
+"""The Layout panel, the overlay, a drawn dungeon, and painting rooms and houses. See window.py."""
 
 import runpy
 from pathlib import Path
@@ -47,7 +47,7 @@ def steps():
     yield from ui.open_sidebar()
     bpy.data.objects.remove(bpy.data.objects["Cube"])
     settings = ui.settings()
-    yield from ui.unfolded("TILEWRIGHT_PT_plan")
+    yield from ui.unfolded("TILEWRIGHT_PT_layout", "TILEWRIGHT_PT_plan")
     ui.call(ops.load_manor)
     settings.plan, settings.drawing.file = "rooms", str(ui.FOLDER / "drawn.png")
     settings.drawing.overlay = True

@@ -42,13 +42,6 @@ def script():
     assert sum(item.get("tile") == "tower-base" for item in ui.settings().level.children) == 3
     yield from ui.unfolded("TILEWRIGHT_PT_play")
     yield from ui.screenshot("playable")
-    ui.folded()
-
-    ui.call(ops.add_amount)
-    amount = ui.settings().play.amounts[1]
-    amount.tile, amount.rule, amount.length = "tag:house", "row", 4
-    yield from ui.unfolded("TILEWRIGHT_PT_counts")
-    yield from ui.screenshot("counts")
 
 
 ui.play(script())

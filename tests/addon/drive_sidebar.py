@@ -9,9 +9,10 @@ import blf
 import bpy
 
 ui = SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("window.py"))))
-PACKAGE = "bl_ext.user_default.tilewright.addon.ui"
-STATUS = importlib.import_module(f"{PACKAGE}.status").STATUS
-VARIATIONS = importlib.import_module(f"{PACKAGE}.variations.maker").VARIATIONS
+PACKAGE = "bl_ext.user_default.tilewright.addon"
+STATUS = importlib.import_module(f"{PACKAGE}.ui.status").STATUS
+VARIATIONS = importlib.import_module(f"{PACKAGE}.ui.variations.maker").VARIATIONS
+stored_level = importlib.import_module(f"{PACKAGE}.scene.level_data").stored_level
 ops = bpy.ops.tilewright
 SHAPES, SEED, UPDATE, VARIATION = 115, 218, 382, 425  # pixels below the sidebar's top
 WIDTH = 235  # of a panel's contents
@@ -83,6 +84,10 @@ def first_view():
     yield from ui.screenshot("variations", 0.6)
     yield from clicked(SEED, 0.84)
     assert settings.seed != 2 and not VARIATIONS.outdated
+    for seed in (5, 3):  # the second click takes the place of the first
+        ui.call(ops.take_variation, seed=seed)
+    yield from ui.until(lambda: not ui.solving())
+    assert (stored_level(settings.level).problem.seed, STATUS.lines[0][1]) == (3, "CHECKMARK")
 
     STATUS.say(("A message that is much too long for two lines. " * 6, "ERROR"))
     STATUS.droppable = ["the pin 1,1,0=lawn", "the pin 2,1,0=canal"]
@@ -101,15 +106,20 @@ def level_panels():
     settings.level.users_collection[0].hide_viewport = True  # which is quicker to draw
     yield from shown("paint", "masks")
     yield from shown("tileset", "tiles", "cell")
-    STATUS.findings = ()
+    finding = {"tile": "brick-ground-corner-door", "other": "brick-ground-corner"}
+    text = "'{tile}' +X is 6.4 cm higher than '{other}' -X.".format(**finding)
+    STATUS.findings = (SimpleNamespace(text=text, **finding),)
     yield from shown("tileset", "sides", "doctor")
+    ui.call(ops.analyze)
+    yield from ui.until(lambda: STATUS.analysis)
     settings.one_seed, settings.drawing.file = False, "plan.png"
     ui.call(ops.add_constraint)
     ui.call(ops.add_amount)
     settings.constraints[0].kind = "ban"
     yield from shown("layout", "plan")
     yield from shown("layers", "pins")
-    yield from shown("counts")
+    for settings.play.amounts[0].rule in ("row", "count"):
+        yield from shown("counts")
     settings.play.start, settings.play.goal = "object", "text"
     yield from shown("play", "moving")
     yield from shown("world", "output")

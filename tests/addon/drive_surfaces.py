@@ -32,8 +32,8 @@ def script():
     start_again()
     ui.call(ops.load_town)
     ui.settings().size = (13, 13, 0)
-    ui.call(ops.add_surface, shape="irregular")
-    yield from ui.generated()
+    ui.call(ops.generate_shape, shape="irregular")
+    yield from ui.until(lambda: ui.settings().level and not ui.solving())
     ui.call(ops.start_painting)
     brush = bpy.context.window_manager.tilewright
     brush.mode, brush.tag = "only", "road"
@@ -42,9 +42,7 @@ def script():
     assert near(30, 16)["tile"].startswith(("street", "canal-bridge"))
     brush.mode = "lock"
     yield from ui.drag(at(46, 30), at(50, 30))
-    yield from ui.unfolded("TILEWRIGHT_PT_grid")
     yield from ui.screenshot("irregular")
-    ui.folded()
 
     start_again()
     ui.call(ops.load_hexes)

@@ -12,7 +12,8 @@ from tilewright.addon.sources.input_formats import bundled_sets
 from tilewright.addon.sources.opening import open_source
 from tilewright.addon.ui import previews
 from tilewright.addon.ui.assets.write_kits import write_kit
-from tilewright.addon.ui.grid.shapes import shape_of
+from tilewright.addon.ui.doctor.staleness import is_stale
+from tilewright.addon.ui.grid.shapes import set_shape, shape_of
 from tilewright.addon.ui.variations.maker import PICTURE, VARIATIONS
 from tilewright.solver.formats.level_thumbnail import VIEW, level_thumbnail
 from tilewright.solver.formats.raster import rasterise
@@ -55,6 +56,7 @@ def test_a_variation_gives_the_level_of_its_thumbnail_until_something_changes(ad
     for group, key, value in ((chosen, "edges", "free"), (chosen.kits[0].tiles[0], "weight", 9)):
         before = getattr(group, key)
         setattr(group, key, value)
+        is_stale(scene)  # as a timer does after each change
         assert not VARIATIONS.holds(scene)
         setattr(group, key, before)
     assert list(finished_variations(addon)) == [7, 8, 9, 10, 11, 12]
@@ -114,6 +116,9 @@ def test_a_shape_follows_the_size_until_it_is_edited_and_leaves_nothing(addon, c
 
 def test_shapes_change_between_the_bundled_kits_and_a_dropped_pack_leaves_them(addon, tmp_path):
     ops, settings = addon.ops.tilewright, addon.context.scene.tilewright
+    for shape, size in (("sphere", (26, 26, 4)), ("grid", (16, 16, 0))):
+        set_shape(addon.context.scene, shape)
+        assert settings.size[:] == size
     settings.size = (5, 5, 0)
     for shape, kit in (("hexagons", "Hexagon"), ("irregular", "Town"), ("hexagons", "Hexagon")):
         ops.generate_shape(shape=shape)
@@ -125,6 +130,7 @@ def test_shapes_change_between_the_bundled_kits_and_a_dropped_pack_leaves_them(a
     ops.generate_shape(shape="irregular")
     ops.drop_pack(filepath=str(next(write_pack(tmp_path / "pack").rglob("*.obj"))))
     ops.generate()
+    assert settings.collection.name == "pack"
     assert stored_level(settings.level).scenery and "Surface" not in addon.data.objects
 
 
@@ -139,6 +145,8 @@ def test_a_kit_from_the_asset_library_gives_the_bundled_kits_level(addon, tmp_pa
     addon.context.view_layer.objects.active = addon.context.selected_objects[0]
     ops.generate_from_collection()
     assert settings.collection.name == "Asset"
+    with addon.data.temp_data() as data, data.libraries.load(path, assets_only=True) as (found, _):
+        assert found.collections == ["Asset"]
     cells = stored_level(settings.level).cells
     addon.ops.wm.read_homefile(use_empty=True)
     ops.generate_sample(sample="hexes")

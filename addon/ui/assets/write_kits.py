@@ -23,7 +23,7 @@ def write_kit(path: str, title: str, model: str, picture: str) -> None:
     image: Any = bpy.data.images.load(picture)
     preview = kit.preview_ensure()
     preview.image_size, preview.image_pixels_float = image.size, image.pixels[:]
-    bpy.data.libraries.write(path, {kit}, compress=True)
+    bpy.ops.wm.save_as_mainfile(filepath=path, compress=True, copy=True)
 
 
 if __name__ == "__main__":

@@ -22,9 +22,9 @@ class TILEWRIGHT_PT_doctor(KitPanel, Panel):
         for finding in (STATUS.findings or ())[:MOST_SHOWN]:
             box = layout.box()
             paragraph(box, context, finding.text)
-            row = box.row(align=True)
+            column = box.column(align=True)
             for name in filter(None, (finding.tile, finding.other)):
                 style = {"text": name, "icon": "RESTRICT_SELECT_OFF", "translate": False}
-                row.operator("tilewright.select_tile", **style).tile = name
+                column.operator("tilewright.select_tile", **style).tile = name
         if (more := len(STATUS.findings or ()) - MOST_SHOWN) > 0:
             layout.label(text=f"And {more} more")

@@ -12,7 +12,7 @@ from ...scene.stamps import OWNED, Checksums
 from ...scene.tiles import KEY_PREFIX, LEVEL_KEY
 from ...scene.visuals import read_array
 from ...sources.saved.settings import scene_settings
-from ..status import STATUS, redraw
+from ..status import STATUS, redraw_sidebars
 
 DIGEST_KEY = f"{KEY_PREFIX}digest"
 DELAY = 0.4
@@ -73,15 +73,17 @@ def _shape(item: Any) -> bytes:
 
 def is_stale(scene: Any) -> bool:
     level = scene_settings(scene).level
-    return bool(
-        level and DIGEST_KEY in level and not source_digest(scene).startswith(level[DIGEST_KEY])
-    )
+    if not (level and DIGEST_KEY in level):
+        return False
+    STATUS.digest = source_digest(scene)
+    return not STATUS.digest.startswith(level[DIGEST_KEY])
 
 
 def _check() -> None:
-    if STATUS.stale != (stale := is_stale(bpy.context.scene)):
-        STATUS.stale = stale
-        redraw()
+    before = STATUS.stale, STATUS.digest
+    STATUS.stale = is_stale(bpy.context.scene)
+    if before != (STATUS.stale, STATUS.digest):
+        redraw_sidebars()
 
 
 def check_soon(*_: object) -> None:

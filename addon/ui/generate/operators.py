@@ -19,7 +19,7 @@ from ..grid.shapes import fit_surface
 from ..status import STATUS, redraw, redraw_sidebars, viewports
 from ..tabs import open_sidebar
 from ..tileset.kits import use_bundled_kit
-from ..variations.maker import VARIATIONS
+from ..variations.maker import VARIATIONS, basis_of
 from .run import SOLVER_FREE, WORKER, GenerateTask, Task
 
 VIEW_SENSOR = 72  # millimetres, for the viewport's lens
@@ -132,15 +132,16 @@ class GenerateAction(SolveAction):
         after = settings.collection, settings.surface and settings.surface.session_uid
         if before != after and not bpy.app.background:  # in case the solve is cancelled
             bpy.ops.ed.undo_push(message="Prepare the Level")
-        self.extent = _extent(settings.level)
-        return GenerateTask(context.scene)
+        task = GenerateTask(context.scene)
+        self.extent, self.basis = _extent(settings.level), basis_of(context.scene)
+        return task
 
     def after_click(self: Any, context: Any) -> None:
         root = scene_settings(context.scene).level
         alike = 2 / 3 < self.extent / _extent(root) < 3 / 2
         if self.frames or self.task.shifted or not alike:
             frame_view(context, [root])
-        VARIATIONS.offer(context.scene, self.task)
+        VARIATIONS.offer(context.scene, self.task, self.basis)
 
 
 def _extent(root: Any) -> float:

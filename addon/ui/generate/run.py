@@ -93,7 +93,7 @@ class GenerateTask(Task):
             chosen.kit_for(chosen.collection).list_tiles()
         if chosen.level:
             upgrade(chosen.level)
-        self.digest = source_digest(scene)
+        self.digest = STATUS.digest = source_digest(scene)
         with open_source(chosen.request()) as source:
             self.origin, rules = source.origin, source.rules
             place = np.array(chosen.level.matrix_world) if chosen.level else np.eye(4)

@@ -16,7 +16,6 @@ from ..tileset.kits import TITLES, use_bundled_kit
 from .shapes import SHAPES, add_surface, set_shape, shapes_for
 
 _SURFACES = [(word, *text) for word, text in options_of(Settings)["topology"].choices.items()][1:]
-PLANET = 26, 26, 4  # on a smaller one, the town's houses are taller than it is wide
 # By the name of its picture: a sample's label, description, kit and shape.
 SAMPLES = {
     "town": ("Town", "Streets, canals and houses", "town", "grid"),
@@ -41,13 +40,6 @@ def refusal(settings: Any, shape: str) -> str:
     return f"It needs {needed.get(shape, 'a kit of square tiles that each fill a cell')}"
 
 
-def _take_shape(scene: Any, shape: str) -> None:
-    settings = scene_settings(scene)
-    if shape == "sphere" and not settings.is_property_set("size"):
-        settings.size = PLANET
-    set_shape(scene, shape)
-
-
 class TILEWRIGHT_OT_generate_shape(GenerateAction, Operator):
     """Generate the level in this shape"""
 
@@ -68,7 +60,7 @@ class TILEWRIGHT_OT_generate_shape(GenerateAction, Operator):
             raise InputError(f"The source cannot take that shape. {reason}.")
         if settings.source == "collection" and self.shape not in shapes_for(settings):
             use_bundled_kit(scene, SAMPLES[sample_of(self.shape)][2])
-        _take_shape(scene, self.shape)
+        set_shape(scene, self.shape)
 
 
 class TILEWRIGHT_OT_generate_sample(GenerateAction, Operator):
@@ -90,7 +82,7 @@ class TILEWRIGHT_OT_generate_sample(GenerateAction, Operator):
     def change(self: Any, scene: Any) -> None:
         *_, kit, shape = SAMPLES[self.sample]
         use_bundled_kit(scene, kit)
-        _take_shape(scene, shape)
+        set_shape(scene, shape)
         open_sidebar()
 
 

@@ -14,6 +14,7 @@ from ...sources.saved.settings import scene_settings
 
 SHAPE_KEY = f"{KEY_PREFIX}shape"  # on a surface that follows the size: its shape, size and stamp
 TOWN_CELL = 4.0
+PLANET = 26, 26, 4  # in place of the default size, at which houses dwarf the sphere
 SHAPES = (
     ("grid", "Grid", "Rows of square cells"),
     ("irregular", "Irregular", "An organic grid, to which the tiles are bent"),
@@ -60,6 +61,10 @@ def set_shape(scene: Any, shape: str) -> None:
     old, settings.surface = settings.surface, None
     if old and _is_untouched(old):
         bpy.data.batch_remove([old, old.data])
+    if shape == "sphere" and not settings.is_property_set("size"):
+        settings.size = PLANET
+    elif shape != "sphere" and settings.size[:] == PLANET:
+        settings.property_unset("size")
     if shape in BENT:
         item = add_surface(scene, shape)
         item[SHAPE_KEY] = {"shape": shape, "size": settings.size[:2], "stamp": _stamp(item)}

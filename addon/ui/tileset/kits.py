@@ -15,6 +15,7 @@ from ...sources.packs import Pack, import_pack
 from ...sources.saved.settings import scene_settings
 
 TITLES = {"town": "Town Kit", "hexes": "Hexagon Kit", "manor": "Manor Pack"}
+PACK_DEPTH = 6  # the folders above a piece in which its licence is looked for
 
 
 def add_bundled_kit(scene: Scene, name: str) -> None:
@@ -44,6 +45,16 @@ def add_pack(scene: Scene, path: Path, progress: Progress | None = None) -> tupl
         scene.collection.children.link(pack.collection)
     _use(scene, pack.collection)
     return pack.notes
+
+
+def pack_of(piece: Path) -> Path:
+    """The top of the download that a file is in, where its licence lies. Else the file's folder."""
+    for folder in piece.parents[:PACK_DEPTH]:
+        if (folder / ".git").exists():  # a project's licence is not a pack's
+            break
+        if any(path.stem.lower() in ("license", "licence") for path in folder.glob("*.txt")):
+            return folder
+    return piece.parent
 
 
 def _name_tiles(pack: Pack) -> None:

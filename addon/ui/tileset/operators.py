@@ -17,7 +17,7 @@ from ..common import OBJECT_MODE, Action, FileAction, Outcome, needs, paragraph,
 from ..preferences import preference
 from ..status import STATUS
 from ..tabs import open_sidebar
-from .kits import add_bundled_kit, add_pack
+from .kits import add_bundled_kit, add_pack, pack_of
 
 
 def _generate() -> None:
@@ -108,10 +108,10 @@ class TILEWRIGHT_OT_import_kit(_Import, FileAction, Operator):
 
 
 class TILEWRIGHT_OT_drop_pack(_Import, Operator):
-    """Make a level from all the pieces in this file's folder"""
+    """Make a level from this piece and the others of its download"""
 
     bl_idname = "tilewright.drop_pack"
-    bl_label = "Make a Level from Its Folder"
+    bl_label = "Make a Level from Its Pack"
     bl_options = {"UNDO", "INTERNAL"}
     __annotations__ = {"filepath": StringProperty(subtype="FILE_PATH", options={"SKIP_SAVE"})}
 
@@ -119,7 +119,7 @@ class TILEWRIGHT_OT_drop_pack(_Import, Operator):
         return self.execute(context)
 
     def act(self: Any, context: Any) -> None:
-        self.take(context, Path(self.filepath))
+        self.take(context, pack_of(Path(self.filepath)))
 
 
 class TILEWRIGHT_FH_pack(bpy.types.FileHandler):

@@ -56,7 +56,7 @@ class TILEWRIGHT_PT_roles(KitPanel, Panel):
         )
         tile = next((kit.tiles[n] for n in names if isinstance(n, str) and n in kit.tiles), None)
         if tile:
-            layout.prop(tile, "shown_role", text=tile.name, translate=False)
+            layout.prop(tile, "shown_role", text="Selected")
         tile = tile or shown_tile(context)
         reason = tile.reason if tile.role == "auto" else "You chose its role."
         paragraph(layout, context, f"{tile.name}: {reason}")
@@ -119,7 +119,7 @@ class TILEWRIGHT_PT_sides(KitPanel, Panel):
             row.label(text=text, icon=icon, translate=False)
             row.operator("tilewright.remove_pair", text="", icon="X", emboss=False).index = index
         layout.prop(shown_kit(context), "match")
-        layout.label(text=f"Sockets of {tile.name}", translate=False)
+        paragraph(layout, context, f"Sockets of {tile.name}")
         column = layout.column(align=True)
         for key in SOCKET_NAMES:
             column.prop(tile, key, placeholder="By shape")

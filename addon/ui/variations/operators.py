@@ -10,7 +10,7 @@ from ..common import OBJECT_MODE, Action, needs
 from ..doctor.operators import LEVEL
 from ..generate.operators import GenerateAction
 from ..grid.shapes import fit_surface
-from .maker import VARIATIONS, VariationsTask
+from .maker import VARIATIONS, VariationsTask, basis_of
 
 
 class TILEWRIGHT_OT_make_variations(Action, Operator):
@@ -24,9 +24,9 @@ class TILEWRIGHT_OT_make_variations(Action, Operator):
     def act(self, context: Any) -> None:
         scene = context.scene
         fit_surface(scene)
-        more = VARIATIONS.holds(scene)
-        first = VARIATIONS.seeds.stop if more else scene_settings(scene).seed + 1
-        VARIATIONS.begin(scene, VariationsTask(scene), first)
+        task = VariationsTask(scene)
+        first = VARIATIONS.seeds.stop if VARIATIONS.holds(scene) else task.job.settings.seed + 1
+        VARIATIONS.begin(scene, task, basis_of(scene), first)
 
 
 class TILEWRIGHT_OT_take_variation(GenerateAction, Operator):
