@@ -9,7 +9,7 @@
 #define EXPORT __attribute__((visibility("default")))
 #endif
 
-#define INTERFACE 5 /* raised with engine_native.py's when an exported function changes */
+#define INTERFACE 6 /* raised with engine_native.py's when an exported function changes */
 
 /* Choices */
 
@@ -113,6 +113,7 @@ static int resolve(Engine *e, int32_t cell, int refute) {
     e->cell[cell].count = count_bits(domain, e->words);
     enqueue(e, cell);
     int consistent = e->propagate(e);
+    e->undone += consistent ? 0 : e->trailed;
     if (consistent) keep_trail(e);
     else revert_trail(e);
     return consistent;
@@ -254,7 +255,7 @@ EXPORT int32_t engine_begin(Engine *e, const Block *block, const Tactics *tactic
     const int32_t cells = block->cells;
     e->tactics = *tactics;
     e->random = tactics->seed;
-    e->steps = e->stalls = e->guessed = e->undecided = 0;
+    e->steps = e->undone = e->stalls = e->guessed = e->undecided = 0;
     for (int32_t cell = 0; cell < cells; cell++)
         if (block->start[cell] < 0) enqueue(e, cell);
     if (!e->propagate(e)) return IMPOSSIBLE;
@@ -288,6 +289,8 @@ EXPORT void engine_prefer(Engine *e, int32_t count, const int32_t *order, const 
 
 EXPORT int32_t engine_run(Engine *e, int32_t steps) {
     while (steps-- > 0 && e->undecided) {
+        if (e->tactics.waste && e->undone > (int64_t)e->tactics.waste * e->block.cells)
+            return FAILED;
         e->steps++;
         int32_t cell = (uint32_t)e->tree[1];
         choose(e, cell);

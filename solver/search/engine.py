@@ -55,6 +55,7 @@ class Tactics:
     radius      the steps from a contradiction that are softened: at first, and at most
     patience    softenings in a row without progress before the block fails; 0 gives plain WFC
     entropy     take the cell of least entropy, where otherwise it is that with the fewest variants
+    waste       the block fails once contradictions have undone this many times its cells; 0: never
     """
 
     seed: int
@@ -64,6 +65,7 @@ class Tactics:
     radius: tuple[int, int]
     patience: int
     entropy: bool = False
+    waste: int = 0
 
 
 class Engine(Protocol):

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .engine import Block, State, Tactics
 from .tables import Tables, Words, to_words
 
-INTERFACE = 5
+INTERFACE = 6
 NO_MEMORY = 4
 
 
@@ -31,7 +31,7 @@ class _Block(ctypes.Structure):
 
 
 class _Tactics(ctypes.Structure):
-    _fields_ = (("seed", c_uint64), ("numbers", c_int32 * 7))
+    _fields_ = (("seed", c_uint64), ("numbers", c_int32 * 8))
 
 
 _SIGNATURES: dict[str, tuple[Any, ...]] = {
@@ -139,6 +139,7 @@ class NativeEngine:
             *tactics.radius,
             tactics.patience,
             tactics.entropy,
+            tactics.waste,
         )
         packed = ctypes.byref(_Tactics(tactics.seed, numbers))
         return _state(self._library.engine_begin(self._handle, self._pack(block), packed))

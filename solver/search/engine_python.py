@@ -52,7 +52,7 @@ class PythonEngine:
         self._load(block, tactics.horizon)
         self.tactics = tactics
         self.random = Random(tactics.seed)
-        self.steps = self.stalls = 0
+        self.steps = self.stalls = self.undone = 0
         self.guessed = False
         if not self._propagate(np.flatnonzero(block.start < 0).tolist()):
             return State.IMPOSSIBLE
@@ -81,6 +81,8 @@ class PythonEngine:
         for _ in range(steps):
             if not self.undecided:
                 break
+            if 0 < self.tactics.waste * len(self.domain) < self.undone:
+                return State.FAILED
             self.steps += 1
             cell = self._choose_cell()
             choice = self._choose(cell)
@@ -168,6 +170,7 @@ class PythonEngine:
         if consistent:
             self._enlist(self.trail)
         else:
+            self.undone += len(self.trail)
             self._revert()
         self.trail.clear()
         return consistent

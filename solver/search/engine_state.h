@@ -43,7 +43,7 @@ typedef struct {
 
 typedef struct {
     uint64_t seed;
-    int32_t horizon, sweep, refute, least_radius, most_radius, patience, entropy;
+    int32_t horizon, sweep, refute, least_radius, most_radius, patience, entropy, waste;
 } Tactics;
 
 typedef struct {
@@ -83,7 +83,7 @@ typedef struct Engine {
     int32_t *queue, *trail, *region;
     int32_t head, waiting, trailed, undecided, fewest, stalls, guessed, trouble;
     uint64_t random;
-    int64_t steps;
+    int64_t steps, undone;
 } Engine;
 
 INLINE uint64_t next_random(Engine *e) {

@@ -53,7 +53,6 @@ class _GridState:
         self.heat = np.zeros(len(self.scheduler.counts), np.int32)
         self.born = np.zeros(len(cells), np.uint16)  # the round, which may wrap round
         self.round = self.refusals = self.fault = 0
-        self.failures = 0  # a pass of strips keeps its heading until one fails
         self.usual_share = usual_share
         # The axes for repairs, with the next first. In a pass of strips, it is one across them.
         self.axes = sorted(self.tuning.strip_axes(), key=lambda axis: axis == way.axis)
@@ -75,7 +74,6 @@ class _GridState:
             window, heat = self.choose_block()
             outcome, block = self.attempt(window, heat)
             if outcome != State.SOLVED:
-                self.failures += 1
                 self.heat[self.scheduler.patch_of(window.index)] += 1
                 if not (heat and self.repair(window, heat)):
                     self.back_off(window, block, outcome, heat)
@@ -105,7 +103,7 @@ class _GridState:
             axis = None
         size = self.tuning.block() if axis is None else self.tuning.strip(axis, heat)
         window = self.space.block(self.search.grid.cell_at(place), size, MARGIN, self.cells)
-        return window if axis is None else window.headed(2 * axis + self.failures % 2), heat
+        return window if axis is None else window.headed(2 * axis + heat % 2), heat
 
     def attempt(self, window: Window, heat: int) -> tuple[State, Block]:
         """Solve a window with its rim pinned to the level. Keep the result, or note the fault."""

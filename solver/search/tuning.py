@@ -16,6 +16,7 @@ THICK_BLOCK = 24
 MARGIN = 12
 RADIUS = (3, 16)
 PATIENCE = 20
+STRIP_WASTE = 16  # one choice can narrow a whole strip, so softenings alone do not bound its cost
 EROSION = 8
 HOT_HORIZON = 128
 STALL = 32  # the blocks' worth of rework that a pass may always spend
@@ -139,6 +140,7 @@ class Tuning:
             refute=True,
             radius=radius,
             patience=patience,
+            waste=STRIP_WASTE * strip,
         )
 
     @property

@@ -108,6 +108,14 @@ def test_a_rule_file_needs_no_blender(tmp_path):
     assert subprocess.run([sys.executable, "-c", script, *words]).returncode == 0
 
 
+def test_a_rule_file_does_not_wait_for_kits_repairs_or_workers():
+    command = [sys.executable, "-v", "-m", "tilewright", "generate", PIPES]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "solver.search.poms'" in loaded
+    for module in ("kit.rules", "repair.level_repair", "concurrent.futures", "tomllib"):
+        assert f"{module}'" not in loaded
+
+
 def test_a_rule_file_exports_with_its_sprites(data, tmp_path):
     path = tmp_path / "maze.glb"
     report("generate", data / "poms/pillMortal_poms.json", "--size", "24x24", "-o", path)

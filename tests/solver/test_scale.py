@@ -18,7 +18,7 @@ from windows import names
 from tilewright import api
 from tilewright.solver.learn.kit import cache as kit_cache
 from tilewright.solver.pipeline.generate import generate
-from tilewright.solver.search import regions, watch
+from tilewright.solver.search import poms, regions, watch
 from tilewright.solver.search.checkpoint import Checkpoint
 from tilewright.solver.search.solve import solve
 
@@ -71,6 +71,22 @@ def test_the_level_does_not_depend_on_jobs(data, tmp_path):
     patch = (tmp_path / "1.patch.json").read_text()
     assert patch == (tmp_path / "3.patch.json").read_text()
     assert patch_faults(json.loads(path.read_text()), json.loads(patch)) == []
+
+
+def test_a_losing_pass_is_left_early(data, monkeypatch):
+    """Jawbreaker's blocks cost several times their area in rework, and its strips do not."""
+    shares, resolve = [], poms._GridState.resolve
+
+    def first_pass(state):
+        assert not resolve(state)
+        shares.append(state.search.watch.done)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(poms._GridState, "resolve", first_pass)
+    monkeypatch.setattr(regions, "LEAST_REGIONS", 99)
+    with pytest.raises(KeyboardInterrupt):
+        generate(read_rule_file(data / "poms/jawbreaker_poms.json"), LARGE)
+    assert shares[0] < 0.25
 
 
 def test_a_stopped_run_resumes_to_the_same_level(tmp_path):

@@ -14,7 +14,8 @@ from tilewright.solver.model.grid import Box
 from tilewright.solver.model.problem import Level
 from tilewright.solver.model.rules import Rule
 from tilewright.solver.model.settings import Settings
-from tilewright.solver.search import engine_native, mms, search, watch
+from tilewright.solver.search import engine_native, mms, regions, search, watch
+from tilewright.solver.search.engine import State
 from tilewright.solver.search.engine_python import fixed_log2
 from tilewright.solver.search.solve import StalledError, solve
 from tilewright.solver.verify.level import find_faults
@@ -154,6 +155,37 @@ def test_both_engines_solve_strips_alike(monkeypatch):
     monkeypatch.setattr(watch, "BASE_STEPS", 10**6)
     levels = [outcome(beams((4, 300, 2), 1), engine=engine) for engine in ("native", "python")]
     assert isinstance(levels[0], list) and levels[0] == levels[1]
+
+
+def test_both_engines_solve_a_large_sparse_set_alike():
+    """Most sides allow one word of variants, some allow many, and the last variant's none."""
+    count = 1000
+    pairs = [(a, (a + step) % (count - 1)) for a in range(count - 1) for step in (0, 1)]
+    hubs = [(a, b) for a in range(0, count - 1, 90) for b in range(5, count - 1, 7)]
+    problem = problem_of((12, 12, 2), pairs + hubs, count)
+    native, python = (outcome(problem, engine=engine) for engine in ("native", "python"))
+    assert native == python and obeys(problem, np.array(native))
+
+
+@pytest.mark.parametrize("engine", ["native", "python"])
+def test_a_block_fails_once_contradictions_have_undone_too_much(engine):
+    odd_ring = problem_of((9, 1, 1), [(0, 1), (2, 3), (4, 5), (6, 7)], 8, ("wrap", "free", "free"))
+    ring = search.Search.of(odd_ring, Settings(engine=engine), watch.Watch())
+    ends = []
+    for waste in (0, 1):
+        ring.engine.begin(ring.whole()[1], replace(ring.tuning.tactics(1, 0), waste=waste))
+        ends.append((ring.engine.run(100), ring.engine.steps))
+    assert ends == [(State.IMPOSSIBLE, 4), (State.FAILED, 2)]
+
+
+def test_after_an_early_stall_the_grid_is_solved_without_regions(monkeypatch):
+    for key, value in {"SIDE": 100, "LEAST_REGIONS": 3}.items():
+        monkeypatch.setattr(regions, key, value)
+    monkeypatch.setattr(watch, "BASE_STEPS", 10**6)
+    solved, solve_region = [], regions.solve_region
+    monkeypatch.setattr(regions, "solve_region", lambda *of: solved.append(1) or solve_region(*of))
+    assert len(solve(beams((300, 600, 1), 0), Settings()).tile_counts()) == 2
+    assert len(solved) < 6  # of 18
 
 
 def test_the_integer_logarithm_is_close_and_never_falls():
