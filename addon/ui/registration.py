@@ -34,6 +34,7 @@ from .paint.session import SESSION
 from .paint.tool import BrushTool
 from .preferences import TilewrightPreferences, preference
 from .status import STATUS
+from .tileset.operators import cancel_first_level
 from .variations.maker import VARIATIONS, after_change
 from .world.following import FOLLOWER, remove_timer
 
@@ -51,6 +52,7 @@ def _before_load(*_: object) -> None:
     WORKER.stop()
     VARIATIONS.stop()
     tabs.stop_timers()
+    cancel_first_level()
     remove_timer()
     remove_timers()
     staleness.stop_checking()

@@ -28,6 +28,11 @@ def _generate() -> None:
             operators.tilewright.generate("INVOKE_DEFAULT", True)
 
 
+def cancel_first_level() -> None:
+    if bpy.app.timers.is_registered(_generate):
+        bpy.app.timers.unregister(_generate)
+
+
 class _LoadKit(Action):
     poll = needs(OBJECT_MODE)
 
