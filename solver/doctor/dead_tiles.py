@@ -73,14 +73,14 @@ class _Doctor:
         missing = {*off, *(name for name, settings in own.items() if not settings.weight)}
         wanted = self._alive(rules) - missing
         lost = wanted - self._alive(rules, missing) if missing else set[str]()
-        explained = False
-        for name in sorted(missing)[:MOST_SUSPECTS] if lost else ():
-            if revived := lost & self._alive(rules, missing - {name}):
+        suspects = sorted(missing)[:MOST_SUSPECTS] if lost else ()
+        revivals = {name: lost & self._alive(rules, missing - {name}) for name in suspects}
+        for name, revived in revivals.items():
+            if revived and not any(revived < more for more in revivals.values()):
                 kind, state, remedy = _SWITCHED_OFF if name in off else _WEIGHTLESS
                 text = f"'{name}' {state}, and {_names(revived)} cannot appear without it."
                 yield Finding(kind, name, f"{text} {remedy}.")
-                explained = True
-        if lost and not explained:
+        if lost and not any(revivals.values()):
             text = f"{_names(lost)} cannot appear while {_names(missing)} are off or have weight 0."
             yield Finding("weight", min(missing), f"{text} Bring some back.")
         layered = self._alive(rules, layers=True)

@@ -114,6 +114,8 @@ def _level(kit: Kit, learned: KitRules, settings: Settings, watch: Watch) -> Lev
         problem = problem_with("free")
     level = level or solve_or_repair(problem, settings, watch)
 
+    if 0 in learned.rules.weights:
+        usable = _usable(learned, height, edges, settings.engine, weighted=True)
     unused = [f"'{n}'" for n in learned.fit.shifts if n in learned.settings and n not in usable]
     note = (
         f"No place was found for {listing(unused)} in a level of {height} "
@@ -207,18 +209,28 @@ def _network(level: Level) -> tuple[int, int]:
 
 
 def _usable(
-    learned: KitRules, height: int, edges: str, engine: str, spaced: bool = False
+    learned: KitRules,
+    height: int,
+    edges: str,
+    engine: str,
+    spaced: bool = False,
+    weighted: bool = False,
 ) -> set[str]:
-    """The tiles with meshes that the rules leave room for in a small level."""
+    """The tiles with meshes that the rules leave room for in a small level.
+
+    With `weighted`, tiles of weight 0 are among them, but help no other to a place.
+    """
     probe = replace(learned, surface=None).problem(
         (PROBE_SIDE, PROBE_SIDE, min(height, PROBE_SIDE)), edges
     )
     allowed = learned.spaced if spaced else probe.rules.allowed
-    rules = replace(probe.rules, weights=(1.0,) * probe.rules.count, allowed=allowed)
+    weights = probe.rules.weights if weighted else (1.0,) * probe.rules.count
+    rules = replace(probe.rules, weights=weights, allowed=allowed)
     found = possible_variants(
         replace(probe, rules=rules, constraints=tuple(c for c in probe.constraints if c.cells)),
         engine,
     )
+    found = {*found, *(index for index, weight in enumerate(weights) if not weight)}
     return {learned.variants[index].name for index in found} & learned.fit.shifts.keys()
 
 
