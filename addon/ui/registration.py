@@ -30,6 +30,7 @@ from .neighbours.view import INSPECTOR
 from .overlay import handlers as overlay
 from .overlay.marks import DRAG
 from .paint.brush import TilewrightBrush
+from .paint.ghost import GHOST
 from .paint.session import SESSION
 from .paint.tool import BrushTool
 from .preferences import TilewrightPreferences, preference
@@ -57,7 +58,7 @@ def _before_load(*_: object) -> None:
     remove_timers()
     staleness.stop_checking()
     stop_waiting()
-    for state in (STATUS, DRAG):
+    for state in (STATUS, DRAG, GHOST):
         state.clear()
     SESSION.close()
     INSPECTOR.close()

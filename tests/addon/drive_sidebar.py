@@ -45,7 +45,7 @@ def cut_labels(item, room):
             icons = sum(part.get("draw_string") == "" for part in parts)
             room = (room - 20 * icons) / max(1, len(parts) - icons)
         for part in parts:
-            yield from cut_labels(part, room / 2 if kind == "LAYOUT_GRID_FLOW" else room)
+            yield from cut_labels(part, room / 3 if kind == "LAYOUT_GRID_FLOW" else room)
 
 
 def note_layout(panel):
@@ -105,6 +105,14 @@ def level_panels():
     settings = ui.settings()
     settings.level.users_collection[0].hide_viewport = True  # which is quicker to draw
     yield from shown("paint", "masks")
+    ui.call(ops.start_painting)
+    brush = bpy.context.window_manager.tilewright
+    yield from shown("generate", "paint", picture="paint-build")
+    brush.tile = "fountain"
+    ops.paint(cell=(0, 0, 0))
+    for brush.mode in ("tile", "props", "weight", "redo"):
+        yield from shown("generate", "paint", picture=f"paint-{brush.mode}")
+    ui.call(ops.finish_painting)
     yield from shown("tileset", "tiles", "cell")
     finding = {"tile": "brick-ground-corner-door", "other": "brick-ground-corner"}
     text = "'{tile}' +X is 6.4 cm higher than '{other}' -X.".format(**finding)

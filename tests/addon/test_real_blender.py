@@ -93,7 +93,17 @@ def test_an_image_without_pillow(launch, tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    ["examples", "downloads", "painting", "hand_work", "play", "filmstrip", "surfaces", "world"],
+    [
+        "examples",
+        "downloads",
+        "building",
+        "painting",
+        "hand_work",
+        "play",
+        "filmstrip",
+        "surfaces",
+        "world",
+    ],
 )
 def test_with_mouse_events_in_a_window(launch, tmp_path, name):
     drive(launch, name, tmp_path)

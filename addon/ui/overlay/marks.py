@@ -34,7 +34,7 @@ _shapes: dict[tuple[int, object], list[Shape]] = {}
 
 
 def draw_paint(root: Any, floor: CellShapes, listed: list[tuple[str, Box]]) -> None:
-    """`listed` are the pins and regions of the Constraints panel."""
+    """`listed` are the pins and regions under Layout."""
     key = (root.session_uid, root.get(REVISION_KEY))
     if key not in _shapes:
         if len(_shapes) > 8:

@@ -18,6 +18,12 @@ class TILEWRIGHT_PT_paint(Sidebar, Panel):
     def shows(cls, context: Context) -> bool:
         return current_level(context) is not None
 
+    def draw_header_preset(self: Any, context: Context) -> None:
+        if is_active(context):
+            row = self.layout.row()
+            row.operator("tilewright.finish_painting", icon="CHECKMARK")
+            row.separator()
+
     def draw(self, context: Context) -> None:
         layout, _ = self.begin(context)
         brush = brush_of(context)
@@ -26,8 +32,7 @@ class TILEWRIGHT_PT_paint(Sidebar, Panel):
             if wants_objects(context):
                 layout.operator("tilewright.finish_painting", text="Make Tiles Selectable")
             return
-        layout.operator("tilewright.finish_painting", icon="CHECKMARK")
-        grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
+        grid = layout.grid_flow(row_major=True, columns=3, even_columns=True, align=True)
         grid.use_property_split = False
         for mode, *_ in MODES if SESSION.styles else MODES[:-1]:
             grid.prop_enum(brush, "mode", mode)

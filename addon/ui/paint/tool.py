@@ -56,7 +56,7 @@ def _draw_palette(layout: Any, brush: Any, wide: bool) -> None:
     row.prop(brush, "group", text="")
     row.prop(brush, "search", text="", icon="VIEWZOOM")
     column.template_icon_view(
-        brush, "found", show_labels=True, scale=1 if wide else 4, scale_popup=5
+        brush, "found", show_labels=True, scale=1 if wide else 3, scale_popup=5
     )
     column.prop(brush, "tile", text="")
     if (palette := SESSION.palette).recent and not wide:
