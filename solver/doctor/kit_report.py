@@ -78,6 +78,8 @@ def _parts_of(built: Architecture) -> list[str]:
         counts = Counter(facade.kind for facade in walls.facades)
         found.append(f"{name} ({', '.join(f'{n} {kind}' for kind, n in counts.items())})")
     others = {"roofs": built.roofs, "towers": built.towers, "furniture": built.furniture}
+    styles = Counter(found)
+    found = [f"{n} styles of {text}" if n > 1 else text for text, n in styles.items()]
     return found + [name for name, own in others.items() if own]
 
 

@@ -107,11 +107,11 @@ def level_panels():
     yield from shown("paint", "masks")
     ui.call(ops.start_painting)
     brush = bpy.context.window_manager.tilewright
-    yield from shown("generate", "paint", picture="paint-build")
+    yield from shown("paint", picture="paint-build")
     brush.tile = "fountain"
     ops.paint(cell=(0, 0, 0))
     for brush.mode in ("tile", "props", "weight", "redo"):
-        yield from shown("generate", "paint", picture=f"paint-{brush.mode}")
+        yield from shown("paint", picture=f"paint-{brush.mode}")
     ui.call(ops.finish_painting)
     yield from shown("tileset", "tiles", "cell")
     finding = {"tile": "brick-ground-corner-door", "other": "brick-ground-corner"}
