@@ -10,6 +10,7 @@ from ...solver.model.grid import Triple
 from .instancer import PATCH, PATCH_KEY, is_instancer, read_instancer
 from .level_objects import CELLS_KEY, level_bounds
 from .tile_meshes import TileMeshes
+from .visuals import read_array
 
 MOST_OTHERS = 32  # faces of other objects that a ray passes through
 
@@ -27,7 +28,10 @@ def cast_ray(context: Any, root: Any, meshes: TileMeshes, origin: Any, way: Any)
     children = root.children
     patches = [item for item in children if PATCH_KEY in item and is_instancer(item)]
     if patches:
-        hits = [_on_instances(item, meshes, origin, way) for item in patches if item.visible_get()]
+        steps = np.reshape(root[CELLS_KEY][:], (4, 4))[:3, :2]
+        span = PATCH * np.linalg.norm(steps) + np.ptp(level_bounds(root)[:, 2])
+        shown = (item for item in patches if item.visible_get() and item.data.vertices)
+        hits = [_on_instances(item, span, meshes, origin, way) for item in shown]
         hits += (_on_object(item, origin, way) for item in children if "cell" in item)
     else:
         hits = [_in_scene(context, root, origin, way)]
@@ -56,20 +60,23 @@ def _on_object(item: Any, origin: Any, way: Any) -> RayHit | None:
     """For a tile that stayed an object among instances, because it has hand work."""
     if item.type != "MESH" or not item.visible_get():
         return None
-    inverse = np.linalg.pinv(np.array(item.matrix_world))
+    inverse = np.array(item.matrix_world.inverted_safe())
     is_hit, point, normal, _ = item.ray_cast(*_moved(inverse, origin, way))
     return _hit(inverse, point, normal, item["cell"][:]) if is_hit else None
 
 
-def _on_instances(item: Any, meshes: TileMeshes, origin: Any, way: Any) -> RayHit | None:
-    """Try the instances whose bounding spheres the ray meets, the nearest first."""
-    if not len(item.data.vertices):
-        return None
-    inverse = np.linalg.pinv(np.array(item.matrix_world))
+def _on_instances(
+    item: Any, span: float, meshes: TileMeshes, origin: Any, way: Any
+) -> RayHit | None:
+    """Try the instances whose bounding spheres the ray meets, the nearest first.
+
+    No two of them are further apart than `span`.
+    """
+    inverse, radius = np.array(item.matrix_world.inverted_safe()), meshes.radii.max()
     start, along = map(np.array, _moved(inverse, origin, way))
-    steps = np.reshape(item.parent[CELLS_KEY][:], (4, 4))[:3, :2]
-    reach = PATCH * np.linalg.norm(steps, axis=0).sum() + np.ptp(level_bounds(item.parent)[:, 2])
-    if _misses(np.array([item.data.vertices[0].co]), start, along)[0] > reach + meshes.radii.max():
+    if _misses(np.array([item.data.vertices[0].co]), start, along)[0] > span + radius:
+        return None
+    if _misses(read_array(item.data.vertices, "co", np.float32, 3), start, along).min() > radius:
         return None
     instances = read_instancer(item)
     radii = meshes.radii.take(instances.numbers, mode="clip")
@@ -91,7 +98,8 @@ def _on_instances(item: Any, meshes: TileMeshes, origin: Any, way: Any) -> RayHi
 
 def _misses(points: Any, origin: Any, way: Any) -> Any:
     """How far each point lies from a line, whose `way` has the length 1."""
-    return np.linalg.norm(np.cross(points - origin, way), axis=1)
+    offsets = points - origin
+    return np.sqrt(abs(np.einsum("ij,ij->i", offsets, offsets) - (offsets @ way) ** 2))
 
 
 def _moved(matrix: Any, origin: Any, way: Any) -> tuple[Vector, Vector]:

@@ -89,7 +89,9 @@ def record(owner: Any, name: str) -> list[float]:
 def click(x: int, y: int, frames: list[float]) -> Generator[float, None, tuple[float, float]]:
     """From the press of the button until the viewport begins to draw, and until it has."""
     window = context.window_manager.windows[0]
-    frames.clear()
+    while frames:  # until nothing is left to draw
+        frames.clear()
+        yield 0.2
     started = time.perf_counter()
     window.event_simulate("LEFTMOUSE", "PRESS", x=x, y=y)
     while not frames:
@@ -133,7 +135,6 @@ def clicks(found: Times) -> Iterator[float]:
             context.window_manager.windows[0].event_simulate("MOUSEMOVE", "NOTHING", x=x, y=y)
             while not ghost.GHOST.key or ghost.GHOST.due:
                 yield 0.05
-            yield 0.3
             times = moves[0], sum(trials), *(yield from click(x, y, frames))
             found.setdefault(f"{side}x{side}x8", []).append(times)
 

@@ -81,7 +81,7 @@ def test_a_house_gains_storeys_as_one_house_until_its_walls_go_no_higher(town):
     editor, style = Editor(town), names(town)[0, 0, 0].split("-")[0]
     editor.paint(editor.builder.adding((0, 0, 1)))
     assert names(editor.view())[1, 0, 0].startswith(f"{style}-storey")
-    with pytest.raises(ImpossibleError, match="the blocks around it"):
+    with pytest.raises(InputError, match="walls may go no higher"):
         for _ in range(4):
             editor.paint(editor.builder.adding((0, 0, 0)))
     assert "-ground-" in names(editor.view())[0, 0, 0]

@@ -18,19 +18,22 @@ from ...model.tags import DOORLESS, is_air
 from ...topology.spaces import space_of
 
 NEAR = 5  # cells round a click in which other blocks are protected
-REACHES = (2, NEAR)
+REACHES, FAR = (2, NEAR), (2, NEAR, 2 * NEAR)
+NO_FIT = "No block fits here, unless others go. The walls may go no higher. Build elsewhere."
 OTHERS = "the blocks around it"
 
 
 class Attempt(NamedTuple):
     """One way to obey a stroke: the marks that it adds, and constraints for this repair alone.
 
-    With `reaches`, the repair looks no further than those.
+    With `reaches`, the repair looks no further than those. An attempt with a `refusal` is a
+    probe: if it fails, that names the true causes, and if it succeeds, this is the reason.
     """
 
     marks: Sequence[Mark]
     wishes: Sequence[Constraint]
     reaches: Sequence[int] = ()
+    refusal: str = ""
 
 
 class Builder:
@@ -89,12 +92,14 @@ class Builder:
             if looks := self._good_looks(mark):
                 yield Attempt(marks, [*lower, *higher, *looks], REACHES)
             yield Attempt(marks, [*lower, *higher, *under], REACHES)
-        yield Attempt([mark], [*lower, *under], REACHES)
+        yield Attempt([mark], [*lower, *under], FAR)
         lower += self._united(mark.cells)  # from here on, the building may change its style
         if len(mark.cells) > 1:
-            yield Attempt([mark], lower, REACHES)
+            yield Attempt([mark], lower, FAR)
         unjoined = [cell for cell in mark.cells if cell == new or not self.height(cell)]
-        yield Attempt([replace(mark, cells=(cell,)) for cell in unjoined], lower)
+        singles = [replace(mark, cells=(cell,)) for cell in unjoined]
+        yield Attempt(singles, lower, FAR)
+        yield Attempt(singles, (), refusal=NO_FIT)
 
     def to_remove(
         self, mark: Mark, kept: Sequence[Constraint], plain: Indexes

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...model.constraints import Constraint
-from ...model.errors import ImpossibleError, OutOfTimeError
+from ...model.errors import ImpossibleError, InputError, OutOfTimeError
 from ...model.grid import Triple
 from ...model.mark_constraints import (
     check_inside,
@@ -209,6 +209,8 @@ class Editor:
             faults = faulty_cells(self.cells, asked) + self._freed(problem)
             try:
                 self._repair.repair(problem, faults, seed, watch, attempt.reaches)
+                if attempt.refusal:
+                    raise InputError(attempt.refusal)
                 return marks
             except (ImpossibleError, OutOfTimeError):
                 self._repair.revert()
