@@ -82,11 +82,13 @@ class _GridState:
         return True
 
     def is_stalled(self) -> bool:
-        """Whether the rework is over its allowance, or so high that a restart would be quicker."""
+        """Whether the rework is over its allowance, or soon so high that a restart is quicker."""
         if self.rework > self.way.allowance(self.to_decide - self.fewest):
             return True
         if not (self.axes and self.space.is_grid) or self.best is not None:
             return False  # only a whole grid can be started again in strips
+        if 2 * self.fewest < len(self.cells):
+            return False
         gained = self.open_at_first - self.fewest + math.prod(self.tuning.block())
         to_come = self.rework * self.fewest // gained  # at the rate so far
         return self.way.is_worth_restarting(self.rework, to_come, len(self.cells))

@@ -46,9 +46,12 @@ class Pass:
         return (self.least_rework + REWORK * decided) * self.patience
 
     def is_worth_restarting(self, rework: int, to_come: int, cells: int) -> bool:
-        """Whether the rework `to_come` exceeds a restart: all `cells`, times the passes so far."""
-        enough_seen = 2 * rework > self.allowance(0)
-        return enough_seen and to_come > cells * (1 + self.restarts)
+        """Whether the rework `to_come` exceeds a restart: all `cells`, times the passes so far.
+
+        It is judged only early, when little is lost: in the second half of the least rework.
+        """
+        is_early = rework <= self.allowance(0) < 2 * rework
+        return is_early and to_come > cells * (1 + self.restarts)
 
 
 @dataclass(frozen=True)
