@@ -145,7 +145,8 @@ def test_a_kit_from_the_asset_library_gives_the_bundled_kits_level(addon, tmp_pa
     addon.context.view_layer.objects.active = addon.context.selected_objects[0]
     ops.generate_from_collection()
     assert settings.collection.name == "Asset"
-    with addon.data.temp_data() as data, data.libraries.load(path, assets_only=True) as (found, _):
+    # `temp_data()` would leave an object that crashes a later garbage collection.
+    with addon.data.libraries.load(path, assets_only=True) as (found, _):
         assert found.collections == ["Asset"]
     cells = stored_level(settings.level).cells
     addon.ops.wm.read_homefile(use_empty=True)
