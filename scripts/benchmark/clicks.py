@@ -12,5 +12,11 @@ def measure(bench: Bench) -> None:
             (name, *(round(1000 * median(times), 1) for times in zip(*own, strict=True)))
             for name, own in clicks.items()
         )
-        heads = ("Pointer move, ms", "Trial at rest, ms", "Click, ms", "With a redraw, ms")
+        heads = (
+            "Pointer move, ms",
+            "Trial at rest, ms",
+            "Evaluated, ms",
+            "Ready to draw, ms",
+            "Drawn, ms",
+        )
         table("Building by clicks", ("Town", *heads), rows)

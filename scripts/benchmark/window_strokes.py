@@ -86,24 +86,28 @@ def record(owner: Any, name: str) -> list[float]:
     return times
 
 
-def click(x: int, y: int, frames: list[float]) -> Generator[float, None, tuple[float, float]]:
-    """From the press of the button until the viewport begins to draw, and until it has."""
+def click(
+    x: int, y: int, updates: list[float], frames: list[float]
+) -> Generator[float, None, tuple[float, ...]]:
+    """From the press until the scene is evaluated, is ready to be drawn, and has been."""
     window = context.window_manager.windows[0]
     while frames:  # until nothing is left to draw
         frames.clear()
         yield 0.2
+    updates.clear()
     started = time.perf_counter()
     window.event_simulate("LEFTMOUSE", "PRESS", x=x, y=y)
     while not frames:
         yield 0.001
-    times = frames[0] - started, time.perf_counter() - started
+    ends = max(updates, default=0), frames[0], time.perf_counter()
     window.event_simulate("LEFTMOUSE", "RELEASE", x=x, y=y)
-    return times
+    return tuple(end - started for end in ends) if updates else ()
 
 
 def clicks(found: Times) -> Iterator[float]:
     """Clicks at random places of a slanted view, with the default settings."""
-    ghost, draw, frames = import_module(f"{PAINT}.ghost"), random.Random(1), []
+    ghost, draw, updates, frames = import_module(f"{PAINT}.ghost"), random.Random(1), [], []
+    bpy.app.handlers.depsgraph_update_post.append(lambda *_: updates.append(time.perf_counter()))
     moves = record(import_module(f"{PAINT}.tool"), "draw_cursor")
     trials = record(ghost.Ghost, "try_stroke")
     begun = lambda: frames.append(time.perf_counter())  # noqa: E731
@@ -135,8 +139,9 @@ def clicks(found: Times) -> Iterator[float]:
             context.window_manager.windows[0].event_simulate("MOUSEMOVE", "NOTHING", x=x, y=y)
             while not ghost.GHOST.key or ghost.GHOST.due:
                 yield 0.05
-            times = moves[0], sum(trials), *(yield from click(x, y, frames))
-            found.setdefault(f"{side}x{side}x8", []).append(times)
+            before = moves[0], sum(trials)
+            if times := (yield from click(x, y, updates, frames)):  # or else it was refused
+                found.setdefault(f"{side}x{side}x8", []).append((*before, *times))
 
 
 def main() -> None:
