@@ -7,6 +7,7 @@ import numpy as np
 from mathutils import Vector
 
 from ...solver.model.grid import Triple
+from ...solver.model.surface import unit
 from .instancer import PATCH, PATCH_KEY, is_instancer, read_instancer
 from .level_objects import CELLS_KEY, level_bounds
 from .tile_meshes import TileMeshes
@@ -61,7 +62,7 @@ def _on_object(item: Any, origin: Any, way: Any) -> RayHit | None:
     if item.type != "MESH" or not item.visible_get():
         return None
     inverse = np.array(item.matrix_world.inverted_safe())
-    is_hit, point, normal, _ = item.ray_cast(*_moved(inverse, origin, way))
+    is_hit, point, normal, _ = item.ray_cast(*_transform_ray(inverse, origin, way))
     return _hit(inverse, point, normal, item["cell"][:]) if is_hit else None
 
 
@@ -73,14 +74,17 @@ def _on_instances(
     No two of them are further apart than `span`.
     """
     inverse, radius = np.array(item.matrix_world.inverted_safe()), meshes.radii.max()
-    start, along = map(np.array, _moved(inverse, origin, way))
-    if _misses(np.array([item.data.vertices[0].co]), start, along)[0] > span + radius:
+    start, along = map(np.array, _transform_ray(inverse, origin, way))
+    if _distances_to_ray(np.array([item.data.vertices[0].co]), start, along)[0] > span + radius:
         return None
-    if _misses(read_array(item.data.vertices, "co", np.float32, 3), start, along).min() > radius:
+    if (
+        _distances_to_ray(read_array(item.data.vertices, "co", np.float32, 3), start, along).min()
+        > radius
+    ):
         return None
     instances = read_instancer(item)
     radii = meshes.radii.take(instances.numbers, mode="clip")
-    near = _misses(instances.positions, start, along) <= radii
+    near = _distances_to_ray(instances.positions, start, along) <= radii
     instances, radii = instances.select(near), radii[near]
     entries, matrices = (instances.positions - start) @ along - radii, instances.matrices()
     best, nearest = None, math.inf
@@ -89,20 +93,20 @@ def _on_instances(
             break
         own = np.linalg.inv(matrices[n])
         tree = meshes.tree(min(int(instances.numbers[n]), len(meshes.meshes) - 1))
-        point, normal, _, distance = tree.ray_cast(*_moved(own, start, along))
+        point, normal, _, distance = tree.ray_cast(*_transform_ray(own, start, along))
         if point is not None and distance < nearest:
             cell = tuple(instances.cells[n].tolist())
             best, nearest = _hit(own @ inverse, point, normal, cell), distance
     return best
 
 
-def _misses(points: Any, origin: Any, way: Any) -> Any:
+def _distances_to_ray(points: Any, origin: Any, way: Any) -> Any:
     """How far each point lies from a line, whose `way` has the length 1."""
     offsets = points - origin
     return np.sqrt(abs(np.einsum("ij,ij->i", offsets, offsets) - (offsets @ way) ** 2))
 
 
-def _moved(matrix: Any, origin: Any, way: Any) -> tuple[Vector, Vector]:
+def _transform_ray(matrix: Any, origin: Any, way: Any) -> tuple[Vector, Vector]:
     start, along = (matrix @ (*origin, 1))[:3], matrix[:3, :3] @ way
     return Vector(start.tolist()), Vector(along.tolist()).normalized()
 
@@ -111,4 +115,4 @@ def _hit(inverse: Any, point: Any, normal: Any, cell: Any) -> RayHit:
     """From a point and a normal in the space to which `inverse` leads from the world."""
     turned = inverse[:3, :3].T @ normal[:]
     place = (np.linalg.pinv(inverse) @ (*point, 1))[:3]
-    return RayHit(place, turned / (np.linalg.norm(turned) or 1), cell)
+    return RayHit(place, unit(turned), cell)

@@ -102,7 +102,7 @@ class Redrawer:
         """What these cells would show."""
         found = self._instances(level, cells)
         for number, matrix in zip(found.numbers.tolist(), found.matrices(), strict=True):
-            yield number, partial(_moved, matrix, None)
+            yield number, partial(_place_points, matrix, None)
 
     def to_instances(self, tree: LevelTree, level: Level) -> bool:
         """Show the tiles as instances, but for those that the artist has changed or uses.
@@ -141,7 +141,7 @@ class SurfaceRedrawer:
     def pieces(self, root: Any, level: Level, cells: Sequence[Triple]) -> Iterator[Piece]:
         placement = SurfacePlacement.of(level, root[LIBRARY_KEY])
         for number, matrix, own in placement.placed(cells):
-            yield number, partial(_moved, matrix, placement.bend(own["cell"]))
+            yield number, partial(_place_points, matrix, placement.bend(own["cell"]))
 
 
 def to_objects(tree: LevelTree) -> None:
@@ -158,7 +158,7 @@ def to_objects(tree: LevelTree) -> None:
     remove_unused(data)
 
 
-def _moved(matrix: Any, bend: Bend | None, points: Any) -> Any:
+def _place_points(matrix: Any, bend: Bend | None, points: Any) -> Any:
     points = bend(points, points)[0] if bend else points
     return points @ matrix[:3, :3].T + matrix[:3, 3]
 

@@ -286,9 +286,9 @@ def test_many_objects_are_painted_as_instances_and_nothing_is_lost(addon, monkey
         return scene_triangles(lambda item: item in own)
 
     before, painter = surface(), SESSION.open(addon.context.scene, root)
-    assert not painter.speed_up(root)
+    assert not painter.instance_if_large(root)
     monkeypatch.setattr(level_painter, "MOST_PAINTED_OBJECTS", 100)
-    assert painter.speed_up(root)
+    assert painter.instance_if_large(root)
     assert set(LevelTree(root).by_cell) == {(1, 1, 0), (2, 1, 0), (4, 1, 0)}
     assert same_surface(before, surface())
     addon.ops.tilewright.export(filepath=str(tmp_path / "level.glb"))

@@ -95,7 +95,7 @@ class LevelPainter:
             level.cells[cell[::-1]] = variant
         return list(self._redrawer.pieces(root, level, list(tiles))) if tiles else []
 
-    def speed_up(self, root: Any) -> bool:
+    def instance_if_large(self, root: Any) -> bool:
         """Show a level of many objects as instances, and say whether that was needed.
 
         Whenever one object is added, Blender works out the relations of all of them again.

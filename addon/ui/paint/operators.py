@@ -107,7 +107,7 @@ class TILEWRIGHT_OT_paint(_OnLevel, Operator):
             brush, root, aim = brush_of(context), current_level(context), _aim(context, event)
             if not aim:
                 return {"CANCELLED"}
-            _speed_up(self, context)
+            _instance_if_large(self, context)
             if brush.mode == "build":
                 return self.apply(context, root, self._mark(context, aim.path(brush), aim.on_top))
             self.aim, self.path, self.painted, self.good = aim, [aim.cell], False, False
@@ -180,11 +180,11 @@ def _aim(context: Any, event: Event) -> Aim | None:
     return aim_at(context, current_level(context), _editor(context), place)
 
 
-def _speed_up(operator: Operator, context: Any) -> None:
+def _instance_if_large(operator: Operator, context: Any) -> None:
     root = current_level(context)
-    if scene_settings(context.scene).form == "auto" and SESSION.open(context.scene, root).speed_up(
-        root
-    ):
+    if scene_settings(context.scene).form == "auto" and SESSION.open(
+        context.scene, root
+    ).instance_if_large(root):
         operator.report({"INFO"}, "The tiles are instances until you press Finish Painting.")
 
 

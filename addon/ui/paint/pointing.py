@@ -6,6 +6,7 @@ import numpy as np
 from bpy_extras import view3d_utils
 
 from ....solver.model.grid import Grid, Triple
+from ....solver.model.surface import unit
 from ....solver.solve.repair.painting import Editor
 from ...scene.cell_space import OUTSIDE
 from ...scene.ray_casting import RayHit, cast_ray
@@ -70,18 +71,14 @@ def _aim_of(hit: RayHit, floor: CellShapes, editor: Editor) -> Aim:
         cell = inside  # of a tile that is larger than a cell
     centre = middle(cell)
     rise, offset = middle(cell, 1) - centre, hit.point - centre
-    up, steps = _unit(rise), {c: middle(c) - centre for c in editor.builder.beside(cell)}
+    up, steps = unit(rise), {c: middle(c) - centre for c in editor.builder.beside(cell)}
     width = max(map(np.linalg.norm, steps.values()), default=1)
-    way = _unit(hit.normal - up * (hit.normal @ up))
+    way = unit(hit.normal - up * (hit.normal @ up))
     if abs(hit.normal @ up) > LEVEL or offset @ way < -BEHIND * width:
-        way = _unit(offset - up * (offset @ up))
-    beside = max(steps, key=lambda other: _unit(steps[other]) @ way, default=OUTSIDE)
-    beside = beside if beside in steps and _unit(steps[beside]) @ way > 0.6 else OUTSIDE
+        way = unit(offset - up * (offset @ up))
+    beside = max(steps, key=lambda other: unit(steps[other]) @ way, default=OUTSIDE)
+    beside = beside if beside in steps and unit(steps[beside]) @ way > 0.6 else OUTSIDE
     return Aim(cell, beside, bool(hit.normal @ up > LEVEL), float(offset @ rise / (rise @ rise)))
-
-
-def _unit(vector: Any) -> Any:
-    return vector / (np.linalg.norm(vector) or 1)
 
 
 def cell_under(

@@ -82,18 +82,18 @@ class Builder:
         The best joins the new block to all built ones beside it, and adds no other.
         """
         new = mark.cells[-1]
-        lower, higher = self._steady(mark.cells)
-        under = self._held(mark.cells)
+        lower, higher = self._keep_heights(mark.cells)
+        under = self._keep_ground_floor(mark.cells)
         alike = (own for own in older if own.kind == "build" and own.tiles == mark.tiles)
         built = {cell for own in alike for cell in own.cells} - set(mark.cells)
         touching = built.intersection(self.beside(new)) if self.blocks.joins else ()
         joined = [replace(mark, cells=(new, cell)) for cell in sorted(touching)]
         for marks in [[mark, *joined], [mark]] if joined else [[mark]]:
-            if looks := self._good_looks(mark):
+            if looks := self._keep_door_and_style(mark):
                 yield Attempt(marks, [*lower, *higher, *looks], REACHES)
             yield Attempt(marks, [*lower, *higher, *under], REACHES)
         yield Attempt([mark], [*lower, *under], FAR)
-        lower += self._united(mark.cells)  # from here on, the building may change its style
+        lower += self._keep_joins(mark.cells)  # from here on, the building may change its style
         if len(mark.cells) > 1:
             yield Attempt([mark], lower, FAR)
         unjoined = [cell for cell in mark.cells if cell == new or not self.height(cell)]
@@ -109,7 +109,7 @@ class Builder:
         `kept` are the constraints of marks that may give way. A bare plot should become `plain`.
         """
         gone = [c for c in self._unsupported(mark.cells) if self.height(c)]
-        lower, higher = self._steady(gone or mark.cells)
+        lower, higher = self._keep_heights(gone or mark.cells)
         lasting, wishes = [], []
         for x, y, z in gone:
             height, below = self.height((x, y, z)), (x, y, z - 1)
@@ -121,13 +121,13 @@ class Builder:
                 lasting.append(Mark("build", (below,)))
         # Tiles of weight 0 may stay where they were built.
         wishes += (constraint for constraint in kept if constraint.kind == "pin")
-        best = self._held(gone)
-        best += (own for block in lasting for own in self._good_looks(block))
+        best = self._keep_ground_floor(gone)
+        best += (own for block in lasting for own in self._keep_door_and_style(block))
         if plain and (plots := [cell for cell in gone if not cell[2] and self.height(cell) == 1]):
             best.append(Constraint.on("only", plots, plain, mark.label))
         yield Attempt(lasting, [*wishes, *lower, *higher, *best], REACHES)
         yield Attempt(lasting, [*wishes, *higher, *best], REACHES)
-        yield Attempt(lasting, [*wishes, *higher, *self._united(gone)], REACHES)
+        yield Attempt(lasting, [*wishes, *higher, *self._keep_joins(gone)], REACHES)
         yield Attempt(lasting, wishes)
 
     def marks_near(self, mark: Mark, marks: Sequence[Mark]) -> list[Mark]:
@@ -158,7 +158,7 @@ class Builder:
         places = {self.space.beyond(cell, own.offset, (False,) * 3) for own in crossings}
         return [self.grid.cell_at(place) for place in sorted(places) if place >= 0]
 
-    def _steady(self, cells: Sequence[Triple]) -> tuple[list[Constraint], list[Constraint]]:
+    def _keep_heights(self, cells: Sequence[Triple]) -> tuple[list[Constraint], list[Constraint]]:
         """Constraints that no cell near these gets lower, and that none gets higher."""
         places = self.space.around(own := self.grid.places_of(cells), NEAR).inside
         places = places[~np.isin(places, own)]
@@ -172,7 +172,7 @@ class Builder:
                 higher.append(Constraint.on("ban", level, over, OTHERS))
         return lower, higher
 
-    def _good_looks(self, mark: Mark) -> list[Constraint]:
+    def _keep_door_and_style(self, mark: Mark) -> list[Constraint]:
         """Constraints that give a pack's house a door, and keep its style at another height."""
         cell, doorless = mark.cells[-1], self.problem.tags.get(DOORLESS)
         if not (self.scenery and doorless):
@@ -191,14 +191,14 @@ class Builder:
         """The blocks of the lowest layer that lie under these cells."""
         return sorted(filter(self.height, {(x, y, 0) for x, y, _ in cells} - set(cells)))
 
-    def _held(self, cells: Sequence[Triple]) -> list[Constraint]:
+    def _keep_ground_floor(self, cells: Sequence[Triple]) -> list[Constraint]:
         """Constraints that keep the ground floor under these cells, and so the building's style."""
         return [
             Constraint.on("only", [cell], (int(self.cells[cell[::-1]]),), OTHERS)
             for cell in self._grounds(cells)
         ]
 
-    def _united(self, cells: Sequence[Triple]) -> list[Constraint]:
+    def _keep_joins(self, cells: Sequence[Triple]) -> list[Constraint]:
         """Constraints that keep the building under these cells in one piece, in any style."""
         pairs = (
             Mark("build", (c, other)) for c in self._grounds(cells) for other in self.beside(c)
